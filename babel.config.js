@@ -1,0 +1,9 @@
+import segno from "./dist/plugin/babel.js";
+
+export default {
+  presets: [["@babel/preset-typescript", { onlyRemoveTypeImports: true, allowDeclareFields: true }]],
+  overrides: [
+    { test: ["./runtime", "./lib"], plugins: [[segno, { lenient: true }]] },
+    { test: ["./examples", "./test", "./bench"], plugins: [segno] },
+  ],
+};

@@ -1,0 +1,37 @@
+// Compiled code that never captures, against the same source uncompiled.
+import { readFileSync } from "node:fs";
+
+const program = (name) => async (size) => {
+  const run = (await import("../programs/calls.js"))[name];
+  return () => run(size);
+};
+
+/** Stopify takes one script, so the two modules are joined. */
+const stopify = (name) => async (size) => {
+  const { compile } = (await import("@stopify/continuations")).default;
+  const source = ["calls", "imported"]
+    .map((file) => readFileSync(new URL(`../programs/${file}.js`, import.meta.url), "utf8"))
+    .join("\n")
+    .replace(/^(import .*|"use cps";|export )/gm, "");
+  const { value: runner } = compile(`${source}\nentry = ${name};`);
+  runner.g = {};
+  runner.run(() => {});
+  return () => new Promise((resolve) => runner.processEvent(() => runner.g.entry(size), ({ value }) => resolve(value)));
+};
+
+const calls = (name, entry, size, quick, atMost) => ({
+  name,
+  size,
+  quick,
+  contenders: { plain: program(entry), segno: program(entry), stopify: stopify(entry) },
+  targets: [{ against: "plain", atMost }],
+});
+
+export default [
+  calls("fib", "fib", 35, 25, 1.5),
+  calls("tak", "tak", 10, 6, 1.5),
+  calls("ackermann", "ackermann", 9, 6, 1.5),
+  calls("recursion through methods", "methods", 35, 25, 2.5),
+  calls("recursion through imports", "pong", 35, 25, 2.5),
+  calls("loop with no calls", "loop", 100_000_000, 1_000_000, 1.1),
+];

@@ -1,0 +1,92 @@
+// Declares each unit's generated functions, registers the unit with the runtime, and imports the helpers.
+import * as t from "@babel/types";
+import { FORMAT } from "../../../runtime/format.js";
+import { at, block, call, declare, id, number, statement, string } from "../../ast/build.js";
+import type { Compilation } from "../../compilation.js";
+import type { Fn, Unit } from "../../model.js";
+import { RUNTIME_MODULE } from "../mark.js";
+import { emitFunction, type Generated } from "./functions.js";
+import { tableOf } from "./table.js";
+
+export function emit(cx: Compilation): void {
+  const moduleId = cx.host.moduleId();
+  const [moduleUnit] = cx.units;
+  moduleUnit!.statements = cx.program.body;
+  const setups = new Map<t.Statement[], t.Statement[]>();
+  const setupOf = (host: t.Statement[]): t.Statement[] => setups.get(host) ?? setups.set(host, []).get(host)!;
+
+  for (const unit of cx.units) {
+    const { root, members } = unit;
+    const host = root?.host ?? unit.statements;
+    const declarations: t.Statement[] = [];
+    const helpers: t.Expression[] = [];
+    for (const fn of members) {
+      const { generated, resume, setup } = emitFunction(cx, fn);
+      declarations.push(...generated.map((helper) => declaration(unit, fn, helper)));
+      helpers.push(...[fn.factory, resume].map((name) => (name === null ? number(0) : id(name))));
+      if (setup.length > 0) setupOf(fn.host!).push(...setup);
+    }
+    for (const [name, template] of unit.templates) {
+      const body = [t.returnStatement(t.taggedTemplateExpression(cx.helper("strings"), template))];
+      // One template must give one object, however often the code around it is evaluated: its position sees to that.
+      declarations.push(t.functionDeclaration(id(name), [], block(body)));
+    }
+    const args = [number(FORMAT), string(moduleId), t.arrayExpression(helpers), tableLiteral(tableOf(cx, members)), number(isLocal(root) ? 1 : 0)];
+    const registration = statement(cx.callHelper("define", ...args, ...(root === null ? [bindings(cx)] : [])));
+    if (root === null || root.isDeclaration) {
+      host.push(...declarations);
+      setupOf(host).unshift(registration);
+    } else {
+      host.unshift(...declarations, registration);
+    }
+  }
+
+  for (const [host, setup] of setups) host.splice(afterImports(host), 0, ...setup);
+  cx.program.body.unshift(importHelpers(cx));
+}
+
+function afterImports(statements: t.Statement[]): number {
+  return statements.findIndex(({ type }) => type !== "ImportDeclaration");
+}
+
+/** A function expression's unit uses arrows, which see the `this`, `super` and `arguments` of the code around it. */
+function declaration({ root }: Unit, fn: Fn, { name, parameters, body }: Generated): t.Statement {
+  const needsDirective = fn.strict && !(root?.parent ?? programOf(fn)).strict;
+  const code = block(body, needsDirective ? [t.directive(t.directiveLiteral("use strict"))] : []);
+  if (root === null || root.isDeclaration) return at(fn.node, t.functionDeclaration(id(name), parameters.map(id), code));
+  return declare("const", [[name, at(fn.node, t.arrowFunctionExpression(parameters.map(id), code))]]);
+}
+
+const programOf = (fn: Fn): Fn => (fn.parent === null ? fn : programOf(fn.parent));
+
+/** Whether the code that holds this marked function can run more than once. */
+function isLocal(root: Fn | null): boolean {
+  for (let fn = root; fn?.parent; fn = fn.parent) {
+    const { kind, node } = fn.parent;
+    const isStatic = node.type === "StaticBlock" || (kind === "initializer" && (node as t.ClassProperty).static);
+    if (fn.loop !== null || (kind !== "program" && kind !== "class" && !isStatic)) return true;
+  }
+  return false;
+}
+
+/** Single quotes spare the table's own quotes their backslashes. */
+function tableLiteral(json: string): t.StringLiteral {
+  const raw = `'${json.replace(/[\\']/g, "\\$&").replace(/[\u2028\u2029]/g, (c) => `\\u${c.charCodeAt(0).toString(16)}`)}'`;
+  return { ...string(json), extra: { raw, rawValue: json } };
+}
+
+/** `() => ({ db: () => db, … })`, by which a snapshot names the module's values and never copies them. */
+function bindings(cx: Compilation): t.Expression {
+  const variables = cx.functions[0]!.variables.filter(({ isModuleLevel, references }) => isModuleLevel && references.length > 0);
+  const properties = variables.map(({ name }) => t.objectProperty(name === "__proto__" ? string(name) : id(name), t.arrowFunctionExpression([], id(name)), name === "__proto__"));
+  const anonymous = cx.functions.find((fn) => fn.host === cx.program.body && fn.binding === null);
+  if (anonymous) properties.push(t.objectProperty(id("default"), t.arrowFunctionExpression([], id((anonymous.node as t.FunctionDeclaration).id!.name))));
+  return t.arrowFunctionExpression([], t.objectExpression(properties));
+}
+
+function importHelpers(cx: Compilation): t.Statement {
+  const helpers = [...cx.helpers].sort(([a], [b]) => (a < b ? -1 : 1));
+  if (!cx.host.usesRequire) return t.importDeclaration(helpers.map(([name, local]) => t.importSpecifier(id(local), id(name))), string(RUNTIME_MODULE));
+  const pattern = t.objectPattern(helpers.map(([name, local]) => t.objectProperty(id(name), id(local))));
+  return t.variableDeclaration("var", [t.variableDeclarator(pattern, call(id("require"), [string(RUNTIME_MODULE)]))]);
+}

@@ -1,0 +1,133 @@
+// Gives functions, calls and intermediate values names that come from what they say, not from where they stand.
+// A snapshot uses them to find its place in edited code, so they ignore positions, comments, quotes and formatting.
+import * as t from "@babel/types";
+import { boundIdentifiers, eachChild, isMereName, staticKey } from "../ast/walk.js";
+import type { Compilation, Description } from "../compilation.js";
+
+const LONGEST_TEXT = 60;
+const OPAQUE = "(intermediate value)";
+
+/** `deep` covers nested functions. `shallow` leaves them out, so editing a callback does not rename its neighbours. */
+interface Hashes {
+  deep: number;
+  shallow: number;
+}
+
+function mix(hash: number, value: number): number {
+  const mixed = Math.imul(hash ^ value, 0x9e3779b1);
+  return mixed ^ (mixed >>> 15);
+}
+
+function hashText(text: string, seed = 0): number {
+  let hash = seed;
+  for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
+  return hash;
+}
+
+/** Six digits at most. */
+const digest = (hash: number): string => (hash >>> 1).toString(36);
+
+export function label(cx: Compilation): void {
+  const textOf = (node: t.Node): string => cx.descriptions.get(node)?.text ?? OPAQUE;
+  /** The calls of the statement that is being visited. They learn its hash when it ends. */
+  let calls: Description[] = [];
+
+  /** `context` names the place: the declaration, property or call that a function here would belong to. */
+  function visit(node: t.Node, parent: t.Node, context: string): Hashes {
+    const fn = cx.functionOf.get(node);
+    const outerCalls = calls;
+    const isUnit = t.isStatement(node) || node.type === "VariableDeclarator" || (t.isStatement(parent) && t.isExpression(node));
+    if (isUnit) calls = [];
+    const own = hashText(ownContent(cx, node), hashText(node.type));
+    const hashes = { deep: own, shallow: own };
+    const here = contextAt(node, context);
+    eachChild(node, (child, key) => {
+      const inner = fn !== undefined ? "" : key === "arguments" ? callContext(node as t.CallExpression, here) : here;
+      const { deep, shallow } = isMereName(node, key) && key === "key" ? keyHashes(node) : visit(child, node, inner);
+      hashes.deep = mix(hashes.deep, deep);
+      if (fn === undefined) hashes.shallow = mix(hashes.shallow, shallow);
+    });
+    if (fn !== undefined) {
+      fn.label = here || fn.name;
+      fn.hash = digest(hashes.deep);
+    }
+    if (t.isExpression(node) || t.isPattern(node)) describe(node, hashes.shallow);
+    if (isUnit) {
+      for (const { site } of calls) site![1] = digest(hashes.deep);
+      calls = outerCalls;
+    }
+    return hashes;
+  }
+
+  function describe(node: t.Node, hash: number): void {
+    const text = node.type === "Identifier" ? cx.stableName(node.name) : printed(node, textOf);
+    const site = cx.isSuspension(node) ? callLabel(node) : null;
+    const isPath = !text.includes("(") && !t.isLiteral(node);
+    const description: Description = { text, label: isPath ? text : site?.endsWith('")') ? site : `#${digest(hash)}` };
+    if (site !== null) {
+      description.site = [site, ""];
+      calls.push(description);
+    }
+    cx.descriptions.set(node, description);
+  }
+
+  /** The callee, and the first argument if it is a string: `step("charge")`. */
+  function callLabel(node: t.Node): string {
+    if (node.type === "AwaitExpression") return `await ${node.argument && textOf(node.argument)}`;
+    if (node.type === "TaggedTemplateExpression") return textOf(node.tag);
+    const { callee, arguments: [first] } = node as t.CallExpression;
+    const name = first?.type === "StringLiteral" ? first.value : first?.type === "TemplateLiteral" ? templateShape(first) : null;
+    if (name === null) return textOf(callee);
+    return `${textOf(callee)}(${JSON.stringify(name.length > LONGEST_TEXT ? digest(hashText(name)) : name)})`;
+  }
+
+  function callContext(node: t.CallExpression, context: string): string {
+    const call = callLabel(node);
+    return call.endsWith('")') || context === "" ? call : `${context}:${call}`;
+  }
+
+  visit(cx.program, cx.program, "");
+}
+
+const templateShape = ({ quasis }: t.TemplateLiteral): string => quasis.map(({ value }) => value.cooked).join("${}");
+
+/** `{ a: 1 }` and `{ "a": 1 }` are the same to a formatter. */
+function keyHashes(member: t.Node): Hashes {
+  const hash = hashText(staticKey(member as t.ObjectProperty) ?? "");
+  return { deep: hash, shallow: hash };
+}
+
+function contextAt(node: t.Node, context: string): string {
+  if (node.type === "VariableDeclarator") return boundIdentifiers(node.id)[0]?.name ?? "";
+  if (t.isStatement(node)) return "";
+  if (!("key" in node)) return context;
+  const prefix = ("static" in node && node.static ? "static " : "") + (t.isMethod(node) && node.kind.length === 3 ? `${node.kind} ` : "");
+  return `${context === "" ? "" : `${context}.`}${prefix}${staticKey(node as t.ObjectProperty) ?? "[]"}`;
+}
+
+/** What a node says apart from its type and its children. */
+function ownContent(cx: Compilation, node: t.Node): string {
+  if (node.type === "Identifier" || node.type === "JSXIdentifier") return cx.stableName(node.name);
+  if (node.type === "TemplateElement") return node.value.cooked ?? node.value.raw;
+  if (node.type === "RegExpLiteral") return `${node.pattern}/${node.flags}`;
+  if (node.type === "JSXText") return node.value.trim().replace(/\s+/g, " ");
+  if ("operator" in node) return node.operator;
+  return "value" in node && typeof node.value !== "object" ? String(node.value) : "";
+}
+
+/** An expression as V8 prints it in "… is not a function". */
+function printed(node: t.Node, textOf: (node: t.Node) => string): string {
+  let text = OPAQUE;
+  if (node.type === "ThisExpression") text = "this";
+  else if (node.type === "StringLiteral") text = `"${node.value}"`;
+  else if (node.type === "NumericLiteral" || node.type === "BooleanLiteral") text = String(node.value);
+  else if (node.type === "NullLiteral") text = "null";
+  else if (node.type === "CallExpression" || node.type === "OptionalCallExpression") text = `${textOf(node.callee)}(...)`;
+  else if (node.type === "MemberExpression" || node.type === "OptionalMemberExpression") {
+    const key = node.property.type === "NumericLiteral" ? null : staticKey({ key: node.property, computed: node.computed });
+    const suffix = key === null ? `${node.optional ? "?." : ""}[${textOf(node.property)}]` : `${node.optional ? "?" : ""}.${key}`;
+    text = textOf(node.object) + suffix;
+    if (text.length > LONGEST_TEXT) text = OPAQUE + suffix;
+  }
+  return text.length > LONGEST_TEXT ? OPAQUE : text;
+}

@@ -1,0 +1,191 @@
+// Lowers calls and optional chains.
+//
+//   f(a)        link(f, depth, "f")(a)
+//   o.m(a)      invoke(link(o.m, depth, "o.m"), o, a)
+//   o.m(...xs)  apply(link(o.m, depth, "o.m"), o, [...xs])
+//   known(a)    known$direct(depth, a)
+//
+// No user code may run between `link` and the call, so any argument that could run some is evaluated beforehand.
+import * as t from "@babel/types";
+import { BUILTIN_NAMES } from "../../../runtime/format.js";
+import { assign, at, breakTo, call, id, nothing, set, string, when } from "../../ast/build.js";
+import { staticKey } from "../../ast/walk.js";
+import { type Builder, type Sink, variable } from "./builder.js";
+import { isDelete, isNullish, lowerAndSpill, lowerValue } from "./expressions.js";
+import { lowerOperands, operandsInList, pinTarget } from "./operands.js";
+
+type Chain = t.OptionalMemberExpression | t.OptionalCallExpression;
+type Arguments = t.CallExpression["arguments"];
+
+/** A callee that is ready to read, and the receiver that it gets. */
+interface Callee {
+  readonly source: t.Expression;
+  value: t.Expression;
+  readonly receiver: t.Expression | null;
+}
+
+/** Leaves an optional chain if a value is nullish. It is null outside a chain. */
+type ShortCircuit = ((value: t.Expression) => void) | null;
+
+export const depthName = (b: Pick<Builder, "cx">): string => b.cx.shared("depth");
+
+export function isChain(node: t.Node): node is Chain {
+  return node.type === "OptionalMemberExpression" || node.type === "OptionalCallExpression";
+}
+
+export function lowerCall(b: Builder, node: t.Expression, sink: Sink, skip: ShortCircuit = null): void {
+  const { cx } = b;
+  if (node.type === "AwaitExpression") return directCall(b, node, cx.helper("awaitValue"), [node.argument], sink);
+  if (node.type === "TaggedTemplateExpression") {
+    const args = [stringsOf(b, node.quasi), ...(node.quasi.expressions as t.Expression[])];
+    return linkedCall(b, node, lowerCallee(b, node.tag, null), args, sink);
+  }
+  const { callee, arguments: args, optional } = node as t.OptionalCallExpression;
+  if (callee.type === "Identifier" && cx.directEntries.has(callee.name)) return directCall(b, node, callee, args, sink);
+  const lowered = lowerCallee(b, callee, skip);
+  if (optional) skip!((lowered.value = b.spill(lowered.value, callee)));
+  linkedCall(b, node, lowered, args, sink);
+}
+
+/** Both copies of a function must pass a tag the same strings object, so one helper owns the template. */
+function stringsOf(b: Builder, { quasis, expressions }: t.TemplateLiteral): t.Expression {
+  const name = b.cx.fresh("strings");
+  b.cx.intrinsics.add(name);
+  b.fn.unit.templates.push([name, { type: "TemplateLiteral", quasis, expressions: expressions.map(nothing) }]);
+  return call(id(name), []);
+}
+
+function lowerCallee(b: Builder, source: t.Expression, skip: ShortCircuit): Callee {
+  if (b.cx.isHelperCall(source, "superGet")) {
+    return { source, receiver: b.again(source.arguments[1] as t.Expression), value: lowerValue(b, source) };
+  }
+  if (source.type === "OptionalMemberExpression" && skip === null) return parenthesizedCallee(b, source);
+  if ((source.type !== "MemberExpression" && source.type !== "OptionalMemberExpression") || b.cx.cellAccesses.has(source)) {
+    return { source, receiver: null, value: lowerLink(b, source, skip) };
+  }
+  if (source.object.type === "Super") {
+    pinTarget(b, source);
+    return { source, receiver: t.thisExpression(), value: source };
+  }
+  const value = lowerMember(b, source, skip, true);
+  return { source, receiver: b.again(value.object as t.Expression), value };
+}
+
+/** `(a?.b)(…)` ends the chain, and still passes `a` as the receiver. */
+function parenthesizedCallee(b: Builder, source: t.OptionalMemberExpression): Callee {
+  const value = b.temporaryFor(source);
+  const receiver = b.temporaryFor(source.object);
+  b.plain(set(value, assign(receiver, nothing())));
+  b.block((end) => {
+    const callee = lowerCallee(b, source, (link) => b.plain(when(isNullish(b, link), [breakTo(end)])));
+    b.plain(set(receiver, callee.receiver!), set(value, callee.value));
+  });
+  return { source, value: id(value), receiver: id(receiver) };
+}
+
+function lowerMember(b: Builder, node: t.MemberExpression | t.OptionalMemberExpression, skip: ShortCircuit, isCallee: boolean): t.MemberExpression {
+  let object = lowerLink(b, node.object as t.Expression, node.type === "MemberExpression" ? null : skip);
+  if (isCallee || node.optional || b.suspends(node.property)) object = b.spill(object, node.object);
+  if (node.optional) skip!(object);
+  const property = node.computed ? lowerValue(b, node.property as t.Expression) : node.property;
+  return at(node, t.memberExpression(object, property, node.computed));
+}
+
+/** The value of one link of the chain that `skip` leaves, or of any other expression. */
+function lowerLink(b: Builder, node: t.Expression, skip: ShortCircuit): t.Expression {
+  if (skip === null || !isChain(node)) return lowerValue(b, node);
+  if (node.type === "OptionalMemberExpression") return lowerMember(b, node, skip, false);
+  const result = b.temporaryFor(node);
+  lowerCall(b, node, variable(result), skip);
+  return id(result);
+}
+
+/** Lowers a whole optional chain, with the `delete` before it if there is one. */
+export function lowerChain(b: Builder, node: t.Expression, sink: Sink): void {
+  b.block((end) => {
+    const skip: ShortCircuit = (value) =>
+      b.branch(isNullish(b, value), () => {
+        b.finish(isDelete(node) ? t.booleanLiteral(true) : nothing(), sink);
+        if (sink.to !== "caller") b.plain(breakTo(end));
+      });
+    if (node.type === "OptionalCallExpression") return lowerCall(b, node, sink, skip);
+    if (!isDelete(node)) return b.finish(lowerLink(b, node, skip), sink);
+    const last = lowerLink(b, node.argument, skip);
+    b.finish(last.type === "MemberExpression" ? t.unaryExpression("delete", last) : t.booleanLiteral(true), sink);
+  });
+}
+
+/** Whether evaluating this can run no user code. */
+function isInert(b: Builder, node: t.Node | null): boolean {
+  if (node === null || b.cx.inert.has(node) || b.isLocal(node) || b.isStable(node) || node.type === "RegExpLiteral") return true;
+  switch (node.type) {
+    case "ArrayExpression":
+      return node.elements.every((element) => isInert(b, element));
+    case "ObjectExpression":
+      return node.properties.every((property) => property.type === "ObjectProperty" && !property.computed && isInert(b, property.value));
+    case "UnaryExpression":
+      return (node.operator === "!" || node.operator === "typeof") && isInert(b, node.argument);
+    case "BinaryExpression":
+      return (node.operator === "===" || node.operator === "!==") && isInert(b, node.left) && isInert(b, node.right);
+    case "LogicalExpression":
+      return isInert(b, node.left) && isInert(b, node.right);
+    case "ConditionalExpression":
+      return isInert(b, node.test) && isInert(b, node.consequent) && isInert(b, node.alternate);
+    default:
+      return false;
+  }
+}
+
+function mayBeBuiltin(b: Builder, { source, receiver }: Callee, args: Arguments, text: string): boolean {
+  // Of the built-ins with twins, only `Reflect.apply` and `Array.from` work without a receiver.
+  if (receiver === null) return /(apply|from)$/i.test(text);
+  if (b.cx.isHelperCall(source, "superGet")) return true;
+  const { property, computed } = source as t.MemberExpression;
+  const key = staticKey({ key: property, computed });
+  if (key === "replace" || key === "replaceAll") return !t.isLiteral(args[1]);
+  return key === null || BUILTIN_NAMES.includes(key);
+}
+
+function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Arguments, sink: Sink): void {
+  const { cx } = b;
+  const { text } = cx.describe(callee.source);
+  const lookUp = mayBeBuiltin(b, callee, args, text);
+  const hasSpread = args.some(({ type }) => type === "SpreadElement");
+  const active = args.findLastIndex((argument) => !isInert(b, argument)) + 1;
+  const fn = active === 0 ? callee.value : b.spill(callee.value, callee.source);
+  let list: t.Expression | null = null;
+  if (hasSpread) list = lowerAndSpill(b, t.arrayExpression(args as t.Expression[]));
+  else lowerOperands(b, operandsInList(args), active);
+
+  const linked = at(node, cx.callHelper(lookUp ? "lookUp" : "link", fn, id(depthName(b)), ...(cx.host.lenient ? [] : [string(text)])));
+  const { receiver } = callee;
+  let expression: t.CallExpression;
+  if (list !== null) expression = cx.callHelper("apply", linked, receiver ?? nothing(), list);
+  else expression = receiver === null ? call(linked, args) : cx.callHelper("invoke", linked, receiver, ...(args as t.Expression[]));
+  // The engine reports a method call at its name.
+  const position = "property" in callee.source && callee.source.property.loc ? callee.source.property : node;
+  at(position, expression.callee);
+  if (receiver === null && fn.type === "Identifier" && fn.name === b.fn.parameters[0] && isTail(b, sink)) b.fn.tailResumes++;
+  addCall(b, node, at(position, expression), sink);
+}
+
+function directCall(b: Builder, node: t.Expression, entry: t.Identifier, args: Arguments, sink: Sink): void {
+  lowerOperands(b, operandsInList(args));
+  addCall(b, node, at(node, call(at(node, entry), [id(depthName(b)), ...args])), sink);
+}
+
+const isTail = (b: Builder, sink: Sink): boolean => sink.to === "caller" && b.tryDepth === 0;
+
+function addCall(b: Builder, node: t.Expression, expression: t.Expression, sink: Sink): void {
+  if (isTail(b, sink)) return b.plain(at(node, t.returnStatement(expression)));
+  const [label, hash] = b.cx.describe(node).site ?? ["", ""];
+  const line = node.loc?.start.line ?? 0;
+  const target = sink.to === "variable" ? sink.name : sink.to === "caller" ? b.temporaryFor(node) : null;
+  b.add({
+    kind: "call",
+    target,
+    expression,
+    site: { row: b.finallyDepth === 0 ? [label, hash, line] : [label, hash, line, b.finallyDepth], isGuarded: b.tryDepth > 0, point: 0, saved: [] },
+  });
+  if (sink.to === "caller") b.finish(id(target!), sink);
+}

@@ -1,0 +1,25 @@
+// Checks the invariants of the intermediate form. A failure is a bug in the compiler, and must not reach the output.
+import type * as t from "@babel/types";
+import { eachChild } from "../ast/walk.js";
+import type { Compilation } from "../compilation.js";
+import { eachStep } from "../ir.js";
+
+export function verify(cx: Compilation): void {
+  for (const fn of cx.compiled) {
+    const check = (node: t.Node | null, allowed: t.Node | null = null): void => {
+      if (node === null) return;
+      const isLeftOver = node.type === "VariableDeclaration" || cx.functionOf.has(node);
+      if (isLeftOver || (node !== allowed && cx.isSuspension(node))) {
+        const message = `The compiler left this ${node.type} in a place where it is not allowed. This is a bug in Segno: please report it.`;
+        throw cx.host.error(node.loc ? node : fn.node, "SEGNO_COMPILER_BUG", message);
+      }
+      eachChild(node, (child) => check(child, allowed));
+    };
+    eachStep(fn.steps, (step) => {
+      if (step.kind === "plain") check(step.node, step.node.type === "ReturnStatement" ? (step.node.argument ?? null) : null);
+      else if (step.kind === "call") check(step.expression, step.expression);
+      else if (step.kind === "if") check(step.test);
+      else if (step.kind === "switch") for (const { test } of step.cases) check(test);
+    });
+  }
+}

@@ -1,0 +1,65 @@
+// Connects the pipeline to Babel.
+import type * as babel from "@babel/core";
+import type * as t from "@babel/types";
+import { Compilation, type Host } from "./compilation.js";
+import { expandImports } from "./imports.js";
+import { moduleIdOf } from "./module-id.js";
+import { checkOptions, type Options } from "./options.js";
+import { refuseUtf16 } from "./node/source.js";
+import { compile, type PassName } from "./pipeline.js";
+
+interface State extends babel.PluginPass {
+  unnamed: Set<t.Node>;
+}
+
+interface Observers {
+  readonly afterPass?: (name: PassName, cx: Compilation) => void;
+  readonly warn?: (message: string) => void;
+}
+
+export function createPlugin(
+  api: typeof babel,
+  given: Options,
+  { afterPass, warn = (message) => console.warn(message) }: Observers = {},
+): babel.PluginObj<State> & { name: string; parserOverride: unknown } {
+  const options = checkOptions(given);
+  return {
+    name: "segno",
+    parserOverride: (code: string) => refuseUtf16(code),
+    visitor: {
+      Program: {
+        enter(path, state) {
+          state.unnamed = expandImports(api, path, options);
+        },
+        // By now the presets have turned TypeScript and JSX into JavaScript.
+        exit(path, state) {
+          if (!compile(new Compilation(path.node, hostFor(path, state, options, warn)), afterPass)) return;
+          if (state.file.opts.plugins?.length === 1 && state.file.opts.presets?.length === 0) return;
+          // Other plugins must see the generated code, and the scopes as they are now.
+          path.scope.crawl();
+          for (const statement of path.get("body")) path.requeue(statement);
+        },
+      },
+    },
+  };
+}
+
+function hostFor(program: babel.NodePath<t.Program>, { file, filename, unnamed }: State, options: Options, warn: (message: string) => void): Host {
+  const isScript = program.node.sourceType !== "module" || /\.c[jt]s$/.test(filename ?? "");
+  const hasModuleSyntax = program.node.body.some(({ type }) => /^(Import|Export)/.test(type));
+  const looksCommonJs = ["require", "module", "exports"].some((name) => program.scope.hasGlobal(name));
+  const framed = (node: t.Node, message: string): Error => file.hub.buildError(node, message, SyntaxError);
+  return {
+    all: options.all ?? false,
+    lenient: options.lenient ?? false,
+    isScript,
+    usesRequire: !hasModuleSyntax && (isScript || looksCommonJs),
+    unnamed,
+    moduleId: () => moduleIdOf(filename),
+    error: (node, code, message) => Object.assign(framed(node, message), { code }),
+    warn(node, message) {
+      const place = `${filename ?? "(unnamed)"}:${node.loc?.start.line ?? 0}`;
+      warn(`segno: warning: ${place}: ${framed(node, message).message}`);
+    },
+  };
+}

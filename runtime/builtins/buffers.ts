@@ -1,0 +1,63 @@
+// A partial result is a buffer and a count. The count is a variable, so it rewinds. A buffer only ever grows, so its
+// first `count` items are right for every continuation that shares it; a run that finds more there takes a copy.
+
+/** A buffer with the first `count` items of `buffer`, and `item` at `index`. */
+export function append<T>(buffer: T[], count: number, item: T, index = count): T[] {
+  const own = buffer.length === count ? buffer : buffer.slice(0, count);
+  own[index] = item;
+  return own;
+}
+
+export function lengthOf(arrayLike: { length?: unknown }): number {
+  const length = +(arrayLike.length as number);
+  return length > 0 ? Math.min(Math.floor(length), Number.MAX_SAFE_INTEGER) : 0;
+}
+
+function createProperty(target: object, key: PropertyKey, value: unknown): void {
+  Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+}
+
+export type Constructor = new (length?: number) => unknown[];
+
+/** The class of the result of `map`, `filter` or `flatMap`. */
+export function speciesOf(source: object): Constructor {
+  if (!Array.isArray(source)) return Array;
+  let type: unknown = source.constructor;
+  if (Object(type) === type) type = (type as { [Symbol.species]?: unknown })[Symbol.species] ?? undefined;
+  return type === undefined ? Array : (type as Constructor);
+}
+
+/** Where the result of one call goes. The language makes it before the first callback, but each run needs its own. */
+export interface Destination {
+  readonly type: Constructor;
+  readonly length: number | undefined;
+  unused: unknown[] | null;
+}
+
+function construct(type: Constructor, length: number | undefined): unknown[] {
+  return length === undefined ? new type() : new type(length);
+}
+
+export function destination(type: Constructor, length: number | undefined): Destination {
+  return { type, length, unused: type === Array && (length ?? 0) < 2 ** 32 ? null : construct(type, length) };
+}
+
+/** A result that the caller owns, so that changing it cannot affect a later run. Holes in the buffer stay holes. */
+export function deliver(to: Destination, buffer: unknown[], count: number): unknown[] {
+  const items = buffer.slice(0, count);
+  if (to.type === Array) {
+    if (items.length < (to.length ?? 0)) items.length = to.length!;
+    return items;
+  }
+  const result = to.unused ?? construct(to.type, to.length);
+  to.unused = null;
+  items.forEach((item, index) => createProperty(result, index, item));
+  return result;
+}
+
+/** A copy of `items` with `item` put in at `index`. */
+export function inserted(items: unknown[], index: number, item: unknown): unknown[] {
+  const copy = items.slice();
+  copy.splice(index, 0, item);
+  return copy;
+}

@@ -1,0 +1,70 @@
+"use cps";
+// A stable merge sort that changes no array it has made, so that any comparison can be resumed twice.
+// Under 64 items it makes the comparisons that V8 makes, in the same order.
+import { append, inserted, lengthOf } from "./buffers.js";
+
+type List = Record<number, unknown> & { length?: unknown };
+type Compare = (a: unknown, b: unknown) => number;
+
+const SHORT = 64;
+
+function insertionSort(items: unknown[], compare: Compare): unknown[] {
+  if (items.length < 2) return items;
+  const descends = +compare(items[1], items[0]) < 0;
+  let run = 2;
+  while (run < items.length && +compare(items[run], items[run - 1]) < 0 === descends) run++;
+  let sorted = items.slice(0, run);
+  if (descends) sorted.reverse();
+  for (; run < items.length; run++) {
+    let low = 0;
+    for (let high = run; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (+compare(items[run], sorted[middle]) < 0) high = middle;
+      else low = middle + 1;
+    }
+    sorted = inserted(sorted, low, items[run]);
+  }
+  return sorted;
+}
+
+function mergeSort(items: unknown[], compare: Compare): unknown[] {
+  if (items.length < SHORT) return insertionSort(items, compare);
+  const left = mergeSort(items.slice(0, items.length >> 1), compare);
+  const right = mergeSort(items.slice(items.length >> 1), compare);
+  let buffer: unknown[] = [];
+  let i = 0;
+  let j = 0;
+  while (i < left.length && j < right.length) {
+    buffer = append(buffer, i + j, +compare(right[j], left[i]) < 0 ? right[j++] : left[i++]);
+  }
+  return [...buffer.slice(0, i + j), ...left.slice(i), ...right.slice(j)];
+}
+
+/** The items in order, with `undefined` last and never compared. */
+function sortedItems(list: List, length: number, compare: Compare, skipsHoles: boolean): unknown[] {
+  const items: unknown[] = [];
+  const missing: undefined[] = [];
+  for (let i = 0; i < length; i++) {
+    if (skipsHoles && !(i in list)) continue;
+    const item = list[i];
+    if (item === undefined) missing[missing.length] = item;
+    else items[items.length] = item;
+  }
+  return [...mergeSort(items, compare), ...missing];
+}
+
+export function sort(list: List, compare: Compare): List {
+  const length = lengthOf(list);
+  const items = sortedItems(list, length, compare, true);
+  for (let i = 0; i < length; i++) {
+    if (i < items.length) list[i] = items[i];
+    else delete list[i];
+  }
+  return list;
+}
+
+export function toSorted(list: List, compare: Compare): unknown[] {
+  const length = lengthOf(list);
+  if (length >= 2 ** 32) throw new RangeError("Invalid array length");
+  return sortedItems(list, length, compare, false);
+}

@@ -1,0 +1,95 @@
+// Continuation-passing style written by hand, on the same trampoline as compiled code.
+import { expectFunction } from "../errors.js";
+import { type Callable, rt } from "../machine/state.js";
+import { withClauses } from "./conditions.js";
+import { currentEnv, type Env, withEnv } from "./dynamic.js";
+import { letCC } from "./let-cc.js";
+import { endEntry } from "./prompts.js";
+
+/** A delayed step of hand-written CPS. */
+export class Thunk {
+  /** @internal */
+  readonly fn: Callable;
+  /** @internal */
+  readonly args: unknown[];
+
+  /** @internal */
+  constructor(fn: unknown, args: unknown[]) {
+    this.fn = fn as Callable;
+    this.args = args;
+  }
+}
+
+/** Takes a value, and gives the next step or the final result. */
+export type Next<T> = (value: T) => unknown;
+
+/** The body of each function from `fromCps`, so that one can `call` another with no frame between them. */
+const bodies = new WeakMap<object, Callable>();
+
+/** The key of the scope in which `force` runs hand-written steps. */
+const FORCING = "forcing";
+
+function force(first: Thunk): unknown {
+  "use cps";
+  return withClauses(FORCING, undefined, () => {
+    let step: unknown = first;
+    while (step instanceof Thunk) {
+      const { fn, args } = step;
+      step = fn(...args);
+    }
+    return step;
+  });
+}
+
+/** Delays a step, so that it runs from the trampoline and not on the current stack. */
+export function thunk(step: () => unknown): Thunk {
+  expectFunction("thunk", step);
+  return new Thunk(step, []);
+}
+
+/** Calls `fn`, forces thunks until a step gives something else, and returns that. */
+export function trampoline<Args extends unknown[], Result>(fn: (...args: Args) => Result, ...args: Args): Exclude<Result, Thunk> {
+  expectFunction("trampoline", fn);
+  return force(new Thunk(fn, args)) as Exclude<Result, Thunk>;
+}
+
+function callThen(fn: Callable, k: Callable, env: Env, args: unknown[]): unknown {
+  "use cps";
+  const body = bodies.get(fn);
+  return body === undefined ? k(withEnv(env, () => fn(...args))) : body(k, env, ...args);
+}
+
+/** Calls any function under `env` and passes its result to `k`. Hand-written CPS must return what this returns. */
+export function call<Args extends unknown[], Result>(fn: (...args: Args) => Result, k: Next<Result>, env: Env, ...args: Args): unknown {
+  expectFunction("call", fn);
+  expectFunction("call", k);
+  const step = new Thunk(callThen, [fn, k, env, args]);
+  return rt.scope.key === FORCING ? step : force(step);
+}
+
+function asStep(resume: Callable): Next<unknown> {
+  return (value) => (rt.scope.key === FORCING ? new Thunk(resume, [value]) : resume(value));
+}
+
+function runBody(body: Callable, args: unknown[]): unknown {
+  "use cps";
+  return letCC<unknown>((resume) => endEntry(force(new Thunk(body, [asStep(resume), currentEnv(), ...args]))));
+}
+
+function wrap(body: Callable): Callable {
+  "use cps";
+  return (...args) => runBody(body, args);
+}
+
+/**
+ * Makes an ordinary function from one in continuation-passing style. `body` returns `k(result)`, a `thunk` or a `call`.
+ * Any other value suspends: the nearest call from normal code returns that value, and `k` can go on later.
+ */
+export function fromCps<Args extends unknown[], Result = unknown>(
+  body: (k: Next<Result>, env: Env, ...args: Args) => unknown,
+): (...args: Args) => Result {
+  expectFunction("fromCps", body);
+  const fn = wrap(body as Callable);
+  bodies.set(fn, body as Callable);
+  return fn as (...args: Args) => Result;
+}

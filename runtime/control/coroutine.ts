@@ -1,0 +1,116 @@
+// A coroutine is an entry that can be suspended and run again. It is resumed once for each suspension, so a switch
+// copies no scope and takes no snapshot. `iterate`, `runAsync` and processes are built on it.
+import { expectFunction, SegnoError } from "../errors.js";
+import { link } from "../machine/calls.js";
+import { exitFrom } from "../machine/continuation.js";
+import { noDelimiter } from "../machine/misuse.js";
+import { definePrimitives } from "../machine/origin.js";
+import { Region } from "../machine/regions.js";
+import { capture, type Code, Entry, type Frame, frameOn, type Owner, rt, type Scope, throwValue, transfer } from "../machine/state.js";
+import { trampoline } from "../machine/trampoline.js";
+import { claimOperator } from "./prompts.js";
+
+const callBody: Code = (frame, value, depth) => link(frame.a, depth)(value);
+
+/** Frame code that jumps to the end of the coroutine, through its `finally` blocks. */
+export const leave: Code = (_frame, value) => exitFrom(rt.scope.entry.scope, value, true);
+
+/** The state that all kinds of coroutine share. */
+export class Fiber implements Owner {
+  readonly entry: Entry;
+  /** Where it goes on. `scope` is null while it runs, and once it has finished. */
+  frames: Frame | null;
+  scope: Scope | null;
+
+  constructor(start: Frame) {
+    // The region has no parent: to the code that runs it, a coroutine is an object, and objects do not rewind.
+    this.entry = new Entry(null, new Region(null), this);
+    this.frames = start;
+    this.scope = this.entry.scope;
+  }
+
+  /** Runs until it suspends or ends. `first`, if given, runs where it was suspended, in place of a plain return. */
+  run(value: unknown, first?: Code): unknown {
+    const { frames, scope } = this;
+    this.frames = this.scope = null;
+    return trampoline(this.entry, first === undefined ? frames : frameOn(frames, first), scope!, value);
+  }
+
+  reenter(land: () => unknown): unknown {
+    this.frames = null;
+    this.scope = this.entry.scope;
+    return this.run(undefined, land);
+  }
+}
+
+const park: Code = (frame) => {
+  const fiber = frame.a as Fiber;
+  fiber.frames = frame.next;
+  fiber.scope = rt.scope;
+  return transfer(null, fiber.entry.scope, frame.b);
+};
+
+/** Suspends `fiber`, which is the current entry, and makes its `run` return `value`. */
+export function suspendFiber(fiber: Fiber, value: unknown): never {
+  return capture(park, fiber, value);
+}
+
+export function startFrame(body: unknown): Frame {
+  return frameOn(null, callBody, body);
+}
+
+/** A computation that normal code runs a piece at a time. */
+export class Coroutine<In = unknown, Out = unknown> {
+  readonly #fiber: Fiber;
+
+  /** `body` starts at the first `resume`, and gets its value. */
+  constructor(body: (first: In) => Out) {
+    expectFunction("Coroutine", body);
+    this.#fiber = new Fiber(startFrame(body));
+  }
+
+  get state(): "suspended" | "running" | "done" {
+    return this.#fiber.scope !== null ? "suspended" : this.#fiber.entry.active ? "running" : "done";
+  }
+
+  /** Makes the pending `suspend` return `value`. Gives what the body next passes to `suspend`, or returns. */
+  resume(value: In): Out {
+    return this.#suspended("resume").run(value) as Out;
+  }
+
+  /** Like `resume`, but the pending `suspend` throws. */
+  throw(error: unknown): Out {
+    return this.#suspended("throw").run(error, throwValue) as Out;
+  }
+
+  /** Like `resume`, but the body jumps to its end and returns `value`. Its `finally` blocks run, and may suspend. */
+  cancel(value: Out): Out {
+    return this.#suspended("cancel").run(value, leave) as Out;
+  }
+
+  #suspended(method: string): Fiber {
+    if (this.#fiber.scope !== null) return this.#fiber;
+    throw new SegnoError("SEGNO_COROUTINE_STATE", `Cannot ${method} a coroutine that is ${this.state}. Check its state first.`);
+  }
+
+  /**
+   * Suspends `coroutine` from inside, at any call depth, and hands `value` to the code that resumed it.
+   * `operator` is the name that an error message uses for this call.
+   */
+  static suspend<In, Out>(this: void, coroutine: Coroutine<In, Out>, value: Out, operator = "suspend"): In {
+    claimOperator(Coroutine.suspend, operator);
+    const fiber = coroutine.#fiber;
+    if (rt.scope.entry === fiber.entry) return suspendFiber(fiber, value);
+    throw outsideFiber(operator, fiber, "its coroutine. Call it only from the body, or from functions that the body calls.");
+  }
+}
+
+export function outsideFiber(operator: string, fiber: Fiber, where: string): SegnoError {
+  return noDelimiter(
+    operator,
+    (scope) => scope === fiber.entry.scope,
+    () => new SegnoError("SEGNO_COROUTINE_STATE", `${operator} was called outside ${where}`),
+  );
+}
+
+definePrimitives({ suspend: Coroutine.suspend });

@@ -1,0 +1,117 @@
+// Delimited control: `reset`, `shift` and `abort`.
+import { badArgument, expectFunction, SegnoError } from "../errors.js";
+import { COMPILED } from "../format.js";
+import { claim, enter, isCallee, link } from "../machine/calls.js";
+import { compose, Continuation, exitFrom } from "../machine/continuation.js";
+import { noDelimiter, notCompiled } from "../machine/misuse.js";
+import { closure, definePrimitives } from "../machine/origin.js";
+import { within } from "../machine/scopes.js";
+import { capture, type Code, delimiter, ENTRY, frameOn, OUTSIDE, PROMPT, rt, type Scope, transfer } from "../machine/state.js";
+
+declare const answer: unique symbol;
+
+/** Pairs a `shift` with its `reset`, whose result has the type `Answer`. */
+export class PromptTag<Answer = unknown> {
+  declare readonly [answer]?: (value: Answer) => void;
+  readonly name: string;
+
+  constructor(name: string) {
+    this.name = name;
+  }
+}
+
+/** Makes a tag that no other `reset` has. The name is for error messages. */
+export function promptTag<Answer = unknown>(name = "prompt"): PromptTag<Answer> {
+  return new PromptTag(name);
+}
+
+/** A tag of any answer type. */
+export type AnyTag = PromptTag<never>;
+
+export const DEFAULT_TAG = new PromptTag("default");
+
+function checkTag(operator: string, tag: unknown): PromptTag {
+  if (tag === undefined) return DEFAULT_TAG;
+  if (tag instanceof PromptTag) return tag;
+  throw badArgument(operator, "a tag from promptTag()", tag);
+}
+
+/** Takes the call that compiled code announced for an operator which only compiled code may call. */
+export function claimOperator(operator: object, name: string): void {
+  if (!isCallee(operator)) throw notCompiled(name);
+  rt.callee = null;
+}
+
+/** Takes the announced call, if there is one, for an operator that also works through native frames. */
+export function claimIfDirect(operator: object): boolean {
+  const direct = isCallee(operator);
+  if (direct) rt.callee = null;
+  return direct;
+}
+
+function noReset(operator: string, tag: PromptTag): SegnoError {
+  const wanted = tag === DEFAULT_TAG ? "reset(() => …)" : `reset(() => …, tag) with the tag "${tag.name}"`;
+  return new SegnoError("SEGNO_NO_RESET", `${operator} has no reset around it. Call it inside ${wanted}.`);
+}
+
+/** The innermost `reset` with this tag that a capture can reach. */
+export function findPrompt(operator: string, given: unknown): Scope {
+  const tag = checkTag(operator, given);
+  for (let scope = rt.scope; scope.kind !== ENTRY; scope = scope.parent) if (scope.key === tag) return scope;
+  throw noDelimiter(operator, (scope) => scope.key === tag, () => noReset(operator, tag));
+}
+
+/** Runs `body`, and marks how far a `shift` inside it captures. */
+export function reset<Answer>(body: () => Answer, tag?: PromptTag<Answer>): Answer {
+  const depth = claim(reset);
+  if (depth < 0) return enter(reset, undefined, [body, tag]);
+  expectFunction("reset", body);
+  return within(delimiter(rt.scope, PROMPT, checkTag("reset", tag)), depth, body);
+}
+
+/** The function that resumes a delimited continuation. */
+export function composable(k: Continuation): (value: unknown) => unknown {
+  const resume = (value: unknown): unknown =>
+    claim(resume) < 0 ? enter(resume, undefined, [value]) : capture(compose, k, value);
+  return closure(resume, [COMPILED, composable, k]);
+}
+
+const callWithContinuation: Code = (frame, _value, depth) => link(frame.a, depth)(frame.b);
+
+const shiftTo: Code = (frame) => {
+  const prompt = frame.b as Scope;
+  const k = composable(new Continuation(frame.next, rt.scope, prompt));
+  // The body stays inside the `reset`, but in a new region: its variables must not rewind when it resumes `k`.
+  const inside = delimiter(prompt.parent, PROMPT, prompt.key);
+  inside.next = prompt.next;
+  inside.id = prompt.id;
+  return transfer(frameOn(null, callWithContinuation, frame.a, k), inside, undefined);
+};
+
+/**
+ * Suspends the rest of the nearest `reset` and hands it to `body` as a function, to call any number of times.
+ * What `body` returns becomes the result of that `reset`.
+ */
+export function shift<T = void, Answer = unknown>(body: (k: (value: T) => Answer) => Answer, tag?: PromptTag<Answer>): T {
+  claimOperator(shift, "shift");
+  expectFunction("shift", body);
+  return capture(shiftTo, body, findPrompt("shift", tag));
+}
+
+/** Makes the nearest `reset` return `value` now. The `finally` blocks on the way run, and no `catch` sees it. */
+export function abort<Answer>(value: Answer, tag?: PromptTag<Answer>): never {
+  const direct = claimIfDirect(abort);
+  const key = checkTag("abort", tag);
+  for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) {
+    if (scope.key === key) return exitFrom(scope, value, direct);
+  }
+  throw noReset("abort", key);
+}
+
+/** Makes the nearest call from normal code return `value`. It suspends, so it runs no `finally`. */
+export function endEntry(value: unknown): never {
+  claimOperator(endEntry, "fromCps");
+  return transfer(null, rt.scope.entry.scope, value);
+}
+
+definePrimitives({ promptTag, reset, shift, abort, composable });

@@ -1,0 +1,47 @@
+// What compiled code and the runtime agree on. The plugin imports this file and nothing else from the runtime.
+
+/** Compiled modules carry this number. It changes when older output can no longer run. */
+export const FORMAT = 1;
+
+/** A frame holds this many values. A function that needs more keeps the rest in an array in the last slot. */
+export const FRAME_SLOTS = 6;
+
+/**
+ * A resume point is `2 * site + guarded`, counting sites from 1. The low bit says that the site is inside a `try`,
+ * so an exception skips all other frames without running them.
+ */
+export const GUARDED = 1;
+
+/** Trait of a closure: it was compiled, or is an operator of the runtime. */
+export const COMPILED = 1;
+/** Trait: it calls nothing that could suspend. */
+export const LEAF = 2;
+/** Trait: it uses its first parameter only by calling it in tail position. */
+export const TAIL_RESUMES = 4;
+/** Trait: it uses `super`, and its first captured value is the cell for its home object. */
+export const NEEDS_HOME = 8;
+
+/** A cell's name starts with this in a function's table. */
+export const CELL_PREFIX = "*";
+
+/** A call that can suspend: its label, a hash of its statement, its line, and how many `finally` blocks cover it. */
+export type SiteRow = [label: string, hash: string, line: number, finallyDepth?: number];
+
+/** A saved variable: its name, its frame slot, and the inclusive ranges of the sites where it is live. */
+export type VariableRow = [name: string, slot: number, ...liveRanges: number[]];
+
+/** What snapshots and stack traces need to know about one function. `parent` is a row number, or the outer id. */
+export type FunctionRow = [
+  parent: number | string,
+  label: string,
+  hash: string,
+  captured: string[],
+  sites?: SiteRow[],
+  variables?: VariableRow[],
+];
+
+/** Calls by these names may reach a built-in that has a compiled twin, so they look their callee up. */
+export const BUILTIN_NAMES: readonly string[] = (
+  "call apply bind from forEach map filter flatMap some every find findIndex findLast findLastIndex " +
+  "reduce reduceRight sort toSorted replace replaceAll"
+).split(" ");

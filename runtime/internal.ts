@@ -1,0 +1,32 @@
+// What compiled code imports, as `segno/internal`. It is not for people, but published output depends on these names:
+// within one format number, none may go or change its meaning.
+export { admit, apply, claim, enter, invoke, link, lookUp, spill, takeNewTarget } from "./machine/calls.js";
+export { closure } from "./machine/origin.js";
+export { caught, leaving, protect, unprotect } from "./machine/scopes.js";
+export { rt, save } from "./machine/state.js";
+export { define, saveLive } from "./machine/units.js";
+export { awaitValue, startTask } from "./control/async.js";
+export { beginClose, openAsync, receive, request } from "./support/async-loops.js";
+export { abandon, advance, checkResult, close, drain, keysIn, noteView, open, openUnlessArray, stillHas } from "./support/loops.js";
+export {
+  adopt,
+  assemble,
+  deleteSuper,
+  installMethods,
+  named,
+  namedProperty,
+  rename,
+  setHome,
+  strings,
+  superGet,
+  superMethod,
+  superProxy,
+  superTarget,
+  toKey,
+  without,
+} from "./support/objects.js";
+export { suppress, use } from "./support/resources.js";
+export { aliased, cell, constant, emptyCell } from "./support/variables.js";
+
+// Last, because the twins are compiled code, and import this module.
+import "./builtins/install.js";

@@ -1,0 +1,102 @@
+// The calling convention. A compiled function is one ordinary function object. Its caller names it in `rt.callee`
+// just before the call; a function that does not find itself there was called by normal code, and starts a trampoline.
+import { show } from "../errors.js";
+import { originOf } from "./origin.js";
+import { Region } from "./regions.js";
+import { type Callable, capture, type Code, Entry, Frame, hooks, rt } from "./state.js";
+import { trampoline } from "./trampoline.js";
+
+export const { apply } = Reflect;
+
+/** `invoke(fn, self, ...args)` calls `fn` without reading any of its properties. */
+export const invoke = Function.prototype.call.bind(Function.prototype.call) as (
+  fn: unknown,
+  self: unknown,
+  ...args: unknown[]
+) => unknown;
+
+/** What compiled code calls in place of a native function. */
+export const overrides = new WeakMap<object, Callable>();
+
+/**
+ * Announces a call and returns the function to call. Nothing may run between the two.
+ * `text` is the callee's source text. Library code gives none, and `strict` does not apply to it.
+ */
+export function link(fn: unknown, depth: number, text?: string): Callable {
+  if (rt.hooked || typeof fn !== "function") return lookUp(fn, depth, text);
+  rt.depth = depth;
+  return (rt.callee = fn as Callable);
+}
+
+/** `link` for a call that may be to a built-in with a compiled twin. */
+export function lookUp(fn: unknown, depth: number, text?: string): Callable {
+  if (typeof fn !== "function") throw new TypeError(`${text ?? show(fn)} is not a function`);
+  const override = overrides.get(fn);
+  if (override === undefined && text !== undefined) hooks.checkCall?.(fn);
+  rt.depth = depth;
+  return (rt.callee = override ?? (fn as Callable));
+}
+
+/** A function's first act: its stack budget, or -1 if it must go through `enter`. */
+export function claim(fn: object): number {
+  if (rt.callee !== fn || rt.depth < 0) return -1;
+  rt.callee = null;
+  return rt.depth;
+}
+
+/** The factory in the origin of a function that compiled code bound. The target follows it. */
+export function bindTo(target: Callable, self: unknown, ...args: unknown[]): Callable {
+  return invoke(Function.prototype.bind, target, self, ...args) as Callable;
+}
+
+/** Whether compiled code is calling `fn` itself, or through `bind`, which adds no frame of its own. */
+export function isCallee(fn: object): boolean {
+  let callee = rt.callee;
+  while (callee !== fn) {
+    const origin = originOf(callee);
+    if (origin?.[1] !== bindTo) return false;
+    callee = origin[2];
+  }
+  return true;
+}
+
+const applyFunction: Code = ({ a: fn, b: self, c: args, d: newTarget }, _value, depth) => {
+  rt.callee = fn;
+  rt.depth = depth;
+  if (newTarget !== undefined) rt.newTarget = newTarget;
+  return apply(fn as Callable, self, args as unknown[]);
+};
+
+/** The slow way into a function: its caller is normal code, or the stack budget has run out. */
+export function enter<T>(fn: object, self: unknown, args: ArrayLike<unknown>, newTarget?: unknown): T {
+  if (newTarget !== undefined || !isCallee(fn)) {
+    const entry = new Entry(fn, new Region(rt.scope.region), null);
+    return trampoline(entry, new Frame(applyFunction, 0, fn, self, args, newTarget), entry.scope, undefined) as T;
+  }
+  if (rt.depth >= 0) return apply((rt.callee = fn as Callable), self, args) as T;
+  rt.callee = null;
+  return capture(applyFunction, fn, self, args);
+}
+
+/** `enter` calls a constructor again as a plain function, so `new.target` comes by a register. */
+export function takeNewTarget(): unknown {
+  const target = rt.newTarget;
+  rt.newTarget = undefined;
+  return target;
+}
+
+const applyDirect: Code = ({ a: direct, b: args }, _value, depth) => {
+  (args as unknown[])[0] = depth;
+  return apply(direct as Callable, undefined, args as unknown[]);
+};
+
+/** Goes on with a statically linked call from the trampoline, on an empty stack. `args` begin with the budget. */
+export function spill(direct: Callable, args: unknown[]): never {
+  return capture(applyDirect, direct, args);
+}
+
+/** A function that cannot suspend needs no trampoline, but `withoutNesting` still applies to it. */
+export function admit(fn: object): void {
+  if (isCallee(fn)) rt.callee = null;
+  else hooks.checkEntry?.(fn);
+}

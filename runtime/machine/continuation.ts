@@ -1,0 +1,123 @@
+import { definePrimitives } from "./origin.js";
+import { isObstructed, Jump, sharedScope } from "./jump.js";
+import { now, restore, Snapshot, Witness } from "./regions.js";
+import { dropTo } from "./scopes.js";
+import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt, Scope, transfer } from "./state.js";
+
+/** Captured frames, and the scopes from theirs out to the delimiter `root`. */
+export class Continuation {
+  declare next: Frame | null;
+  declare scope: Scope;
+  declare root: Scope;
+  declare born: number;
+  /** The variables that the first resumption started from. */
+  declare snapshot: Snapshot | null;
+  /** Holds the snapshot's box, where backtracking can take the first resumption back. */
+  declare witness: Witness | null;
+
+  constructor(frames: Frame | null, scope: Scope, root: Scope) {
+    this.next = frames;
+    this.scope = scope;
+    this.root = root;
+    this.born = now();
+    this.snapshot = null;
+    this.witness = null;
+  }
+}
+
+interface Box {
+  snapshot: Snapshot | null;
+}
+
+/** A first resumption notes the variables, and every later one puts them back. */
+export function rewindVariables(k: Continuation): void {
+  const snapshot = k.witness === null ? k.snapshot : witnessedSnapshot(k, k.witness);
+  if (snapshot !== null) return restore(snapshot);
+  // Something else took a snapshot since the capture. Going back to that one also undoes this resumption, so an
+  // escape around a choice is a first resumption in every branch.
+  let box: Box | null = null;
+  if (k.born !== now()) {
+    if (k.witness === null) (k.witness = new Witness(null, k.scope.region)).stamp = k.born;
+    k.witness.w = box = { snapshot: null };
+  }
+  k.snapshot = new Snapshot(k.root.region, null);
+  for (let guests = k.scope.guests; guests !== k.root.guests; guests = guests!.rest) {
+    k.snapshot = new Snapshot(guests!.region, k.snapshot);
+  }
+  if (box !== null) box.snapshot = k.snapshot;
+}
+
+function witnessedSnapshot(k: Continuation, witness: Witness): Snapshot | null {
+  if (witness.v !== null) return (witness.v as Box).snapshot;
+  return witness.rewoundTo > k.born ? null : k.snapshot;
+}
+
+/** A copy of `scope` on another parent, for the same extent. */
+function copyOn(parent: Scope, scope: Scope, next: Frame | null): Scope {
+  const copy = new Scope(parent, scope.kind === ENTRY ? PROMPT : scope.kind, scope.key, scope.value);
+  copy.next = next;
+  copy.id = scope.id;
+  if (scope.kind <= HANDLER) {
+    copy.region = scope.region;
+    if (scope.region.parent !== parent.region) copy.guests = { region: scope.region, rest: parent.guests };
+  }
+  return copy;
+}
+
+/** Goes on at `k`, with its scopes copied onto `parent`. When its delimiter returns, `frames` go on. */
+export function reinstate(k: Continuation, parent: Scope, frames: Frame | null, value: unknown): never {
+  let top = copyOn(parent, k.root, frames);
+  if (k.scope !== k.root) {
+    const scopes: Scope[] = [];
+    for (let scope = k.scope; scope !== k.root; scope = scope.parent) scopes.push(scope);
+    for (let i = scopes.length - 1; i >= 0; i--) top = copyOn(top, scopes[i]!, scopes[i]!.next);
+    rt.saved += scopes.length;
+  }
+  rewindVariables(k);
+  return transfer(k.next, top, value);
+}
+
+/** Frame code that resumes the delimited continuation in `a` with `b`, and returns its result to the next frame. */
+export const compose: Code = (frame) => {
+  const k = frame.a as Continuation;
+  const scope = rt.scope;
+  // A prompt directly inside its twin adds nothing, and would make `shift((k) => k())` grow in a loop.
+  // A twin with a snapshot stays, because a `letCC` continuation may return to it.
+  const isTwin = frame.next === null && scope.kind === PROMPT && scope.key === k.root.key && scope.region.epoch === 0;
+  return isTwin ? reinstate(k, scope.parent, scope.next, frame.b) : reinstate(k, scope, frame.next, frame.b);
+};
+
+/**
+ * Replaces everything above `floor` with `k`. `floor` is its root, a copy of that, or the entry that hosts it.
+ * `direct` says that compiled code is the caller, so unwinding works.
+ */
+export function jumpTo(k: Continuation, floor: Scope, value: unknown, direct: boolean): never {
+  if (direct && rt.scope === k.scope) return land(k, floor, value);
+  let from = rt.scope;
+  while (from.entry !== floor.entry) from = from.entry.scope.parent;
+  const kept = sharedScope(from, floor, k.scope, k.root);
+  if (direct && !isObstructed(rt.scope, kept)) return land(k, floor, value);
+  throw new Jump(kept, null, value, () => land(k, floor, value));
+}
+
+export function land(k: Continuation, floor: Scope, value: unknown): never {
+  if (floor === k.root) {
+    rewindVariables(k);
+    return transfer(k.next, k.scope, value);
+  }
+  return floor.kind === ENTRY ? reinstate(k, floor, null, value) : reinstate(k, floor.parent, floor.next, value);
+}
+
+/** Makes `scope` return `value`, after the `finally` blocks inside it. */
+export function exitFrom(scope: Scope, value: unknown, direct: boolean): never {
+  if (direct && !isObstructed(rt.scope, scope)) return dropTo(scope, value, false);
+  throw new Jump(scope, scope, value, () => transfer(scope.next, scope.parent, value));
+}
+
+/** Frame code for the return from the body of `letCC`, which counts as a resumption. */
+export const returnFromBody: Code = (frame, value) => {
+  rewindVariables(frame.a as Continuation);
+  return value;
+};
+
+definePrimitives({ returnFromBody });

@@ -1,0 +1,44 @@
+// Every function that compiled code makes carries its origin in a private field, which no program can see or copy.
+import { COMPILED } from "../format.js";
+
+/** A closure's traits, then the factory that makes it again from the values that follow. */
+export type Origin = readonly [traits: number, factory?: unknown, ...captured: unknown[]];
+
+// A base constructor that returns its argument lets a subclass add its fields to any object.
+const Target = function (target: object) {
+  return target;
+} as unknown as new (target: object) => object;
+
+class Stamp extends Target {
+  readonly #origin: Origin;
+
+  constructor(fn: object, origin: Origin) {
+    super(fn);
+    this.#origin = origin;
+  }
+
+  static read(fn: object): Origin | undefined {
+    return #origin in fn ? fn.#origin : undefined;
+  }
+}
+
+export function closure<F extends object>(fn: F, origin: Origin): F {
+  return new Stamp(fn, origin) as object as F;
+}
+
+export function originOf(value: unknown): Origin | undefined {
+  return typeof value === "function" ? Stamp.read(value) : undefined;
+}
+
+export function hasTrait(value: unknown, trait: number): boolean {
+  const origin = originOf(value);
+  return origin !== undefined && (origin[0] & trait) !== 0;
+}
+
+/** The runtime's own functions and frame codes, by the names that snapshots know them by. */
+export const primitives = new Map<string, object>();
+
+/** Declares hand-written functions that follow the calling convention, or that never call back. */
+export function definePrimitives(functions: Record<string, object>): void {
+  for (const [name, fn] of Object.entries(functions)) primitives.set(name, closure(fn, [COMPILED]));
+}

@@ -1,0 +1,81 @@
+// Entering and leaving scopes while their code is still on the native stack.
+import { link } from "./calls.js";
+import { Jump } from "./jump.js";
+import { BINDING, FINALLY, frameOn, rt, Scope, throwValue, transfer } from "./state.js";
+
+/** Calls `body` inside `scope`. Nothing is captured unless the body asks for it. */
+export function within<T>(scope: Scope, depth: number, body: unknown): T {
+  let value: unknown;
+  rt.scope = scope;
+  try {
+    value = link(body, depth - 2)();
+  } catch (error) {
+    rt.scope = scope.parent;
+    if (Jump.is(error) && error.exit === scope) return error.value as T;
+    throw error;
+  }
+  if (!rt.unwinding) rt.scope = scope.parent;
+  else if (rt.tail !== null) closeSegment(scope);
+  else if (rt.exit === scope) value = stopAtExit();
+  return value as T;
+}
+
+/** The frames above `scope` are complete; those that unwind next belong under it. */
+function closeSegment(scope: Scope): void {
+  const inner = rt.tail;
+  if (inner instanceof Scope && hides(inner, scope)) {
+    inner.parent = scope.parent;
+  } else {
+    rt.tail = scope;
+    rt.saved++;
+  }
+}
+
+/** A rebinding in tail position hides the outer one for good. Dropping that one keeps a loop in constant space. */
+export function hides(inner: Scope, outer: Scope): boolean {
+  return inner.kind === BINDING && inner.key === outer.key && inner.parent === outer;
+}
+
+function stopAtExit(): unknown {
+  const { head, value } = rt;
+  rt.unwinding = false;
+  rt.exit = rt.head = null;
+  rt.value = undefined;
+  if (head !== null) throw value;
+  return value;
+}
+
+/** Makes `scope`, which is in the current entry, return or throw `value` at once. It runs no `finally`. */
+export function dropTo(scope: Scope, value: unknown, throwing: boolean): never {
+  // A scope that is still on the native stack has no `next` yet, and `within` stops the unwinding there.
+  rt.exit = scope;
+  return transfer(throwing ? frameOn(scope.next, throwValue) : scope.next, scope.parent, value);
+}
+
+/** Marks the start of a `try` with a `finally`, so that a jump knows it has one to run. */
+export function protect(): void {
+  rt.scope = new Scope(rt.scope, FINALLY, undefined, undefined);
+}
+
+export function unprotect(): void {
+  rt.scope = rt.scope.parent;
+}
+
+/** The first act of a `catch` clause: jumps pass it by. */
+export function caught(error: unknown): unknown {
+  if (Jump.is(error)) throw error;
+  return recover(error);
+}
+
+/** The first act of a `finally` that an exception reaches. A jump whose target is inside its `try` passes it by. */
+export function leaving(error: unknown): unknown {
+  if (Jump.is(error) && !error.leaves(rt.scope)) throw error;
+  return recover(error);
+}
+
+/** A native stack overflow can strike between any two steps of a call or an unwind. */
+export function recover(error: unknown): unknown {
+  rt.callee = rt.exit = rt.grafts = null;
+  rt.unwinding = false;
+  return error;
+}

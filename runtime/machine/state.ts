@@ -1,0 +1,200 @@
+// The machine's data. A continuation is a list of frames on top of a chain of scopes. Neither exists on the heap
+// until something captures: then `rt.unwinding` is set, and each active function adds its frame as it returns.
+import { type Guests, Region } from "./regions.js";
+
+/** Any function, as the runtime sees it. */
+export type Callable = (...args: unknown[]) => unknown;
+
+/** Goes on from a frame with the value, or the exception, of the call that the frame was waiting for. */
+export type Code = (frame: Frame, value: unknown, depth: number, throwing: boolean) => unknown;
+
+/** One suspended activation. It never changes once linked, so any number of continuations can share it. */
+export class Frame {
+  declare next: Frame | null;
+  declare readonly code: Code;
+  declare readonly point: number;
+  declare readonly a: unknown;
+  declare readonly b: unknown;
+  declare readonly c: unknown;
+  declare readonly d: unknown;
+  declare readonly e: unknown;
+  declare readonly f: unknown;
+
+  // prettier-ignore
+  constructor(code: Code, point: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown, f?: unknown) {
+    this.next = null;
+    this.code = code;
+    this.point = point;
+    this.a = a;
+    this.b = b;
+    this.c = c;
+    this.d = d;
+    this.e = e;
+    this.f = f;
+  }
+}
+
+/** A call from normal code. No continuation reaches past it. */
+export const ENTRY = 0;
+/** A `reset`. `key` is its tag. */
+export const PROMPT = 1;
+/** A `handle`. `key` is its clauses. */
+export const HANDLER = 2;
+/** A dynamic binding. `key` is the variable and `value` its `Binding`. */
+export const BINDING = 3;
+/** A `withEnv`. `value` replaces all outer bindings. */
+export const ENV = 4;
+/** Condition handlers or restarts. `key` says which, and `value` holds them. Unlike bindings, they accumulate. */
+export const CLAUSES = 5;
+/** An open `try…finally` or iterator. It only marks the place: its own frame removes it, and `next` is unused. */
+export const FINALLY = 6;
+
+let lastScopeId = 0;
+
+/** A dynamic extent. When the frames above it run out, the machine leaves it and goes on with `next`. */
+export class Scope {
+  declare parent: Scope;
+  declare next: Frame | null;
+  declare readonly kind: number;
+  declare readonly key: unknown;
+  declare readonly value: unknown;
+  /** Shared by the copies that resuming makes, so a jump can tell which extents it stays inside. */
+  declare id: number;
+  /** Grows strictly from the entry upward. */
+  declare depth: number;
+  declare entry: Entry;
+  /** Owns the variables that are declared here. */
+  declare region: Region;
+  declare guests: Guests | null;
+
+  constructor(parent: Scope, kind: number, key: unknown, value: unknown) {
+    this.parent = parent;
+    this.next = null;
+    this.kind = kind;
+    this.key = key;
+    this.value = value;
+    this.id = ++lastScopeId;
+    this.depth = parent.depth + 1;
+    this.entry = parent.entry;
+    this.region = parent.region;
+    this.guests = parent.guests;
+  }
+}
+
+/** Opens a scope with a region of its own, so that what is declared inside can rewind apart from the rest. */
+export function delimiter(parent: Scope, kind: number, key: unknown): Scope {
+  const scope = new Scope(parent, kind, key, undefined);
+  scope.region = new Region(parent.region);
+  return scope;
+}
+
+/** A call from normal code into compiled code. It can be run again, on top of whatever scope is current then. */
+export class Entry {
+  declare readonly scope: Scope;
+  /** Whether it is on the native stack now. */
+  declare active: boolean;
+  /** The function that was entered, and the native function that called it, for error messages. */
+  declare entered: object | null;
+  declare via: unknown;
+  /** The entry that last took over one of this entry's continuations. */
+  declare host: Entry | null;
+  /** The coroutine that this entry belongs to, if it can suspend. */
+  declare readonly owner: Owner | null;
+
+  constructor(entered: object | null, region: Region, owner: Owner | null) {
+    this.scope = new Scope(OUTSIDE, ENTRY, undefined, undefined);
+    this.scope.entry = this;
+    this.scope.region = region;
+    this.active = false;
+    this.entered = entered;
+    this.via = null;
+    this.host = null;
+    this.owner = owner;
+  }
+}
+
+export interface Owner {
+  /** Runs `land` when normal code calls a continuation of this entry, and gives that call's result. */
+  reenter(land: () => unknown): unknown;
+}
+
+/** The scope of normal code that no compiled code has called. It ends every chain, and has no entry. */
+export const OUTSIDE = new Scope({ depth: -2, entry: null, region: new Region(null), guests: null } as never, ENTRY, 0, 0);
+
+/** The registers. */
+export const rt = {
+  /** Set while native frames return toward the trampoline. Compiled code tests it after every call. */
+  unwinding: false,
+  /** The function that compiled code is about to call. A callee that finds itself here may unwind to its caller. */
+  callee: null as unknown,
+  /** The stack budget that is left for that callee. */
+  depth: 0,
+  /** Whether anything but the callee itself can decide what a call does: see `hooks`. */
+  hooked: false,
+  /** Whether `withoutNesting` has been used. */
+  guarded: false,
+  newTarget: undefined as unknown,
+  scope: OUTSIDE,
+  /** The frame that the trampoline runs once unwinding ends, and the value that it gets. */
+  head: null as Frame | null,
+  value: undefined as unknown,
+  /** Where the next saved frame is linked. It is null when the frames that unwind are being dropped. */
+  tail: null as { next: Frame | null } | null,
+  /** The scope that a dropping unwind is leaving. It stops there if that scope is still on the native stack. */
+  exit: null as Scope | null,
+  /** Frames that go on where a scope does. That is known only once unwinding ends. */
+  grafts: null as Graft | null,
+  /** Frames and scopes saved since the depth was last measured. */
+  saved: 0,
+};
+
+export const hooks = {
+  /** Throws if compiled code may not call this function here. */
+  checkCall: null as ((fn: object) => void) | null,
+  /** Throws if normal code may not call compiled code here. */
+  checkEntry: null as ((fn: object | null) => void) | null,
+};
+
+export interface Graft {
+  readonly frame: Frame;
+  readonly scope: Scope;
+  readonly rest: Graft | null;
+}
+
+/** Adds the calling function's frame to the continuation that is being built. */
+// prettier-ignore
+export function save(code: Code, point: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown, f?: unknown): void {
+  const tail = rt.tail;
+  if (tail === null) return;
+  rt.tail = tail.next = new Frame(code, point, a, b, c, d, e, f);
+  rt.saved++;
+}
+
+/** Unwinds the native stack into frames, then runs `action`. It finds the continuation in its frame's `next`. */
+export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): never {
+  rt.tail = rt.head = new Frame(action, 0, a, b, c);
+  rt.unwinding = true;
+  return undefined as never;
+}
+
+/** Drops the current continuation and gives `value` to another one. It runs no `finally`. */
+export function transfer(frames: Frame | null, scope: Scope, value: unknown): never {
+  rt.head = frames;
+  rt.scope = scope;
+  rt.value = value;
+  rt.tail = null;
+  rt.unwinding = true;
+  return undefined as never;
+}
+
+/** A frame that, when it is reached, runs `code` and goes on with `next`. */
+export function frameOn(next: Frame | null, code: Code, a?: unknown, b?: unknown): Frame {
+  const frame = new Frame(code, 0, a, b);
+  frame.next = next;
+  return frame;
+}
+
+/** Frame code that throws the value it gets. */
+export const throwValue: Code = (_frame, value) => {
+  throw value;
+};

@@ -1,0 +1,132 @@
+import { badArgument } from "../errors.js";
+import { GUARDED } from "../format.js";
+import { Jump } from "./jump.js";
+import { hides, recover } from "./scopes.js";
+import { type Entry, type Frame, frameOn, hooks, OUTSIDE, rt, Scope } from "./state.js";
+
+export interface Settings {
+  /** How many calls may use the native stack before they move to the heap. 0 sends every call through the trampoline. */
+  stackBudget: number;
+  /** How many frames a continuation may hold before the next call throws a `RangeError`. */
+  maxDepth: number;
+}
+
+const settings: Settings = { stackBudget: 2500, maxDepth: 4_000_000 };
+
+/** A nested trampoline gets what its caller had left, but at least this much. */
+const NESTED_BUDGET = 64;
+
+/** Frames are counted once for every this many saved, so that popping one costs nothing. */
+let measureEvery = settings.maxDepth / 8;
+let fullBudget = settings.stackBudget;
+
+/** Changes the settings that are given, for calls from normal code that begin later. Returns the previous settings. */
+export function configure(changes: Partial<Settings>): Settings {
+  if (typeof changes !== "object" || changes === null) throw badArgument("configure", "an object of settings", changes);
+  const given = Object.entries(changes).filter(([, value]) => value !== undefined);
+  for (const [name, value] of given) {
+    if (!Object.hasOwn(settings, name)) throw badArgument("configure", "stackBudget or maxDepth as a key", name);
+    const least = name === "maxDepth" ? 1 : 0;
+    if (!(Number.isInteger(value) && value >= least) && !(name === "maxDepth" && value === Infinity)) {
+      throw badArgument("configure", `${name} to be a whole number from ${least} up`, value);
+    }
+  }
+  const previous = { ...settings };
+  Object.assign(settings, Object.fromEntries(given));
+  measureEvery = Math.floor(settings.maxDepth / 8);
+  fullBudget = Math.min(settings.stackBudget, measureEvery, 2 ** 29);
+  return previous;
+}
+
+/** Runs `frames` in `scope` until `entry`, which is under that scope, returns or throws. */
+export function trampoline(entry: Entry, frames: Frame | null, scope: Scope, value: unknown): unknown {
+  const { scope: outer, callee, depth: outerDepth } = rt;
+  if (rt.guarded) hooks.checkEntry!(entry.entered);
+  const depth = outer === OUTSIDE ? fullBudget : Math.min(fullBudget, Math.max(outerDepth, NESTED_BUDGET));
+  const bottom = entry.scope;
+  bottom.parent = outer;
+  entry.active = true;
+  entry.via = callee;
+  rt.scope = scope;
+  rt.callee = null;
+  let throwing = false;
+  try {
+    for (;;) {
+      try {
+        for (;;) {
+          if (frames !== null) {
+            const frame: Frame = frames;
+            frames = frame.next;
+            value = frame.code(frame, value, depth, throwing);
+            throwing = false;
+            if (rt.unwinding) {
+              frames = finishUnwinding(frames);
+              value = rt.value;
+              rt.value = undefined;
+            }
+          } else if (rt.scope === bottom) {
+            return value;
+          } else {
+            frames = rt.scope.next;
+            rt.scope = rt.scope.parent;
+          }
+        }
+      } catch (error) {
+        value = recover(error);
+        frames = findHandler(frames, bottom, error);
+        throwing = true;
+      }
+    }
+  } finally {
+    bottom.parent = OUTSIDE;
+    entry.active = false;
+    entry.via = null;
+    rt.scope = outer;
+    rt.callee = callee;
+    rt.depth = outerDepth;
+  }
+}
+
+/** Joins the frames that were just saved to those under them, and returns the frame to run next. */
+function finishUnwinding(under: Frame | null): Frame | null {
+  const { head, tail } = rt;
+  rt.unwinding = false;
+  rt.head = rt.tail = rt.exit = null;
+  if (tail === null) return head;
+  tail.next = under;
+  if (under === null && tail instanceof Scope && hides(tail, tail.parent)) {
+    tail.next = tail.parent.next;
+    tail.parent = tail.parent.parent;
+  }
+  for (; rt.grafts !== null; rt.grafts = rt.grafts.rest) rt.grafts.frame.next = rt.grafts.scope.next;
+  return rt.saved > measureEvery && isTooDeep(head) ? frameOn(head!.next, overflow) : head;
+}
+
+function isTooDeep(frame: Frame | null): boolean {
+  rt.saved = 0;
+  let depth = 0;
+  for (let scope = rt.scope; ; frame = scope.next, scope = scope.parent, depth++) {
+    for (; frame !== null; frame = frame.next) depth++;
+    if (scope === scope.entry.scope) return depth > settings.maxDepth;
+  }
+}
+
+function overflow(): never {
+  const message =
+    `Maximum call depth exceeded: more than ${settings.maxDepth} compiled calls are waiting to return. ` +
+    "Look for runaway recursion, or raise the limit with configure({ maxDepth }).";
+  throw Object.assign(new RangeError(message), { code: "SEGNO_MAX_DEPTH" });
+}
+
+/** Pops to the first frame that must see `error`. If the entry has none, it throws on to normal code. */
+function findHandler(frames: Frame | null, bottom: Scope, error: unknown): Frame {
+  const jump = Jump.is(error) ? error : null;
+  for (;;) {
+    if (jump !== null && !jump.leaves(rt.scope)) return frameOn(null, jump.land);
+    while (frames !== null && (frames.point & GUARDED) === 0) frames = frames.next;
+    if (frames !== null) return frames;
+    if (rt.scope === bottom) throw error;
+    frames = rt.scope.next;
+    rt.scope = rt.scope.parent;
+  }
+}

@@ -1,0 +1,83 @@
+// What compiled modules tell the runtime about themselves. Nothing here is read until a snapshot or an error needs it.
+import { SegnoError } from "../errors.js";
+import { FORMAT, FRAME_SLOTS, type FunctionRow } from "../format.js";
+import { type Code, rt, save } from "./state.js";
+
+/** The generated functions of a module, or of one marked function that had to stay inside native code. */
+export interface Unit {
+  readonly module: string;
+  /** For each row of the table, the function's factory and its resume code, or 0 where it has none. */
+  readonly helpers: readonly (object | 0)[];
+  table: string | FunctionRow[];
+  /** Reads the module-level bindings. Only a module's own unit has it. */
+  readonly bindings: (() => Record<string, () => unknown>) | undefined;
+  /** Whether its code can be evaluated more than once, so that no name finds this instance. */
+  readonly isLocal: boolean;
+}
+
+/** The units that are evaluated once, in the order that they loaded. */
+export const units: Unit[] = [];
+
+const COPIES = Symbol.for("segno.copies");
+const host = globalThis as { [COPIES]?: number; console?: { warn(message: string): void } };
+
+export const copiesLoaded = (): number => host[COPIES] ?? 0;
+
+host[COPIES] = copiesLoaded() + 1;
+if (copiesLoaded() === 2) {
+  host.console?.warn(
+    "Two copies of segno are loaded. Each works alone, but they share no continuations or dynamic bindings. " +
+      'Find them with "npm ls segno", and keep one with "npm dedupe".',
+  );
+}
+
+/** Every unit's first act. */
+export function define(
+  format: number,
+  module: string,
+  helpers: readonly (object | 0)[],
+  table: string,
+  isLocal: 0 | 1,
+  bindings?: () => Record<string, () => unknown>,
+): void {
+  if (format !== FORMAT) {
+    throw new SegnoError(
+      "SEGNO_FORMAT_MISMATCH",
+      `${module} was compiled to format ${format}, but this runtime runs format ${FORMAT}. ` +
+        "Compile it again with the version of segno that runs it, and clear any build cache.",
+    );
+  }
+  const unit: Unit = { module, helpers, table, bindings, isLocal: isLocal === 1 };
+  for (const helper of helpers) if (helper !== 0) (helper as { unit?: Unit }).unit = unit;
+  if (!unit.isLocal) units.push(unit);
+}
+
+export function unitOf(helper: unknown): Unit | undefined {
+  return (helper as { unit?: Unit } | null | undefined)?.unit;
+}
+
+export function rowsOf(unit: Unit): FunctionRow[] {
+  return typeof unit.table === "string" ? (unit.table = JSON.parse(unit.table) as FunctionRow[]) : unit.table;
+}
+
+export function rowOf(helper: object): FunctionRow | undefined {
+  const unit = unitOf(helper);
+  return unit && rowsOf(unit)[unit.helpers.indexOf(helper) >> 1];
+}
+
+export function isLiveAt(site: number, variable: readonly [string, number, ...number[]]): boolean {
+  for (let i = 2; i < variable.length; i += 2) {
+    if ((variable[i] as number) <= site && site <= (variable[i + 1] as number)) return true;
+  }
+  return false;
+}
+
+/**
+ * `save` for a function so large that listing the live variables at every site would take quadratic space.
+ * It passes them all from one place, and the dead ones are dropped here.
+ */
+export function saveLive(code: Code, point: number, values: unknown[]): void {
+  if (rt.tail === null) return;
+  for (const variable of rowOf(code)?.[5] ?? []) if (!isLiveAt(point >> 1, variable)) values[variable[1]] = undefined;
+  save(code, point, values[0], values[1], values[2], values[3], values[4], values.slice(FRAME_SLOTS - 1));
+}
