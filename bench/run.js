@@ -9,16 +9,32 @@ import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
 
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
-const { values: flags, positionals: wanted } = parseArgs({ allowPositionals: true, options: { quick: { type: "boolean" }, save: { type: "boolean" } } });
+const { values: flags, positionals: wanted } = parseArgs({
+  allowPositionals: true,
+  options: { quick: { type: "boolean" }, save: { type: "boolean" } },
+});
 
 const installedAt = statSync("node_modules/.package-lock.json", { throwIfNoEntry: false })?.mtimeMs ?? 0;
-if (installedAt < statSync("package-lock.json").mtimeMs - 5000) execFileSync("npm", ["ci", "--ignore-scripts"], { stdio: "inherit", shell: process.platform === "win32" });
+if (installedAt < statSync("package-lock.json").mtimeMs - 5000)
+  execFileSync("npm", ["ci", "--ignore-scripts"], { stdio: "inherit", shell: process.platform === "win32" });
 
 function measure(file, benchmark, contender) {
   // Only Segno's contenders are compiled. The others run the same files as they are.
   const loader = contender.startsWith("segno") ? ["--import", "segno/register"] : [];
-  const args = ["--expose-gc", ...(benchmark.nodeFlags ?? []), ...loader, "worker.js", file, benchmark.name, contender, flags.quick ? "quick" : "full"];
-  const { status, output } = spawnSync(process.execPath, args, { stdio: ["ignore", "inherit", "inherit", "pipe"], encoding: "utf8" });
+  const args = [
+    "--expose-gc",
+    ...(benchmark.nodeFlags ?? []),
+    ...loader,
+    "worker.js",
+    file,
+    benchmark.name,
+    contender,
+    flags.quick ? "quick" : "full",
+  ];
+  const { status, output } = spawnSync(process.execPath, args, {
+    stdio: ["ignore", "inherit", "inherit", "pipe"],
+    encoding: "utf8",
+  });
   return status === 0 ? JSON.parse(output[3]) : { failed: true };
 }
 
@@ -29,14 +45,21 @@ function report(benchmark, results) {
   const measured = Object.entries(results).filter(([, result]) => result.value !== undefined);
   const [baseline, { value: base }] = measured[0] ?? ["", {}];
   for (const [name, { value, skipped }] of Object.entries(results)) {
-    const text = value === undefined ? (skipped ? `skipped: ${skipped}` : "FAILED") : `${figure(value).padStart(9)} ${unit}  ${figure(value / base).padStart(7)}× ${baseline}`;
+    const text =
+      value === undefined
+        ? skipped
+          ? `skipped: ${skipped}`
+          : "FAILED"
+        : `${figure(value).padStart(9)} ${unit}  ${figure(value / base).padStart(7)}× ${baseline}`;
     console.log(`  ${name.padEnd(28)}${text}`);
   }
   for (const { of = "segno", against, atMost } of benchmark.targets ?? []) {
     const value = results[of]?.value / (against === undefined ? 1 : results[against]?.value);
     if (Number.isNaN(value)) continue;
     const verdict = flags.quick ? "not judged at this size" : value <= atMost ? "met" : "MISSED";
-    console.log(`  target: ${of}${against ? ` / ${against}` : ""} = ${figure(value)}, at most ${figure(atMost)}: ${verdict}`);
+    console.log(
+      `  target: ${of}${against ? ` / ${against}` : ""} = ${figure(value)}, at most ${figure(atMost)}: ${verdict}`,
+    );
   }
   const answers = new Set(measured.map(([, { answer }]) => answer));
   const expected = benchmark.expected?.[flags.quick ? "quick" : "full"];
@@ -52,10 +75,22 @@ for (const file of readdirSync("cases").sort()) {
     if (wanted.length > 0 && !wanted.some((name) => file.includes(name) || benchmark.name.includes(name))) continue;
     ran++;
     console.log(`\n${benchmark.name} (${flags.quick ? benchmark.quick : benchmark.size})`);
-    const results = Object.fromEntries(Object.keys(benchmark.contenders).map((name) => [name, measure(file, benchmark, name)]));
+    const results = Object.fromEntries(
+      Object.keys(benchmark.contenders).map((name) => [name, measure(file, benchmark, name)]),
+    );
     if (!report(benchmark, results)) process.exitCode = 1;
-    const values = Object.fromEntries(Object.entries(results).flatMap(([name, { value }]) => (value === undefined ? [] : [[name, Number(figure(value))]])));
-    saved[benchmark.name] = { group: file.replace(".js", ""), size: benchmark.size, unit: benchmark.unit ?? "ms", values, targets: benchmark.targets };
+    const values = Object.fromEntries(
+      Object.entries(results).flatMap(([name, { value }]) =>
+        value === undefined ? [] : [[name, Number(figure(value))]],
+      ),
+    );
+    saved[benchmark.name] = {
+      group: file.replace(".js", ""),
+      size: benchmark.size,
+      unit: benchmark.unit ?? "ms",
+      values,
+      targets: benchmark.targets,
+    };
   }
 }
 if (ran === 0) {

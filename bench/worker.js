@@ -24,9 +24,13 @@ async function median() {
   if (runs > 1) await sample();
   const samples = [];
   const start = performance.now();
-  while (samples.length < runs && (samples.length < 3 || performance.now() - start < PATIENCE)) samples.push(await sample());
+  while (samples.length < runs && (samples.length < 3 || performance.now() - start < PATIENCE))
+    samples.push(await sample());
   const answers = new Set(samples.map(({ answer }) => JSON.stringify(answer)));
-  return { value: samples.map(({ value }) => value).sort((a, b) => a - b)[samples.length >> 1], answer: [...answers].join(" then ") };
+  return {
+    value: samples.map(({ value }) => value).sort((a, b) => a - b)[samples.length >> 1],
+    answer: [...answers].join(" then "),
+  };
 }
 
 writeSync(3, JSON.stringify(typeof run === "function" ? await median() : run));

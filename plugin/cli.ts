@@ -16,13 +16,16 @@ class UsageError extends Error {}
 
 function existingFile(command: string, file: string | undefined): string {
   if (file === undefined) throw new UsageError(`"segno ${command}" needs a file.`);
-  if (!statSync(file, { throwIfNoEntry: false })?.isFile()) throw new UsageError(`There is no file ${file}. Check its path.`);
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile())
+    throw new UsageError(`There is no file ${file}. Check its path.`);
   return path.resolve(file);
 }
 
 function run([file, ...args]: string[]): void {
   const loader = new URL("./register.js", import.meta.url).href;
-  const child = spawn(process.execPath, [...process.execArgv, "--import", loader, existingFile("run", file), ...args], { stdio: "inherit" });
+  const child = spawn(process.execPath, [...process.execArgv, "--import", loader, existingFile("run", file), ...args], {
+    stdio: "inherit",
+  });
   const signals = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
   for (const signal of signals) process.on(signal, () => child.kill(signal));
   child.on("exit", (code, signal) => {
@@ -33,10 +36,18 @@ function run([file, ...args]: string[]): void {
 }
 
 async function compile(args: string[]): Promise<void> {
-  const { values, positionals } = parseArgs({ args, allowPositionals: true, options: { dump: { type: "string" }, all: { type: "boolean" } } });
+  const { values, positionals } = parseArgs({
+    args,
+    allowPositionals: true,
+    options: { dump: { type: "string" }, all: { type: "boolean" } },
+  });
   if (positionals.length > 1) throw new UsageError('"segno compile" takes one file.');
   const file = existingFile("compile", positionals[0]);
-  const [{ transformFile }, { PASSES }, { dump }] = await Promise.all([import("./transform.js"), import("./pipeline.js"), import("./dump.js")]);
+  const [{ transformFile }, { PASSES }, { dump }] = await Promise.all([
+    import("./transform.js"),
+    import("./pipeline.js"),
+    import("./dump.js"),
+  ]);
   if (values.dump !== undefined && !Object.hasOwn(PASSES, values.dump)) {
     throw new UsageError(`There is no pass "${values.dump}". The passes are ${Object.keys(PASSES).join(", ")}.`);
   }
@@ -54,8 +65,11 @@ async function main([command, ...args]: string[]): Promise<void> {
   if (command === "run") return run(args);
   if (command === "compile") return compile(args);
   if (command === "--help" || command === "-h" || command === "help") return console.log(USAGE);
-  if (command !== "--version") throw new UsageError(command === undefined ? "Give a command." : `There is no command "${command}".`);
-  console.log((JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as { version: string }).version);
+  if (command !== "--version")
+    throw new UsageError(command === undefined ? "Give a command." : `There is no command "${command}".`);
+  console.log(
+    (JSON.parse(readFileSync(new URL("../../package.json", import.meta.url), "utf8")) as { version: string }).version,
+  );
 }
 
 try {

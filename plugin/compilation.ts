@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
 import type * as runtime from "../runtime/internal.js";
-import { call, id } from "./ast/build.js";
+import { call, dot, id } from "./ast/build.js";
 import { eachChild } from "./ast/walk.js";
 import type { Fn, Reference, Unit, Variable } from "./model.js";
 
@@ -28,7 +28,14 @@ export interface Description {
   /** A name for its value that survives edits elsewhere. */
   readonly label: string;
   /** For a call: what it calls, and a hash of the statement around it. */
-  site?: [label: string, hash: string];
+  site?: [label: string, hash: number];
+}
+
+/** While an import holds the function `known`, calls to it go straight to `entry`. Other calls go through `relink`. */
+export interface ImportCache {
+  readonly known: string;
+  readonly entry: string;
+  readonly relink: string;
 }
 
 /** One file on its way through the passes. */
@@ -59,6 +66,10 @@ export class Compilation {
   readonly cellAccesses = new Set<t.Node>();
   /** Expressions that make a function or class which a computed key would give its name to. */
   readonly anonymous = new Set<t.Node>();
+  /** Callees that are sure to be compiled functions. */
+  readonly knownCallees = new Set<t.Node>();
+  /** For each imported function that compiled code calls, the names of its cache. */
+  readonly importCaches = new Map<Variable, ImportCache>();
   /** The runtime's helpers that the output uses, with their local names. */
   readonly helpers = new Map<Helper, string>();
 
@@ -122,8 +133,14 @@ export class Compilation {
     return call(this.helper(name), args);
   }
 
+  isUnwinding(): t.Expression {
+    return this.host.usesRequire ? dot(id(this.shared("segno")), "u") : this.helper("unwinding");
+  }
+
   isHelperCall(node: t.Node, name: Helper): node is t.CallExpression {
-    return node.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === this.helpers.get(name);
+    return (
+      node.type === "CallExpression" && node.callee.type === "Identifier" && node.callee.name === this.helpers.get(name)
+    );
   }
 
   /** Whether evaluating this node, apart from its operands, can suspend. */
@@ -133,7 +150,11 @@ export class Compilation {
       if (callee.type === "Identifier") return !this.intrinsics.has(callee.name);
       return callee.type !== "Super" && callee.type !== "Import";
     }
-    return node.type === "OptionalCallExpression" || node.type === "TaggedTemplateExpression" || node.type === "AwaitExpression";
+    return (
+      node.type === "OptionalCallExpression" ||
+      node.type === "TaggedTemplateExpression" ||
+      node.type === "AwaitExpression"
+    );
   }
 
   describe(node: t.Node): Description {

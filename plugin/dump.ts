@@ -9,7 +9,8 @@ import type { PassName } from "./pipeline.js";
 
 const print = (node: t.Node): string => generate(node, { comments: false }).code;
 const indent = (lines: string[]): string[] => lines.flatMap((line) => line.split("\n")).map((line) => `  ${line}`);
-const title = (fn: Fn): string => `${fn.kind} ${fn.name || fn.label || "(anonymous)"}, line ${fn.node.loc?.start.line ?? "?"}`;
+const title = (fn: Fn): string =>
+  `${fn.kind} ${fn.name || fn.label || "(anonymous)"}, line ${fn.node.loc?.start.line ?? "?"}`;
 
 export function dump(pass: PassName, cx: Compilation): string {
   const tree = (facts: (fn: Fn) => string[]): string => {
@@ -23,19 +24,41 @@ export function dump(pass: PassName, cx: Compilation): string {
     case "label":
       return tree((fn) => [`label ${fn.label}, hash ${fn.hash}`]);
     case "resolve":
-      return tree((fn) => fn.variables.flatMap((v) => (v.references.length === 0 ? [] : `${v.kind} ${v.sourceName}: ${v.references.map(({ mode }) => mode).join(" ")}`)));
+      return tree((fn) =>
+        fn.variables.flatMap((v) =>
+          v.references.length === 0
+            ? []
+            : `${v.kind} ${v.sourceName}: ${v.references.map(({ mode }) => mode).join(" ")}`,
+        ),
+      );
     case "place":
-      return tree((fn) => (fn.compiled ? [fn.unit.root === null ? "at the top of the module" : `in place, with ${title(fn.unit.root)}`] : []));
+      return tree((fn) =>
+        fn.compiled
+          ? [fn.unit.root === null ? "at the top of the module" : `in place, with ${title(fn.unit.root)}`]
+          : [],
+      );
     case "link":
-      return tree((fn) => [...(fn.direct === null ? [] : [`direct entry ${fn.direct}`]), ...(fn.isLeaf ? ["leaf"] : [])]);
+      return tree((fn) => [
+        ...(fn.direct === null ? [] : [`direct entry ${fn.direct}`]),
+        ...(fn.isLeaf ? ["leaf"] : []),
+      ]);
     case "capture":
-      return tree((fn) => [...listed("captures", fn.captured), ...listed("cells", fn.variables.filter(({ cell }) => cell !== null))]);
+      return tree((fn) => [
+        ...listed("captures", fn.captured),
+        ...listed(
+          "cells",
+          fn.variables.filter(({ cell }) => cell !== null),
+        ),
+      ]);
     case "desugar":
     case "hoist":
     case "emit":
       return print(cx.program);
     case "lift":
-      return [print(cx.program), ...cx.functions.filter((fn) => fn.isLifted).map((fn) => `// ${fn.factory ?? fn.direct}\n${print(fn.node)}`)].join("\n\n");
+      return [
+        print(cx.program),
+        ...cx.functions.filter((fn) => fn.isLifted).map((fn) => `// ${fn.factory ?? fn.direct}\n${print(fn.node)}`),
+      ].join("\n\n");
     case "lower":
     case "verify":
     case "liveness":
@@ -57,20 +80,32 @@ function stepLines(fn: Fn, steps: Step[]): string[] {
         return [print(step.node)];
       case "call": {
         const site = step.site.point >> 1;
-        const isLive = (ranges: number[]): boolean => ranges.some((first, i) => i % 2 === 0 && first <= site && site <= ranges[i + 1]!);
+        const isLive = (ranges: number[]): boolean =>
+          ranges.some((first, i) => i % 2 === 0 && first <= site && site <= ranges[i + 1]!);
         const live = fn.layout?.variables.filter(({ ranges }) => isLive(ranges)).map(({ name }) => name);
         const note = live === undefined ? "" : `    [point ${step.site.point}, live: ${live.join(" ")}]`;
         return [`call ${step.target === null ? "" : `${step.target} = `}${print(step.expression)}${note}`];
       }
       case "if":
-        return [...nested(`if ${print(step.test)}`, step.consequent), ...(step.alternate.length > 0 ? nested("else", step.alternate) : [])];
+        return [
+          ...nested(`if ${print(step.test)}`, step.consequent),
+          ...(step.alternate.length > 0 ? nested("else", step.alternate) : []),
+        ];
       case "block":
       case "loop":
         return nested(`${step.kind} ${step.label}`, step.body);
       case "switch":
-        return [`switch ${step.label} ${print(step.discriminant)}`, ...step.cases.flatMap(({ test, body }) => nested(test ? `case ${print(test)}` : "default", body))];
+        return [
+          `switch ${step.label} ${print(step.discriminant)}`,
+          ...step.cases.flatMap(({ test, body }) => nested(test ? `case ${print(test)}` : "default", body)),
+        ];
       case "try":
-        return [...nested("try", step.body), `recover ${step.error}`, ...indent(step.recover.map(print)), ...(step.cleanup ? ["cleanup", ...indent([print(step.cleanup)])] : [])];
+        return [
+          ...nested("try", step.body),
+          `recover ${step.error}`,
+          ...indent(step.recover.map(print)),
+          ...(step.cleanup ? ["cleanup", ...indent([print(step.cleanup)])] : []),
+        ];
       default:
         return unreachable(step);
     }

@@ -21,7 +21,8 @@ export function expandImports(api: Api, program: Path<t.Program>, options: Optio
       if (source === undefined || name === undefined) return;
       const forms = options.forms?.[source];
       if (source === PACKAGE && name === "cps") markArgument(api, path, unnamed);
-      else if (forms && Object.hasOwn(forms, name) && isInCompiledCode(path, options)) expandForm(api, path, name, forms[name]!);
+      else if (forms && Object.hasOwn(forms, name) && isInCompiledCode(path, options))
+        expandForm(api, path, name, forms[name]!);
     },
   });
   return unnamed;
@@ -38,7 +39,8 @@ function loadedBy(path: Path<t.Node | null | undefined>): string | undefined {
   const node = path.isAwaitExpression() ? path.node.argument : path.node;
   if (node?.type === "ImportExpression") return node.source.type === "StringLiteral" ? node.source.value : undefined;
   if (node?.type !== "CallExpression" || node.arguments[0]?.type !== "StringLiteral") return undefined;
-  const isLoader = node.callee.type === "Import" || (node.callee.type === "Identifier" && node.callee.name === "require");
+  const isLoader =
+    node.callee.type === "Import" || (node.callee.type === "Identifier" && node.callee.name === "require");
   return isLoader ? node.arguments[0].value : undefined;
 }
 
@@ -49,7 +51,10 @@ const textOf = (key: t.Node, computed = false): string | undefined =>
 function importOf(path: Path<t.Node | null | undefined>, depth = 0): [source: string, name?: string] | undefined {
   const loaded = loadedBy(path);
   if (loaded !== undefined) return [loaded];
-  const memberOf = (module: Path<t.Node | null | undefined>, name: string | undefined): [string, string] | undefined => {
+  const memberOf = (
+    module: Path<t.Node | null | undefined>,
+    name: string | undefined,
+  ): [string, string] | undefined => {
     const whole = importOf(module, depth + 1);
     return whole?.length === 1 && name !== undefined ? [whole[0], name] : undefined;
   };
@@ -67,16 +72,24 @@ function importOf(path: Path<t.Node | null | undefined>, depth = 0): [source: st
   if (!binding.path.isVariableDeclarator()) return undefined;
   const { id } = binding.path.node;
   if (id.type === "Identifier") return importOf(binding.path.get("init"), depth + 1);
-  const property = id.type === "ObjectPattern" ? id.properties.find((p) => p.type === "ObjectProperty" && textOf(p.value) === name) : undefined;
-  return property?.type === "ObjectProperty" ? memberOf(binding.path.get("init"), textOf(property.key, property.computed)) : undefined;
+  const property =
+    id.type === "ObjectPattern"
+      ? id.properties.find((p) => p.type === "ObjectProperty" && textOf(p.value) === name)
+      : undefined;
+  return property?.type === "ObjectProperty"
+    ? memberOf(binding.path.get("init"), textOf(property.key, property.computed))
+    : undefined;
 }
 
 /** Replaces `cps(fn)` by `fn` with the directive. Any other argument is left for `cps` to check when it runs. */
 function markArgument({ types }: Api, path: Path<t.CallExpression>, unnamed: Set<t.Node>): void {
   let [fn] = path.node.arguments as t.Node[];
-  while (fn && (types.isTSAsExpression(fn) || types.isTSSatisfiesExpression(fn) || types.isParenthesizedExpression(fn))) fn = fn.expression;
-  if (path.node.arguments.length !== 1 || (fn?.type !== "ArrowFunctionExpression" && fn?.type !== "FunctionExpression")) return;
-  if (fn.body.type !== "BlockStatement") fn.body = types.blockStatement([types.inherits(types.returnStatement(fn.body), fn.body)]);
+  while (fn && (types.isTSAsExpression(fn) || types.isTSSatisfiesExpression(fn) || types.isParenthesizedExpression(fn)))
+    fn = fn.expression;
+  if (path.node.arguments.length !== 1 || (fn?.type !== "ArrowFunctionExpression" && fn?.type !== "FunctionExpression"))
+    return;
+  if (fn.body.type !== "BlockStatement")
+    fn.body = types.blockStatement([types.inherits(types.returnStatement(fn.body), fn.body)]);
   fn.body.directives.push(types.directive(types.directiveLiteral(MARK)));
   unnamed.add(fn);
   path.replaceWith(fn);
@@ -86,7 +99,9 @@ function isInCompiledCode(path: Path, options: Options): boolean {
   const owner = path.findParent((parent) => parent.isFunction() || parent.isClassBody());
   if (!owner?.isFunction()) return false;
   const directiveOf = (node: t.Node): string | undefined =>
-    ("directives" in node ? node.directives : []).map(({ value }) => value.value).find((text) => text === MARK || text === OPT_OUT);
+    ("directives" in node ? node.directives : [])
+      .map(({ value }) => value.value)
+      .find((text) => text === MARK || text === OPT_OUT);
   const own = directiveOf(owner.node.body);
   if (own !== undefined) return own === MARK;
   const { node } = owner;
@@ -99,7 +114,8 @@ function isInCompiledCode(path: Path, options: Options): boolean {
 }
 
 function expandForm(api: Api, path: Path<t.CallExpression>, name: string, form: Form): void {
-  const error = (message: string): Error => Object.assign(path.buildCodeFrameError(`${name}: ${message}`), { code: "SEGNO_BAD_FORM" });
+  const error = (message: string): Error =>
+    Object.assign(path.buildCodeFrameError(`${name}: ${message}`), { code: "SEGNO_BAD_FORM" });
   const expansion = form(path.node.arguments, {
     types: api.types,
     expression: (source, nodes) => api.template.expression(source, { syntacticPlaceholders: true })(nodes),

@@ -25,7 +25,7 @@ export class Fn {
   // label
   /** Tells it from its siblings in a way that survives edits. */
   label = "";
-  hash = "";
+  hash = 0;
 
   // resolve
   readonly variables: Variable[] = [];
@@ -55,6 +55,8 @@ export class Fn {
   // link
   /** The name of its entry for statically linked calls, if it has one. */
   direct: string | null = null;
+  /** Whether other modules can call that entry. */
+  sharesEntry = false;
   /** Whether it is compiled and makes no call that could suspend. */
   isLeaf = false;
   /** Whether anything needs it as a value. */
@@ -76,6 +78,8 @@ export class Fn {
   /** The statement list that holds it, if it stays a declaration in native code. */
   host: t.Statement[] | null = null;
   steps: Step[] = [];
+  /** The statements in which it calls its own direct entry in tail position. */
+  readonly selfTailCalls = new Set<t.Statement>();
   /** How many times it calls its first parameter in tail position. */
   tailResumes = 0;
 
@@ -132,7 +136,10 @@ export class Variable {
   /** Whether the compiler decides how it is stored. Otherwise it stays as the source has it. */
   isManaged: boolean;
   isModuleLevel = false;
+  /** The module that it is imported from. */
+  source: string | null = null;
   isReassigned = false;
+  isExported = false;
   /** Whether it is declared in a `switch`, which can jump over its declaration. */
   isSkippable = false;
   /** Where its dead zone ends, and where the declarator or parameter that binds it ends. */

@@ -10,5 +10,7 @@ export function moduleIdOf(filename: string | null | undefined): string {
   const file = filename.replace(/\.[cm]?[jt]sx?$/, "");
   const owner = packageOf(file);
   if (owner === null) return path.basename(file);
-  return [...(owner.name === undefined ? [] : [owner.name]), ...path.relative(owner.folder, file).split(path.sep)].join("/");
+  return [...(owner.name === undefined ? [] : [owner.name]), ...path.relative(owner.folder, file).split(path.sep)].join(
+    "/",
+  );
 }

@@ -24,10 +24,14 @@ export interface Options {
   lenient?: boolean;
 }
 
-const isObject = (value: unknown): value is Record<string, unknown> => typeof value === "object" && value !== null && !Array.isArray(value);
+const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === "object" && value !== null && !Array.isArray(value);
 
 const isForms = (value: unknown): boolean =>
-  isObject(value) && Object.values(value).every((forms) => isObject(forms) && Object.values(forms).every((form) => typeof form === "function"));
+  isObject(value) &&
+  Object.values(value).every(
+    (forms) => isObject(forms) && Object.values(forms).every((form) => typeof form === "function"),
+  );
 
 const RULES: Record<keyof Options, [test: (value: unknown) => boolean, expected: string]> = {
   all: [(value) => typeof value === "boolean", "true or false"],
@@ -39,7 +43,9 @@ export function checkOptions(options: object): Options {
   for (const [name, value] of Object.entries(options)) {
     const rule = Object.hasOwn(RULES, name) ? RULES[name as keyof Options] : undefined;
     if (rule !== undefined && (value === undefined || rule[0](value))) continue;
-    const problem = rule ? `The option "${name}" must be ${rule[1]}.` : `Unknown option "${name}". The options are ${Object.keys(RULES).join(", ")}.`;
+    const problem = rule
+      ? `The option "${name}" must be ${rule[1]}.`
+      : `Unknown option "${name}". The options are ${Object.keys(RULES).join(", ")}.`;
     throw Object.assign(new TypeError(`segno: ${problem}\n\n${frameOf(options, name)}`), { code: "SEGNO_BAD_OPTION" });
   }
   return options;
@@ -47,9 +53,12 @@ export function checkOptions(options: object): Options {
 
 /** The options as the user wrote them, with the bad one pointed out. Babel does not tell a plugin where they came from. */
 function frameOf(options: object, bad: string): string {
-  const shown = (value: unknown): string => (typeof value === "string" ? JSON.stringify(value) : isObject(value) ? "{ … }" : String(value).split("\n")[0]!);
+  const shown = (value: unknown): string =>
+    typeof value === "string" ? JSON.stringify(value) : isObject(value) ? "{ … }" : String(value).split("\n")[0]!;
   const lines = Object.entries(options).flatMap(([name, value]) =>
-    name === bad ? [`> |   ${name}: ${shown(value)},`, `  |   ${"^".repeat(name.length)}`] : [`  |   ${name}: ${shown(value)},`],
+    name === bad
+      ? [`> |   ${name}: ${shown(value)},`, `  |   ${"^".repeat(name.length)}`]
+      : [`  |   ${name}: ${shown(value)},`],
   );
   return ["  | {", ...lines, "  | }"].join("\n");
 }

@@ -15,7 +15,22 @@ import { resolve } from "./passes/resolve/index.js";
 import { verify } from "./passes/verify.js";
 
 /** The passes, in order. Those up to `capture` only learn about the program, apart from `desugar`. */
-export const PASSES = { mark, check, desugar, label, resolve, place, link, capture, hoist, lift, lower, verify, liveness, emit };
+export const PASSES = {
+  mark,
+  check,
+  desugar,
+  label,
+  resolve,
+  place,
+  link,
+  capture,
+  hoist,
+  lift,
+  lower,
+  verify,
+  liveness,
+  emit,
+};
 
 export type PassName = keyof typeof PASSES;
 

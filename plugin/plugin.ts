@@ -44,7 +44,12 @@ export function createPlugin(
   };
 }
 
-function hostFor(program: babel.NodePath<t.Program>, { file, filename, unnamed }: State, options: Options, warn: (message: string) => void): Host {
+function hostFor(
+  program: babel.NodePath<t.Program>,
+  { file, filename, unnamed }: State,
+  options: Options,
+  warn: (message: string) => void,
+): Host {
   const isScript = program.node.sourceType !== "module" || /\.c[jt]s$/.test(filename ?? "");
   const hasModuleSyntax = program.node.body.some(({ type }) => /^(Import|Export)/.test(type));
   const looksCommonJs = ["require", "module", "exports"].some((name) => program.scope.hasGlobal(name));

@@ -2,7 +2,10 @@
 import Module, { createRequire, register } from "node:module";
 import { candidatesFor, isOwnPackage, loadFile } from "./node/load.js";
 
-type Extension = (module: { _compile(code: string, filename: string, format?: string): void }, filename: string) => void;
+type Extension = (
+  module: { _compile(code: string, filename: string, format?: string): void },
+  filename: string,
+) => void;
 
 /** Node 20 has no public hook for `require`. These are what every loader uses instead. */
 const internals = Module as unknown as {
@@ -28,7 +31,8 @@ internals._resolveFilename = function (specifier, ...rest) {
     return resolveAsIs.call(this, specifier, ...rest);
   } catch (error) {
     const parent = rest[0] as { filename?: string } | undefined;
-    if (isOwnPackage(specifier) && parent?.filename !== import.meta.filename) return createRequire(import.meta.url).resolve(specifier);
+    if (isOwnPackage(specifier) && parent?.filename !== import.meta.filename)
+      return createRequire(import.meta.url).resolve(specifier);
     for (const candidate of candidatesFor(specifier)) {
       try {
         return resolveAsIs.call(this, candidate, ...rest);

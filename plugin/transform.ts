@@ -35,9 +35,12 @@ export function transformFile(code: string, filename: string, request: Request):
     wasMarked = name === "emit";
     request.afterPass?.(name, cx);
   };
-  const plugins: babel.PluginItem[] = [(api: typeof babel) => createPlugin(api, request.options ?? {}, { afterPass, warn: request.warn })];
+  const plugins: babel.PluginItem[] = [
+    (api: typeof babel) => createPlugin(api, request.options ?? {}, { afterPass, warn: request.warn }),
+  ];
   const hasJsx = /\.[jt]sx$/.test(filename);
-  if (hasJsx && request.jsx === "compile") plugins.push([require("@babel/plugin-transform-react-jsx"), jsxOptions(code, filename)]);
+  if (hasJsx && request.jsx === "compile")
+    plugins.push([require("@babel/plugin-transform-react-jsx"), jsxOptions(code, filename)]);
   const isTypeScript = /\.[cm]?tsx?$/.test(filename);
   const result = (require("@babel/core") as typeof babel).transformSync(code, {
     filename,

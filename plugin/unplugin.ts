@@ -27,7 +27,12 @@ const segno: UnpluginInstance<BundlerOptions | undefined, false> = createUnplugi
       const isWhole = all instanceof RegExp ? file.search(all) >= 0 : all === true && !file.includes("/node_modules/");
       if (!isWhole && !mayBeMarked(source)) return null;
       const warn = (message: string): void => this.warn(message);
-      const { code, map, wasMarked } = transformFile(source, file, { options: { ...given, all: isWhole }, jsx: "preserve", sourceMaps: true, warn });
+      const { code, map, wasMarked } = transformFile(source, file, {
+        options: { ...given, all: isWhole },
+        jsx: "preserve",
+        sourceMaps: true,
+        warn,
+      });
       return wasMarked ? { code, map } : null;
     },
   };

@@ -20,12 +20,14 @@ export const LEAF = 2;
 export const TAIL_RESUMES = 4;
 /** Trait: it uses `super`, and its first captured value is the cell for its home object. */
 export const NEEDS_HOME = 8;
+/** Trait: it is exported, captures nothing, and has its direct entry where the first captured value would be. */
+export const HAS_ENTRY = 16;
 
 /** A cell's name starts with this in a function's table. */
 export const CELL_PREFIX = "*";
 
 /** A call that can suspend: its label, a hash of its statement, its line, and how many `finally` blocks cover it. */
-export type SiteRow = [label: string, hash: string, line: number, finallyDepth?: number];
+export type SiteRow = [label: string, hash: number, line: number, finallyDepth: number];
 
 /** A saved variable: its name, its frame slot, and the inclusive ranges of the sites where it is live. */
 export type VariableRow = [name: string, slot: number, ...liveRanges: number[]];
@@ -34,11 +36,18 @@ export type VariableRow = [name: string, slot: number, ...liveRanges: number[]];
 export type FunctionRow = [
   parent: number | string,
   label: string,
-  hash: string,
+  hash: number,
   captured: string[],
-  sites?: SiteRow[],
-  variables?: VariableRow[],
+  sites: SiteRow[],
+  variables: VariableRow[],
 ];
+
+/**
+ * A table is text: its strings, each followed by `|`, and then its rows as numbers. A number is written in base 45,
+ * most significant digit first, with the characters from `DIGIT_ZERO` on. Every digit but the last has 45 added.
+ */
+export const TABLE_BASE = 45;
+export const DIGIT_ZERO = 34;
 
 /** Calls by these names may reach a built-in that has a compiled twin, so they look their callee up. */
 export const BUILTIN_NAMES: readonly string[] = (

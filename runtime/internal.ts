@@ -1,13 +1,26 @@
 // What compiled code imports, as `segno/internal`. It is not for people, but published output depends on these names:
 // within one format number, none may go or change its meaning.
-export { admit, apply, claim, enter, invoke, link, lookUp, spill, takeNewTarget } from "./machine/calls.js";
-export { closure } from "./machine/origin.js";
+export { admit, apply, claim, enter, entryOf, invoke, link, lookUp, spill, takeNewTarget } from "./machine/calls.js";
+export { closure, stamp } from "./machine/origin.js";
 export { caught, leaving, protect, unprotect } from "./machine/scopes.js";
-export { rt, save } from "./machine/state.js";
+export { rt } from "./machine/state.js";
+// CommonJS cannot import a live binding, so it reads `u` from this module at each test.
+export { save, unwinding, unwinding as u } from "./machine/unwind.js";
 export { define, saveLive } from "./machine/units.js";
 export { awaitValue, startTask } from "./control/async.js";
 export { beginClose, openAsync, receive, request } from "./support/async-loops.js";
-export { abandon, advance, checkResult, close, drain, keysIn, noteView, open, openUnlessArray, stillHas } from "./support/loops.js";
+export {
+  abandon,
+  advance,
+  checkResult,
+  close,
+  drain,
+  keysIn,
+  noteView,
+  open,
+  openUnlessArray,
+  stillHas,
+} from "./support/loops.js";
 export {
   adopt,
   assemble,

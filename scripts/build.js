@@ -11,7 +11,8 @@ import { transformFileAsync } from "@babel/core";
 const root = fileURLToPath(new URL("..", import.meta.url));
 process.chdir(root);
 
-const filesIn = (folder) => (existsSync(folder) ? readdirSync(folder, { recursive: true }).map((file) => path.join(folder, file)) : []);
+const filesIn = (folder) =>
+  existsSync(folder) ? readdirSync(folder, { recursive: true }).map((file) => path.join(folder, file)) : [];
 const sourcesIn = (folder) => filesIn(folder).filter((file) => /\.tsx?$/.test(file));
 const outputOf = (source) => path.join("dist", source.replace(/\.tsx?$/, ".js"));
 const changedAt = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
@@ -39,7 +40,11 @@ for (const file of filesIn("dist")) {
   if (script.endsWith(".js") && !outputs.has(script)) rmSync(file, { force: true });
 }
 
-await build(compiler, { configFile: false, presets: [["@babel/preset-typescript", { onlyRemoveTypeImports: true }]] }, 0);
+await build(
+  compiler,
+  { configFile: false, presets: [["@babel/preset-typescript", { onlyRemoveTypeImports: true }]] },
+  0,
+);
 await build(compiled, {}, newestOf([...compiler, "babel.config.js"]));
 chmodSync("dist/plugin/cli.js", 0o755);
 

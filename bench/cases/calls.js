@@ -12,11 +12,23 @@ const stopify = (name) => async (size) => {
   const source = ["calls", "imported"]
     .map((file) => readFileSync(new URL(`../programs/${file}.js`, import.meta.url), "utf8"))
     .join("\n")
-    .replace(/^(import .*|"use cps";|export )/gm, "");
+    .replace(/^(import .*|"use cps";|export )/gm, "")
+    // It cannot compile a class, or a declaration in the head of a loop.
+    .replace(
+      /class Sequence \{\s*fib\(n\)([^]*?\})\s*\}/,
+      "function Sequence() {} Sequence.prototype.fib = function (n)$1;",
+    )
+    .replace("for (let i = 0;", "var i; for (i = 0;");
   const { value: runner } = compile(`${source}\nentry = ${name};`);
   runner.g = {};
   runner.run(() => {});
-  return () => new Promise((resolve) => runner.processEvent(() => runner.g.entry(size), ({ value }) => resolve(value)));
+  return () =>
+    new Promise((resolve) =>
+      runner.processEvent(
+        () => runner.g.entry(size),
+        ({ value }) => resolve(value),
+      ),
+    );
 };
 
 const calls = (name, entry, size, quick, atMost) => ({

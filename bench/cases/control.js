@@ -14,7 +14,8 @@ const captureUnder = (frames) => async (count) => {
 /** The heap at the last call of the chain, when any frames that it left would still be there. */
 const heapAfter = (share) => async (count) => {
   const { isEven } = await load();
-  return () => isEven(count * share, (answer) => (globalThis.gc(), { answer, value: process.memoryUsage().heapUsed / 2 ** 20 }));
+  return () =>
+    isEven(count * share, (answer) => (globalThis.gc(), { answer, value: process.memoryUsage().heapUsed / 2 ** 20 }));
 };
 
 export default [

@@ -9,10 +9,14 @@ const digest = (value) => createHash("sha256").update(JSON.stringify(value)).dig
 async function babel(withSegno) {
   const { transformSync } = require("@babel/core");
   const plugins = withSegno ? [[(await import("segno/babel")).default, { all: true }]] : [];
-  return (source) => transformSync(source, { configFile: false, babelrc: false, compact: false, sourceType: "script", plugins }).code;
+  return (source) =>
+    transformSync(source, { configFile: false, babelrc: false, compact: false, sourceType: "script", plugins }).code;
 }
 
-const bothWays = (contender, plain = "plain") => ({ [plain]: (size) => contender(false, size), segno: (size) => contender(true, size) });
+const bothWays = (contender, plain = "plain") => ({
+  [plain]: (size) => contender(false, size),
+  segno: (size) => contender(true, size),
+});
 
 const running = (name, { source, input, use }, size) => ({
   name,
@@ -41,7 +45,10 @@ const minified = (name, { source }) => ({
   targets: [{ against: "plain", atMost: 5 }],
   contenders: bothWays(async (compiled) => {
     const code = (await babel(compiled))(source());
-    return () => ({ value: require("esbuild").transformSync(code, { minify: true, format: "cjs" }).code.length / 1024, answer: name });
+    return () => ({
+      value: require("esbuild").transformSync(code, { minify: true, format: "cjs" }).code.length / 1024,
+      answer: name,
+    });
   }),
 });
 
@@ -59,13 +66,20 @@ const compiling = (name, sourceOf, size, quick) => ({
 });
 
 const range = (n) => Array.from({ length: n }, (_, i) => i);
-const manyCalls = (n) => `function f(g) { ${range(n).map((i) => `const v${i} = g(${i});`).join("\n")} return [${range(n).map((i) => `v${i}`)}]; }`;
-const nested = (n) => range(n).reduce((inner, i) => `function f${i}(v${i}) { const r = g(v${i}); ${inner} return f${i - 1}(r) + r; }`, "");
+const manyCalls = (n) =>
+  `function f(g) { ${range(n)
+    .map((i) => `const v${i} = g(${i});`)
+    .join("\n")} return [${range(n).map((i) => `v${i}`)}]; }`;
+const nested = (n) =>
+  range(n).reduce((inner, i) => `function f${i}(v${i}) { const r = g(v${i}); ${inner} return f${i - 1}(r) + r; }`, "");
 
 const ROUNDS = { acorn: 10, lodash: 2, marked: 30 };
 
 export default [
-  ...Object.entries(LIBRARIES).flatMap(([name, library]) => [running(name, library, ROUNDS[name]), minified(name, library)]),
+  ...Object.entries(LIBRARIES).flatMap(([name, library]) => [
+    running(name, library, ROUNDS[name]),
+    minified(name, library),
+  ]),
   compiling("acorn", LIBRARIES.acorn.source, 1, 1),
   compiling("calls in one function", manyCalls, 2000, 200),
   compiling("nested functions", nested, 30, 5),

@@ -60,7 +60,11 @@ export function product_early(n) {
   let list = null;
   for (let head = 0; head <= 1000; head++) list = { head, tail: list };
   let sum = 0;
-  for (let i = 0; i < n; i++) sum += handle(() => product(list), on(stop, (_resume, value) => value));
+  for (let i = 0; i < n; i++)
+    sum += handle(
+      () => product(list),
+      on(stop, (_resume, value) => value),
+    );
   return sum;
 }
 
@@ -99,7 +103,10 @@ export function tree_explore(n) {
     return op(node.value, explore(next));
   };
   for (let round = 0; round < 10; round++) {
-    state = handle(() => explore(root), on(flip, (resume) => Math.max(resume(true), resume(false))));
+    state = handle(
+      () => explore(root),
+      on(flip, (resume) => Math.max(resume(true), resume(false))),
+    );
   }
   return state;
 }
@@ -122,7 +129,7 @@ const DOLLAR = 36;
 const NEWLINE = 10;
 
 function parse() {
-  for (let count = 0; ; ) {
+  for (let count = 0; ;) {
     const character = read();
     if (character === DOLLAR) {
       count++;
@@ -149,7 +156,13 @@ function feed(n) {
   );
 }
 
-export const parsing_dollars = (n) => total(() => handle(() => feed(n), on(stop, () => {})));
+export const parsing_dollars = (n) =>
+  total(() =>
+    handle(
+      () => feed(n),
+      on(stop, () => {}),
+    ),
+  );
 
 function walk(node) {
   if (node === null) return null;
@@ -160,7 +173,10 @@ function walk(node) {
 
 export function generator(n) {
   let sum = 0;
-  const first = handle(() => walk(tree(n)), on(emit, (resume, value) => ({ value, resume })));
+  const first = handle(
+    () => walk(tree(n)),
+    on(emit, (resume, value) => ({ value, resume })),
+  );
   for (let step = first; step !== null; step = step.resume()) sum += step.value;
   return sum;
 }
@@ -183,7 +199,14 @@ function primes(from, n, sum) {
   let i = from;
   while (i < n && !isPrime(i)) i++;
   if (i >= n) return sum;
-  return handle(() => primes(i + 1, n, sum + i), on(isPrime, (resume, candidate) => resume(candidate % i !== 0 && isPrime(candidate))));
+  return handle(
+    () => primes(i + 1, n, sum + i),
+    on(isPrime, (resume, candidate) => resume(candidate % i !== 0 && isPrime(candidate))),
+  );
 }
 
-export const handler_sieve = (n) => handle(() => primes(2, n, 0), on(isPrime, (resume) => resume(true)));
+export const handler_sieve = (n) =>
+  handle(
+    () => primes(2, n, 0),
+    on(isPrime, (resume) => resume(true)),
+  );

@@ -24,7 +24,10 @@ const current = dynamic<Search | null>(null);
 export function currentSearch(operator: string): Search {
   const search = current.get();
   if (search !== null) return search;
-  throw new SegnoError("SEGNO_NO_SEARCH", `${operator} was called outside any search. Call it inside findFirst, findAll or solutions.`);
+  throw new SegnoError(
+    "SEGNO_NO_SEARCH",
+    `${operator} was called outside any search. Call it inside findFirst, findAll or solutions.`,
+  );
 }
 
 /** Passes each answer of `body` to `found`, for as long as that returns true. */

@@ -23,7 +23,11 @@ export function assign(target: string | t.Node, value: t.Expression): t.Assignme
   return { type: "AssignmentExpression", operator: "=", left, right: value };
 }
 
-export function binary(left: t.Expression, operator: t.BinaryExpression["operator"], right: t.Expression): t.Expression {
+export function binary(
+  left: t.Expression,
+  operator: t.BinaryExpression["operator"],
+  right: t.Expression,
+): t.Expression {
   return { type: "BinaryExpression", operator, left, right };
 }
 
@@ -50,13 +54,22 @@ function single(body: t.Statement[]): t.Statement {
 export function when(test: t.Expression, consequent: t.Statement[], alternate: t.Statement[] = []): t.IfStatement {
   const isElseIf = alternate.length === 1 && alternate[0]!.type === "IfStatement";
   const otherwise = alternate.length === 0 ? null : isElseIf ? alternate[0]! : block(alternate);
-  return { type: "IfStatement", test, consequent: otherwise ? block(consequent) : single(consequent), alternate: otherwise };
+  return {
+    type: "IfStatement",
+    test,
+    consequent: otherwise ? block(consequent) : single(consequent),
+    alternate: otherwise,
+  };
 }
 
 export const breakTo = (label: string): t.Statement => t.breakStatement(id(label));
 
 export function declare(kind: "var" | "let" | "const", variables: [name: string, value?: t.Expression][]): t.Statement {
-  const declarations = variables.map(([name, init]): t.VariableDeclarator => ({ type: "VariableDeclarator", id: id(name), init }));
+  const declarations = variables.map(([name, init]): t.VariableDeclarator => ({
+    type: "VariableDeclarator",
+    id: id(name),
+    init,
+  }));
   return { type: "VariableDeclaration", kind, declarations };
 }
 
@@ -67,10 +80,15 @@ export function at<N extends t.Node>(source: t.Node, node: N): N {
 }
 
 /** `{ name: value }.name`, which gives an anonymous function or class that name and binds nothing. */
-export function withName(name: string, value: t.Expression | t.ObjectMethod, extra: t.ObjectProperty[] = []): t.Expression {
+export function withName(
+  name: string,
+  value: t.Expression | t.ObjectMethod,
+  extra: t.ObjectProperty[] = [],
+): t.Expression {
   const isPlain = name !== "__proto__" && t.isValidIdentifier(name, false);
   const place = { key: isPlain ? id(name) : string(name), computed: name === "__proto__" };
-  const member = value.type === "ObjectMethod" ? { ...value, ...place } : t.objectProperty(place.key, value, place.computed);
+  const member =
+    value.type === "ObjectMethod" ? { ...value, ...place } : t.objectProperty(place.key, value, place.computed);
   const holder = t.objectExpression([...extra, member]);
   return isPlain ? dot(holder, name) : index(holder, string(name));
 }

@@ -72,7 +72,8 @@ export function boundIdentifiers(pattern: t.Node | null, found: t.Identifier[] =
   else if (pattern?.type === "RestElement") boundIdentifiers(pattern.argument, found);
   else if (pattern?.type === "ObjectProperty") boundIdentifiers(pattern.value, found);
   else if (pattern?.type === "ArrayPattern") for (const element of pattern.elements) boundIdentifiers(element, found);
-  else if (pattern?.type === "ObjectPattern") for (const property of pattern.properties) boundIdentifiers(property, found);
+  else if (pattern?.type === "ObjectPattern")
+    for (const property of pattern.properties) boundIdentifiers(property, found);
   return found;
 }
 
@@ -86,7 +87,12 @@ export function staticKey({ key, computed }: { key: t.Node; computed?: boolean |
 
 /** Whether this property is `__proto__: value`, which sets the prototype. */
 export function setsPrototype(property: t.Node): property is t.ObjectProperty {
-  return property.type === "ObjectProperty" && !property.computed && !property.shorthand && staticKey(property) === "__proto__";
+  return (
+    property.type === "ObjectProperty" &&
+    !property.computed &&
+    !property.shorthand &&
+    staticKey(property) === "__proto__"
+  );
 }
 
 /** The declaration in a statement, without `export` around it. */

@@ -26,5 +26,7 @@ export const load: LoadHook = (url, context, next) => {
   const loaded = url.startsWith("file:") ? loadFile(fileURLToPath(url)) : null;
   if (loaded === null) return next(url, context);
   // With no source given, Node hands a CommonJS file to `require`, which has its own hook.
-  return loaded.isModule ? { format: "module", source: loaded.code, shortCircuit: true } : { format: "commonjs", shortCircuit: true };
+  return loaded.isModule
+    ? { format: "module", source: loaded.code, shortCircuit: true }
+    : { format: "commonjs", shortCircuit: true };
 };

@@ -41,10 +41,15 @@ export function loadFile(filename: string): Loaded | null {
   };
   let loaded: Loaded | null;
   try {
-    const { code, isModule, wasMarked } = transformFile(source, filename, { jsx: "compile", sourceMaps: "inline", warn });
+    const { code, isModule, wasMarked } = transformFile(source, filename, {
+      jsx: "compile",
+      sourceMaps: "inline",
+      warn,
+    });
     loaded = isRunnable && !wasMarked ? null : { code, isModule };
   } catch (error) {
-    if (isRunnable && (error as { code?: string }).code === "BABEL_PARSE_ERROR" && !source.includes("use cps")) return null;
+    if (isRunnable && (error as { code?: string }).code === "BABEL_PARSE_ERROR" && !source.includes("use cps"))
+      return null;
     throw error;
   }
   if (entry && !warned) writeCache(entry, loaded);
@@ -60,7 +65,15 @@ interface CacheEntry {
 function cacheEntry(filename: string, key: string): CacheEntry | null {
   const modules = findUp(filename, "node_modules");
   if (modules === null) return null;
-  return { file: path.join(modules, ".cache", "segno", `${createHash("sha256").update(filename).digest("hex").slice(0, 32)}.json`), key };
+  return {
+    file: path.join(
+      modules,
+      ".cache",
+      "segno",
+      `${createHash("sha256").update(filename).digest("hex").slice(0, 32)}.json`,
+    ),
+    key,
+  };
 }
 
 function readCache({ file, key }: CacheEntry): { loaded: Loaded | null } | null {

@@ -11,11 +11,14 @@ export function capture(cx: Compilation): void {
   for (const fn of cx.functions) {
     const managed = fn.variables.filter(({ isManaged }) => isManaged);
     for (const variable of managed) {
-      const uses = variable.references.filter((reference) => reference.variable === variable && reference.linksTo === null);
+      const uses = variable.references.filter(
+        (reference) => reference.variable === variable && reference.linksTo === null,
+      );
       for (const { fn: user } of uses) addCapture(user, variable);
       variable.cell = cellFor(variable, uses);
     }
-    if (fn.compiled && aliasesArguments(fn)) for (const variable of managed) if (variable.kind === "parameter") variable.cell = "aliased";
+    if (fn.compiled && aliasesArguments(fn))
+      for (const variable of managed) if (variable.kind === "parameter") variable.cell = "aliased";
     rename(cx, fn, managed);
   }
 }
@@ -23,7 +26,8 @@ export function capture(cx: Compilation): void {
 /** A function that refers to itself need not capture the variable that holds it, which is set only afterwards. */
 function redirectToSelf(reference: Reference): void {
   const { variable } = reference;
-  if (!variable.isManaged || variable.kind === "self" || reference.linksTo !== null || !isSelfReference(reference)) return;
+  if (!variable.isManaged || variable.kind === "self" || reference.linksTo !== null || !isSelfReference(reference))
+    return;
   const fn = variable.definition!;
   if (fn.implicit.self?.isManaged !== true) {
     fn.implicit.self = new Variable(variable.sourceName, "self", fn, null);
@@ -35,7 +39,8 @@ function redirectToSelf(reference: Reference): void {
 }
 
 function addCapture(user: Fn, variable: Variable): void {
-  for (let fn = user; fn !== variable.owner && fn.captured.at(-1) !== variable; fn = fn.parent!) fn.captured.push(variable);
+  for (let fn = user; fn !== variable.owner && fn.captured.at(-1) !== variable; fn = fn.parent!)
+    fn.captured.push(variable);
 }
 
 /** The earliest position at which a closure can have copied the variable. A loop can bring it round again. */
@@ -45,7 +50,8 @@ function firstCapture(variable: Variable, uses: Reference[]): number {
     const closure = closureAround(use);
     if (closure === null) continue;
     first = Math.min(first, closure.createdAt);
-    for (let loop = closure.loop; loop !== null && loop !== variable.loop; loop = loop.outer) first = Math.min(first, loop.start);
+    for (let loop = closure.loop; loop !== null && loop !== variable.loop; loop = loop.outer)
+      first = Math.min(first, loop.start);
   }
   return first;
 }
@@ -58,15 +64,20 @@ function cellFor(variable: Variable, uses: Reference[]): Variable["cell"] {
   const changes = (use: Reference): boolean => use.mode === "init" || (use.mode === "write" && kind !== "const");
   if (!uses.some((use) => changes(use) && (use.fn !== owner || use.at > capturedAt))) return null;
   // A cell that is made at the declaration is not shared between two resumptions of its initialiser.
-  const isUsedEarly = (use: Reference): boolean => use.mode !== "init" && (closureAround(use)?.createdAt ?? use.at) < variable.declaredUntil;
+  const isUsedEarly = (use: Reference): boolean =>
+    use.mode !== "init" && (closureAround(use)?.createdAt ?? use.at) < variable.declaredUntil;
   return variable.declaredUntil === 0 || uses.some(isUsedEarly) ? "early" : "late";
 }
 
 /** In sloppy code, a parameter and its element of `arguments` are one variable. It matters if either can change. */
 function aliasesArguments(fn: Fn): boolean {
   const uses = fn.implicit.arguments?.references ?? [];
-  if (fn.strict || uses.length === 0 || !(fn.node as t.Function).params.every(({ type }) => type === "Identifier")) return false;
-  return uses.some(({ mode }) => mode !== "peek") || fn.variables.some(({ kind, isReassigned }) => kind === "parameter" && isReassigned);
+  if (fn.strict || uses.length === 0 || !(fn.node as t.Function).params.every(({ type }) => type === "Identifier"))
+    return false;
+  return (
+    uses.some(({ mode }) => mode !== "peek") ||
+    fn.variables.some(({ kind, isReassigned }) => kind === "parameter" && isReassigned)
+  );
 }
 
 /** All of a function's variables will share one scope, with what it captures and what it takes from native code. */
@@ -76,7 +87,11 @@ function rename(cx: Compilation, fn: Fn, variables: Variable[]): void {
     const { sourceName, kind } = variable;
     if (kind !== "self" && variable.references.length === 0) continue;
     // A name such as `yield` or `arguments` can mean something else in the code that passes it on to a closure.
-    const isReserved = kind === "implicit" || kind === "self" || !t.isValidIdentifier(sourceName) || /^(arguments|eval)$/.test(sourceName);
+    const isReserved =
+      kind === "implicit" ||
+      kind === "self" ||
+      !t.isValidIdentifier(sourceName) ||
+      /^(arguments|eval)$/.test(sourceName);
     if (isReserved || taken.has(sourceName)) variable.name = cx.fresh(sourceName);
     taken.add(sourceName);
   }

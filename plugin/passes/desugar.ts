@@ -1,7 +1,23 @@
 // Rewrites the rarer constructs in terms of common ones, so that later passes see a smaller language.
 // Native code changes only where a function declaration has no block around it.
 import * as t from "@babel/types";
-import { assign, at, binary, block, call, declare, dot, id, index, nothing, number, set, statement, string, when } from "../ast/build.js";
+import {
+  assign,
+  at,
+  binary,
+  block,
+  call,
+  declare,
+  dot,
+  id,
+  index,
+  nothing,
+  number,
+  set,
+  statement,
+  string,
+  when,
+} from "../ast/build.js";
 import { mapChildren } from "../ast/walk.js";
 import type { Compilation } from "../compilation.js";
 
@@ -15,7 +31,12 @@ const TYPE_WRAPPERS = new Set([
   "ParenthesizedExpression",
 ]);
 
-const TYPE_DECLARATIONS = new Set(["TSInterfaceDeclaration", "TSTypeAliasDeclaration", "TSDeclareFunction", "TypeAlias"]);
+const TYPE_DECLARATIONS = new Set([
+  "TSInterfaceDeclaration",
+  "TSTypeAliasDeclaration",
+  "TSDeclareFunction",
+  "TypeAlias",
+]);
 
 export function desugar(cx: Compilation): void {
   function visit(node: t.Node, inCompiled: boolean, labels: t.Identifier[] = []): t.Node {
@@ -29,7 +50,9 @@ export function desugar(cx: Compilation): void {
     if (compiled && TYPE_DECLARATIONS.has(node.type)) return t.emptyStatement();
     if (node.type === "LabeledStatement") {
       // A loop that becomes a block of statements takes its labels inside with it.
-      return node.body.type === "FunctionDeclaration" ? visit(node.body, compiled) : visit(node.body, compiled, [...labels, node.label]);
+      return node.body.type === "FunctionDeclaration"
+        ? visit(node.body, compiled)
+        : visit(node.body, compiled, [...labels, node.label]);
     }
     if (compiled && node.type === "ForOfStatement") moveUsingIntoBody(cx, node);
     if (fn?.compiled && t.isArrowFunctionExpression(node) && node.body.type !== "BlockStatement") {
@@ -84,7 +107,14 @@ function forAwait(cx: Compilation, loop: t.ForOfStatement, labels: t.Identifier[
       [labelled(labels, t.forStatement(null, null, null, body))],
       error,
       // An error from closing gives way to the one that is leaving the loop.
-      [attempt(close((result) => result), cx.fresh("ignored"), []), t.throwStatement(id(error))],
+      [
+        attempt(
+          close((result) => result),
+          cx.fresh("ignored"),
+          [],
+        ),
+        t.throwStatement(id(error)),
+      ],
       close((result) => cx.callHelper("checkResult", result)),
     ),
   ]);
@@ -110,7 +140,11 @@ function withDisposal(cx: Compilation, scope: t.BlockStatement): t.BlockStatemen
   const error = cx.fresh("error");
   const top = (field: string): t.Expression => dot(id(stack), field);
   const declarations = scope.body.filter(isUsing);
-  const dispose = t.conditionalExpression(top("dispose"), at(scope, call(dot(top("dispose"), "call"), [top("value")])), nothing());
+  const dispose = t.conditionalExpression(
+    top("dispose"),
+    at(scope, call(dot(top("dispose"), "call"), [top("value")])),
+    nothing(),
+  );
   const step = [declare("const", [[result, dispose]])];
   if (declarations.some(({ kind }) => kind === "await using")) {
     const awaited = at(scope, t.awaitExpression(t.conditionalExpression(top("isAsync"), id(result), nothing())));
@@ -119,17 +153,28 @@ function withDisposal(cx: Compilation, scope: t.BlockStatement): t.BlockStatemen
   for (const declaration of declarations) {
     const awaits = declaration.kind === "await using";
     for (const declarator of declaration.declarations) {
-      declarator.init = dot(assign(stack, cx.callHelper("use", id(stack), declarator.init!, t.booleanLiteral(awaits))), "value");
+      declarator.init = dot(
+        assign(stack, cx.callHelper("use", id(stack), declarator.init!, t.booleanLiteral(awaits))),
+        "value",
+      );
     }
     declaration.kind = "const";
   }
   const disposeOne = attempt(step, error, [set(failure, cx.callHelper("suppress", id(error), id(failure)))]);
   scope.body = [
-    declare("let", [[stack, t.nullLiteral()], [failure, t.nullLiteral()]]),
-    attempt(scope.body, error, [set(failure, t.arrayExpression([id(error)]))], [
-      t.forStatement(null, id(stack), assign(stack, top("rest")), disposeOne),
-      when(binary(id(failure), "!==", t.nullLiteral()), [t.throwStatement(index(id(failure), number(0)))]),
+    declare("let", [
+      [stack, t.nullLiteral()],
+      [failure, t.nullLiteral()],
     ]),
+    attempt(
+      scope.body,
+      error,
+      [set(failure, t.arrayExpression([id(error)]))],
+      [
+        t.forStatement(null, id(stack), assign(stack, top("rest")), disposeOne),
+        when(binary(id(failure), "!==", t.nullLiteral()), [t.throwStatement(index(id(failure), number(0)))]),
+      ],
+    ),
   ];
   return scope;
 }

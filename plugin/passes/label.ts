@@ -24,8 +24,8 @@ function hashText(text: string, seed = 0): number {
   return hash;
 }
 
-/** Six digits at most. */
-const digest = (hash: number): string => (hash >>> 1).toString(36);
+/** Hashes are compared only among the few things that share a label, so 21 bits are enough. */
+const digest = (hash: number): number => hash >>> 11;
 
 export function label(cx: Compilation): void {
   const textOf = (node: t.Node): string => cx.descriptions.get(node)?.text ?? OPAQUE;
@@ -36,7 +36,8 @@ export function label(cx: Compilation): void {
   function visit(node: t.Node, parent: t.Node, context: string): Hashes {
     const fn = cx.functionOf.get(node);
     const outerCalls = calls;
-    const isUnit = t.isStatement(node) || node.type === "VariableDeclarator" || (t.isStatement(parent) && t.isExpression(node));
+    const isUnit =
+      t.isStatement(node) || node.type === "VariableDeclarator" || (t.isStatement(parent) && t.isExpression(node));
     if (isUnit) calls = [];
     const own = hashText(ownContent(cx, node), hashText(node.type));
     const hashes = { deep: own, shallow: own };
@@ -63,9 +64,12 @@ export function label(cx: Compilation): void {
     const text = node.type === "Identifier" ? cx.stableName(node.name) : printed(node, textOf);
     const site = cx.isSuspension(node) ? callLabel(node) : null;
     const isPath = !text.includes("(") && !t.isLiteral(node);
-    const description: Description = { text, label: isPath ? text : site?.endsWith('")') ? site : `#${digest(hash)}` };
+    const description: Description = {
+      text,
+      label: isPath ? text : site?.endsWith('")') ? site : `#${digest(hash).toString(36)}`,
+    };
     if (site !== null) {
-      description.site = [site, ""];
+      description.site = [site, 0];
       calls.push(description);
     }
     cx.descriptions.set(node, description);
@@ -75,8 +79,12 @@ export function label(cx: Compilation): void {
   function callLabel(node: t.Node): string {
     if (node.type === "AwaitExpression") return `await ${node.argument && textOf(node.argument)}`;
     if (node.type === "TaggedTemplateExpression") return textOf(node.tag);
-    const { callee, arguments: [first] } = node as t.CallExpression;
-    const name = first?.type === "StringLiteral" ? first.value : first?.type === "TemplateLiteral" ? templateShape(first) : null;
+    const {
+      callee,
+      arguments: [first],
+    } = node as t.CallExpression;
+    const name =
+      first?.type === "StringLiteral" ? first.value : first?.type === "TemplateLiteral" ? templateShape(first) : null;
     if (name === null) return textOf(callee);
     return `${textOf(callee)}(${JSON.stringify(name.length > LONGEST_TEXT ? digest(hashText(name)) : name)})`;
   }
@@ -101,7 +109,9 @@ function contextAt(node: t.Node, context: string): string {
   if (node.type === "VariableDeclarator") return boundIdentifiers(node.id)[0]?.name ?? "";
   if (t.isStatement(node)) return "";
   if (!("key" in node)) return context;
-  const prefix = ("static" in node && node.static ? "static " : "") + (t.isMethod(node) && node.kind.length === 3 ? `${node.kind} ` : "");
+  const prefix =
+    ("static" in node && node.static ? "static " : "") +
+    (t.isMethod(node) && node.kind.length === 3 ? `${node.kind} ` : "");
   return `${context === "" ? "" : `${context}.`}${prefix}${staticKey(node as t.ObjectProperty) ?? "[]"}`;
 }
 
@@ -122,10 +132,13 @@ function printed(node: t.Node, textOf: (node: t.Node) => string): string {
   else if (node.type === "StringLiteral") text = `"${node.value}"`;
   else if (node.type === "NumericLiteral" || node.type === "BooleanLiteral") text = String(node.value);
   else if (node.type === "NullLiteral") text = "null";
-  else if (node.type === "CallExpression" || node.type === "OptionalCallExpression") text = `${textOf(node.callee)}(...)`;
+  else if (node.type === "CallExpression" || node.type === "OptionalCallExpression")
+    text = `${textOf(node.callee)}(...)`;
   else if (node.type === "MemberExpression" || node.type === "OptionalMemberExpression") {
-    const key = node.property.type === "NumericLiteral" ? null : staticKey({ key: node.property, computed: node.computed });
-    const suffix = key === null ? `${node.optional ? "?." : ""}[${textOf(node.property)}]` : `${node.optional ? "?" : ""}.${key}`;
+    const key =
+      node.property.type === "NumericLiteral" ? null : staticKey({ key: node.property, computed: node.computed });
+    const suffix =
+      key === null ? `${node.optional ? "?." : ""}[${textOf(node.property)}]` : `${node.optional ? "?" : ""}.${key}`;
     text = textOf(node.object) + suffix;
     if (text.length > LONGEST_TEXT) text = OPAQUE + suffix;
   }

@@ -14,7 +14,8 @@ export function lift(cx: Compilation): void {
     if (node.type === "ObjectExpression") return liftMethods(cx, node);
     if (t.isClass(node)) liftClassMethods(cx, node);
     if (node.type === "SwitchCase") noteHost(cx, node.consequent);
-    else if (node.type === "Program" || node.type === "BlockStatement" || node.type === "StaticBlock") noteHost(cx, node.body);
+    else if (node.type === "Program" || node.type === "BlockStatement" || node.type === "StaticBlock")
+      noteHost(cx, node.body);
     return fn?.isLifted && !t.isMethod(node) ? creation(cx, fn) : node;
   }
   visit(cx.program);
@@ -71,7 +72,8 @@ function keyValue(cx: Compilation, member: t.ObjectMethod | t.ObjectProperty): t
 
 function liftMethods(cx: Compilation, literal: t.ObjectExpression): t.Expression {
   const lifted = (member: t.Node): Fn | undefined => [cx.functionOf.get(member)].find((fn) => fn?.isLifted);
-  const isAccessor = (member: t.Node): member is t.ObjectMethod & { kind: "get" | "set" } => member.type === "ObjectMethod" && member.kind !== "method";
+  const isAccessor = (member: t.Node): member is t.ObjectMethod & { kind: "get" | "set" } =>
+    member.type === "ObjectMethod" && member.kind !== "method";
   const usesSuper = literal.properties.some((member) => lifted(member) && needsHome(lifted(member)!));
 
   literal.properties = literal.properties.map((member) => {
@@ -80,9 +82,15 @@ function liftMethods(cx: Compilation, literal: t.ObjectExpression): t.Expression
     if (fn === undefined && (member.type === "ObjectMethod" || !member.computed)) return member;
     const value = fn ? creation(cx, fn) : ((member as t.ObjectProperty).value as t.Expression);
     const key = staticKey(member);
-    if (key === null && cx.anonymous.has(value)) return t.spreadElement(cx.callHelper("namedProperty", keyValue(cx, member), value));
+    if (key === null && cx.anonymous.has(value))
+      return t.spreadElement(cx.callHelper("namedProperty", keyValue(cx, member), value));
     if (fn === undefined) return member;
-    return at(member, key === "__proto__" ? t.objectProperty(string(key), value, true) : t.objectProperty(member.key, value, member.computed));
+    return at(
+      member,
+      key === "__proto__"
+        ? t.objectProperty(string(key), value, true)
+        : t.objectProperty(member.key, value, member.computed),
+    );
   });
 
   let result: t.Expression = literal;
@@ -95,7 +103,8 @@ function liftMethods(cx: Compilation, literal: t.ObjectExpression): t.Expression
       } else if (setsPrototype(member)) {
         parts.push(t.arrayExpression([string("prototype"), member.value as t.Expression]));
       } else {
-        if (run === null || parts.at(-1)!.elements[1] !== run) parts.push(t.arrayExpression([string("properties"), (run = t.objectExpression([]))]));
+        if (run === null || parts.at(-1)!.elements[1] !== run)
+          parts.push(t.arrayExpression([string("properties"), (run = t.objectExpression([]))]));
         run.properties.push(member);
       }
     }
@@ -118,10 +127,17 @@ function liftClassMethods(cx: Compilation, node: t.Class): void {
     if (member.type === "ClassPrivateMethod") return privateMethod(cx, node, member, fn);
     const { key, computed, static: isStatic } = member as t.ClassMethod;
     const parameters = Array.from({ length }, (_, i) => id(cx.shared(String(i))));
-    return [at(member, t.classMethod("method", key, parameters, block([t.returnStatement(creation(cx, fn))]), computed, isStatic))];
+    return [
+      at(
+        member,
+        t.classMethod("method", key, parameters, block([t.returnStatement(creation(cx, fn))]), computed, isStatic),
+      ),
+    ];
   });
   if (methods.some(isCompiled)) {
-    node.body.body.unshift(t.staticBlock([statement(cx.callHelper("installMethods", t.thisExpression(), number(length)))]));
+    node.body.body.unshift(
+      t.staticBlock([statement(cx.callHelper("installMethods", t.thisExpression(), number(length)))]),
+    );
   }
 }
 
@@ -134,7 +150,12 @@ function lengthOf({ params }: t.Function): number {
 function privateMethod(cx: Compilation, owner: t.Class, method: t.ClassPrivateMethod, fn: Fn): t.ClassPrivateMethod[] {
   let made = creation(cx, fn);
   if (needsHome(fn)) {
-    if (!owner.id) throw cx.host.error(method, "SEGNO_UNSUPPORTED", "A compiled private method can use super only in a class with a name. Name the class.");
+    if (!owner.id)
+      throw cx.host.error(
+        method,
+        "SEGNO_UNSUPPORTED",
+        "A compiled private method can use super only in a class with a name. Name the class.",
+      );
     made = cx.callHelper("setHome", made, method.static ? id(owner.id.name) : dot(id(owner.id.name), "prototype"));
   }
   const name = cx.fresh(`make$${method.key.id.name}`);

@@ -33,11 +33,21 @@ export function link(cx: Compilation): void {
   }
   cx.compiled.forEach(isLeaf);
 
-  for (const fn of callsTo.keys()) {
+  for (const fn of cx.compiled) {
+    // A function expression's own name is a captured value too.
+    const usesOwnName = fn.implicit.self?.references.some(({ linksTo }) => linksTo === null) ?? false;
+    fn.sharesEntry =
+      fn.binding?.isExported === true &&
+      fn.binding.constantFunction === fn &&
+      !fn.isLeaf &&
+      canHaveEntry(fn) &&
+      !usesOwnName;
+    if (!callsTo.has(fn) && !fn.sharesEntry) continue;
     fn.direct = cx.fresh(`${fn.name}$direct`);
     (fn.isLeaf ? cx.intrinsics : cx.directEntries).add(fn.direct);
     const { binding } = fn;
-    fn.escapes = !binding?.isManaged || binding.references.some(({ mode, linksTo }) => mode !== "init" && linksTo === null);
+    fn.escapes =
+      !binding?.isManaged || binding.references.some(({ mode, linksTo }) => mode !== "init" && linksTo === null);
   }
 }
 
@@ -56,16 +66,20 @@ export function isSelfReference({ fn, variable }: Reference): boolean {
 
 function mayBeUninitialized(reference: Reference): boolean {
   const { variable, mode } = reference;
-  if (mode === "init" || variable.initializedAt === 0 || variable.kind === "function" || isSelfReference(reference)) return false;
+  if (mode === "init" || variable.initializedAt === 0 || variable.kind === "function" || isSelfReference(reference))
+    return false;
   return variable.isSkippable || (closureAround(reference)?.createdAt ?? reference.at) < variable.initializedAt;
+}
+
+/** A direct entry gets its named arguments and nothing else. */
+function canHaveEntry({ compiled, isAsync, implicit, node }: Fn): boolean {
+  const needsMore = [implicit.this, implicit.arguments, implicit.target].some((used) => used?.references.length);
+  return compiled && !isAsync && !needsMore && (node as t.Function).params.at(-1)?.type !== "RestElement";
 }
 
 function linkTarget({ fn, variable, mode, isChecked }: Reference): Fn | null {
   const target = mode === "call" && fn.compiled ? variable.constantFunction : null;
-  if (target === null || !target.compiled || target.isAsync || (isChecked && variable.isManaged)) return null;
-  const { implicit } = target;
-  if ([implicit.this, implicit.arguments, implicit.target].some((used) => used?.references.length)) return null;
-  if ((target.node as t.Function).params.at(-1)?.type === "RestElement") return null;
+  if (target === null || !canHaveEntry(target) || (isChecked && variable.isManaged)) return null;
   // A function expression that stays in place keeps its generated functions to itself.
   return target.isRoot && target.inPlace && !target.isDeclaration && !fn.isWithin(target) ? null : target;
 }

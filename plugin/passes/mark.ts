@@ -73,7 +73,8 @@ function nameOf(node: t.Function | t.Class, parent: t.Node): string {
   if ("id" in node && node.id) return node.id.name;
   if ("key" in node) return node.kind === "method" ? (staticKey(node) ?? "") : "";
   if (parent.type === "ExportDefaultDeclaration") return "default";
-  if (t.isProperty(parent)) return parent.value === node && !setsPrototype(parent as t.Node) ? (staticKey(parent) ?? "") : "";
+  if (t.isProperty(parent))
+    return parent.value === node && !setsPrototype(parent as t.Node) ? (staticKey(parent) ?? "") : "";
   const target = namingTarget(parent);
   return target?.type === "Identifier" && !target.extra?.parenthesized ? target.name : "";
 }
@@ -82,7 +83,9 @@ function nameOf(node: t.Function | t.Class, parent: t.Node): string {
 export function namingTarget(parent: t.Node): t.Node | null {
   if (parent.type === "VariableDeclarator") return parent.id;
   if (parent.type === "AssignmentPattern") return parent.left;
-  return parent.type === "AssignmentExpression" && ["=", "&&=", "||=", "??="].includes(parent.operator) ? parent.left : null;
+  return parent.type === "AssignmentExpression" && ["=", "&&=", "||=", "??="].includes(parent.operator)
+    ? parent.left
+    : null;
 }
 
 function hasUseStrict(body: t.Node): boolean {
@@ -99,7 +102,11 @@ function takeDirective(cx: Compilation, body: t.Program | t.BlockStatement): str
       return true;
     }
     if (found !== null && found !== text) {
-      throw cx.host.error(directive, "SEGNO_UNSUPPORTED", `"${MARK}" and "${OPT_OUT}" contradict each other. Remove one.`);
+      throw cx.host.error(
+        directive,
+        "SEGNO_UNSUPPORTED",
+        `"${MARK}" and "${OPT_OUT}" contradict each other. Remove one.`,
+      );
     }
     found = text;
     // The opt-out stays, so that compiling the output again with `all` still leaves this code alone.
@@ -116,10 +123,17 @@ function nearMiss(text: string): string | null {
 
 function warnIfMisplaced(cx: Compilation, { expression }: t.ExpressionStatement): void {
   const isTemplate = expression.type === "TemplateLiteral" && expression.expressions.length === 0;
-  const text = isTemplate ? expression.quasis[0]!.value.raw : expression.type === "StringLiteral" ? expression.value : "";
+  const text = isTemplate
+    ? expression.quasis[0]!.value.raw
+    : expression.type === "StringLiteral"
+      ? expression.value
+      : "";
   const meant = nearMiss(text);
   if (meant === null) return;
-  cx.host.warn(expression, `This has no effect. Write "${meant}" in plain quotes, as the first statement of a function or file.`);
+  cx.host.warn(
+    expression,
+    `This has no effect. Write "${meant}" in plain quotes, as the first statement of a function or file.`,
+  );
 }
 
 /** Whether this file is the plugin's own output. */

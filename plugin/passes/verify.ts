@@ -13,10 +13,14 @@ export function verify(cx: Compilation): void {
         const message = `The compiler left this ${node.type} in a place where it is not allowed. This is a bug in Segno: please report it.`;
         throw cx.host.error(node.loc ? node : fn.node, "SEGNO_COMPILER_BUG", message);
       }
-      eachChild(node, (child) => check(child, allowed));
+      // A call to an import is a choice between two calls.
+      eachChild(node, (child, key) =>
+        check(child, node === allowed && (key === "consequent" || key === "alternate") ? child : allowed),
+      );
     };
     eachStep(fn.steps, (step) => {
-      if (step.kind === "plain") check(step.node, step.node.type === "ReturnStatement" ? (step.node.argument ?? null) : null);
+      if (step.kind === "plain")
+        check(step.node, step.node.type === "ReturnStatement" ? (step.node.argument ?? null) : null);
       else if (step.kind === "call") check(step.expression, step.expression);
       else if (step.kind === "if") check(step.test);
       else if (step.kind === "switch") for (const { test } of step.cases) check(test);

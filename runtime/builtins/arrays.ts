@@ -89,7 +89,8 @@ function fold(list: List, combine: Callback, initial: unknown[], step: 1 | -1): 
 }
 
 export const reduce = (list: List, combine: Callback, initial: unknown[]): unknown => fold(list, combine, initial, 1);
-export const reduceRight = (list: List, combine: Callback, initial: unknown[]): unknown => fold(list, combine, initial, -1);
+export const reduceRight = (list: List, combine: Callback, initial: unknown[]): unknown =>
+  fold(list, combine, initial, -1);
 
 /** `Array.from`. `iterable` is null for an array-like. */
 export function from(type: Constructor, list: List, iterable: Iterable<unknown> | null, visit: Callback): unknown[] {

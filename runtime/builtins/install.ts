@@ -2,7 +2,7 @@
 import { COMPILED, LEAF } from "../format.js";
 import { claimIfDirect } from "../control/prompts.js";
 import { apply, bindTo, link, lookUp, overrides } from "../machine/calls.js";
-import { closure, definePrimitives, originOf } from "../machine/origin.js";
+import { definePrimitives, originOf, stamp } from "../machine/origin.js";
 import { type Callable, hooks, rt } from "../machine/state.js";
 import * as arrays from "./arrays.js";
 import { type Match, replaceMatches } from "./replace.js";
@@ -39,7 +39,7 @@ function bind(target: Callable, self: unknown, ...args: unknown[]): Callable {
   const actual = overrides.get(target) ?? target;
   const origin = originOf(actual);
   const bound = bindTo(actual, self, ...args);
-  return closure(bound, [(origin?.[0] ?? LEAF) & (COMPILED | LEAF), bindTo, actual, self, ...args]);
+  return stamp(bound, [(origin?.[0] ?? LEAF) & (COMPILED | LEAF), bindTo, actual, self, ...args]);
 }
 
 function withReceiver(callback: unknown, self: unknown): unknown {
@@ -79,11 +79,24 @@ function installArrayMethod(name: string, twin: unknown, takesReceiver: boolean)
   });
 }
 
-const { forEach, map, filter, flatMap, some, every, find, findIndex, findLast, findLastIndex, reduce, reduceRight } = arrays;
-for (const [name, twin] of Object.entries({ forEach, map, filter, flatMap, some, every, find, findIndex, findLast, findLastIndex })) {
+const { forEach, map, filter, flatMap, some, every, find, findIndex, findLast, findLastIndex, reduce, reduceRight } =
+  arrays;
+for (const [name, twin] of Object.entries({
+  forEach,
+  map,
+  filter,
+  flatMap,
+  some,
+  every,
+  find,
+  findIndex,
+  findLast,
+  findLastIndex,
+})) {
   installArrayMethod(name, twin, true);
 }
-for (const [name, twin] of Object.entries({ reduce, reduceRight, sort, toSorted })) installArrayMethod(name, twin, false);
+for (const [name, twin] of Object.entries({ reduce, reduceRight, sort, toSorted }))
+  installArrayMethod(name, twin, false);
 
 /** An iterable that `Array.from` has already read the iterator method of. */
 function iterableOf(items: Partial<Iterable<unknown>>): unknown {
@@ -97,7 +110,9 @@ function iterableOf(items: Partial<Iterable<unknown>>): unknown {
 
 function isConstructor(value: unknown): boolean {
   try {
-    return isFunction(value) && Boolean(new (new Proxy(value, { construct: () => ({}) }) as unknown as new () => object)());
+    return (
+      isFunction(value) && Boolean(new (new Proxy(value, { construct: () => ({}) }) as unknown as new () => object)())
+    );
   } catch {
     return false;
   }
@@ -116,7 +131,8 @@ install(Array, "Array", "from", (type, args, depth, native) => {
 for (const { prototype, name } of [Map, Set]) {
   const { entries } = prototype;
   install(prototype, name, "forEach", (self, args, depth, native) => {
-    if ((self as Set<unknown> | undefined)?.entries !== entries || !maySuspend(args[0])) return apply(native, self, args);
+    if ((self as Set<unknown> | undefined)?.entries !== entries || !maySuspend(args[0]))
+      return apply(native, self, args);
     const visit = withReceiver(args[0], args[1]);
     return link(arrays.forEachEntry, depth)(self, visit);
   });

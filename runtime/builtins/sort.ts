@@ -17,7 +17,7 @@ function insertionSort(items: unknown[], compare: Compare): unknown[] {
   if (descends) sorted.reverse();
   for (; run < items.length; run++) {
     let low = 0;
-    for (let high = run; low < high; ) {
+    for (let high = run; low < high;) {
       const middle = (low + high) >> 1;
       if (+compare(items[run], sorted[middle]) < 0) high = middle;
       else low = middle + 1;

@@ -3,7 +3,8 @@ import { badArgument, expectFunction, SegnoError } from "../errors.js";
 import { apply, link } from "../machine/calls.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
-import { type Callable, type Code, ENV, type Frame, frameOn, rt, Scope, throwValue } from "../machine/state.js";
+import { type Callable, type Code, ENV, type Frame, rt, Scope } from "../machine/state.js";
+import { frameOn, throwValue } from "../machine/unwind.js";
 import { Fiber, leave, suspendFiber } from "./coroutine.js";
 import { currentEntries } from "./dynamic.js";
 import { claimOperator } from "./prompts.js";
@@ -88,7 +89,10 @@ async function drive(run: Run): Promise<unknown> {
 }
 
 /** Calls `fn` now, lets it `wait` at any call depth, and returns a promise for its result. */
-export function runAsync<Args extends unknown[], Result>(fn: (...args: Args) => Result, ...args: Args): Promise<Awaited<Result>> {
+export function runAsync<Args extends unknown[], Result>(
+  fn: (...args: Args) => Result,
+  ...args: Args
+): Promise<Awaited<Result>> {
   expectFunction("runAsync", fn);
   return drive(startTask((depth) => apply(link(fn, depth), undefined, args))) as Promise<Awaited<Result>>;
 }
@@ -139,8 +143,13 @@ export function wait<T>(promise: T): Awaited<T> {
 export function awaitValue(_depth: number, promise: unknown): never {
   const { owner } = rt.scope.entry;
   if (owner instanceof Task) return suspendFiber(owner, promise);
-  const message = 'wait has no runAsync around it. Start the code with runAsync(fn), or from an async function with "use cps".';
-  throw noDelimiter("wait", (scope) => scope.entry.owner instanceof Task, () => new SegnoError("SEGNO_NO_RUN_ASYNC", message));
+  const message =
+    'wait has no runAsync around it. Start the code with runAsync(fn), or from an async function with "use cps".';
+  throw noDelimiter(
+    "wait",
+    (scope) => scope.entry.owner instanceof Task,
+    () => new SegnoError("SEGNO_NO_RUN_ASYNC", message),
+  );
 }
 
 definePrimitives({ runAsync, runAbortable, wait });

@@ -48,7 +48,10 @@ export function thunk(step: () => unknown): Thunk {
 }
 
 /** Calls `fn`, forces thunks until a step gives something else, and returns that. */
-export function trampoline<Args extends unknown[], Result>(fn: (...args: Args) => Result, ...args: Args): Exclude<Result, Thunk> {
+export function trampoline<Args extends unknown[], Result>(
+  fn: (...args: Args) => Result,
+  ...args: Args
+): Exclude<Result, Thunk> {
   expectFunction("trampoline", fn);
   return force(new Thunk(fn, args)) as Exclude<Result, Thunk>;
 }
@@ -60,7 +63,12 @@ function callThen(fn: Callable, k: Callable, env: Env, args: unknown[]): unknown
 }
 
 /** Calls any function under `env` and passes its result to `k`. Hand-written CPS must return what this returns. */
-export function call<Args extends unknown[], Result>(fn: (...args: Args) => Result, k: Next<Result>, env: Env, ...args: Args): unknown {
+export function call<Args extends unknown[], Result>(
+  fn: (...args: Args) => Result,
+  k: Next<Result>,
+  env: Env,
+  ...args: Args
+): unknown {
   expectFunction("call", fn);
   expectFunction("call", k);
   const step = new Thunk(callThen, [fn, k, env, args]);

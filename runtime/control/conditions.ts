@@ -49,7 +49,8 @@ export interface Running {
 export function handlersFor(operator: string, body: unknown, clauses: readonly unknown[], unwinds: boolean): Handlers {
   expectFunction(operator, body);
   for (const clause of clauses) {
-    if (!(clause instanceof Clause) || isEffect(clause.key)) throw badArgument(operator, "clauses made by on(Type, handler)", clause);
+    if (!(clause instanceof Clause) || isEffect(clause.key))
+      throw badArgument(operator, "clauses made by on(Type, handler)", clause);
   }
   return { clauses: clauses as Clause[], unwinds };
 }
@@ -57,13 +58,15 @@ export function handlersFor(operator: string, body: unknown, clauses: readonly u
 /** The handler of the first clause that takes `condition`. A primitive counts as an instance of its wrapper class. */
 export function handlerOf({ clauses }: Handlers, condition: unknown): Callable | undefined {
   if (condition === null || condition === undefined) return undefined;
-  return clauses.find(({ key }) => condition instanceof (key as Callable) || Object(condition) instanceof (key as Callable))?.handler;
+  return clauses.find(
+    ({ key }) => condition instanceof (key as Callable) || Object(condition) instanceof (key as Callable),
+  )?.handler;
 }
 
 /** Calls `body` with `value` added under `key`. */
 export function withClauses<Result>(key: string, value: unknown, body: () => Result): Result {
   const depth = claim(withClauses);
-  if (depth < 0) return enter(withClauses, undefined, [key, value, body]);
+  if (depth < 0) return enter(withClauses, [key, value, body]);
   return within(new Scope(rt.scope, CLAUSES, key, value), depth, body);
 }
 
@@ -73,7 +76,7 @@ export function withClauses<Result>(key: string, value: unknown, body: () => Res
  */
 export function raise<Result = never>(condition: unknown): Result {
   const depth = claim(raise);
-  if (depth < 0) return enter(raise, undefined, [condition]);
+  if (depth < 0) return enter(raise, [condition]);
   let hiddenThrough: Handlers | undefined;
   let handler: Callable | undefined;
   const found = findInScope<Handlers | Running>(HANDLERS, (entry) => {
@@ -87,7 +90,9 @@ export function raise<Result = never>(condition: unknown): Result {
     return handler !== undefined;
   }) as Handlers | undefined;
   if (found === undefined || found.unwinds) throw condition;
-  return within(new Scope(rt.scope, CLAUSES, HANDLERS, { running: found }), depth, () => link(handler, depth - 3)(condition));
+  return within(new Scope(rt.scope, CLAUSES, HANDLERS, { running: found }), depth, () =>
+    link(handler, depth - 3)(condition),
+  );
 }
 
 /** What `invokeRestart` makes the scope of its `restartCase` return. */

@@ -6,7 +6,8 @@ import { exitFrom } from "../machine/continuation.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
 import { Region } from "../machine/regions.js";
-import { capture, type Code, Entry, type Frame, frameOn, type Owner, rt, type Scope, throwValue, transfer } from "../machine/state.js";
+import { type Code, Entry, type Frame, type Owner, rt, type Scope } from "../machine/state.js";
+import { capture, frameOn, throwValue, transfer } from "../machine/unwind.js";
 import { trampoline } from "../machine/trampoline.js";
 import { claimOperator } from "./prompts.js";
 
@@ -90,7 +91,10 @@ export class Coroutine<In = unknown, Out = unknown> {
 
   #suspended(method: string): Fiber {
     if (this.#fiber.scope !== null) return this.#fiber;
-    throw new SegnoError("SEGNO_COROUTINE_STATE", `Cannot ${method} a coroutine that is ${this.state}. Check its state first.`);
+    throw new SegnoError(
+      "SEGNO_COROUTINE_STATE",
+      `Cannot ${method} a coroutine that is ${this.state}. Check its state first.`,
+    );
   }
 
   /**
@@ -101,7 +105,11 @@ export class Coroutine<In = unknown, Out = unknown> {
     claimOperator(Coroutine.suspend, operator);
     const fiber = coroutine.#fiber;
     if (rt.scope.entry === fiber.entry) return suspendFiber(fiber, value);
-    throw outsideFiber(operator, fiber, "its coroutine. Call it only from the body, or from functions that the body calls.");
+    throw outsideFiber(
+      operator,
+      fiber,
+      "its coroutine. Call it only from the body, or from functions that the body calls.",
+    );
   }
 }
 

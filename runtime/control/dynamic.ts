@@ -73,7 +73,7 @@ export class Dynamic<T> {
   /** Calls `body` with the variable bound to `value`. */
   run<Result>(value: T, body: () => Result): Result {
     const depth = claim(run);
-    if (depth < 0) return enter(run, this, [value, body]);
+    if (depth < 0) return enter(run, [value, body], this);
     expectFunction("run", body);
     return within(new Scope(rt.scope, BINDING, this, { value }), depth, body);
   }
@@ -104,7 +104,7 @@ export function currentEnv(): Env {
 /** Calls `body` with the bindings and condition handlers of `env`, in place of the current ones. */
 export function withEnv<Result>(env: Env, body: () => Result): Result {
   const depth = claim(withEnv);
-  if (depth < 0) return enter(withEnv, undefined, [env, body]);
+  if (depth < 0) return enter(withEnv, [env, body]);
   if (!(env instanceof Env)) throw badArgument("withEnv", "an environment from currentEnv()", env);
   expectFunction("withEnv", body);
   return within(new Scope(rt.scope, ENV, undefined, env.entries), depth, body);
@@ -113,7 +113,7 @@ export function withEnv<Result>(env: Env, body: () => Result): Result {
 function boundTo(entries: EnvEntry | null, fn: Callable): Callable {
   function bound(this: unknown, ...args: unknown[]): unknown {
     const depth = claim(bound);
-    if (depth < 0) return enter(bound, this, args);
+    if (depth < 0) return enter(bound, args, this);
     return within(new Scope(rt.scope, ENV, undefined, entries), depth, () => apply(link(fn, depth - 3), this, args));
   }
   return closure(bound, [COMPILED, boundTo, entries, fn]);

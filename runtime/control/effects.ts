@@ -4,9 +4,10 @@ import { COMPILED, TAIL_RESUMES } from "../format.js";
 import { apply, claim, enter, link } from "../machine/calls.js";
 import { compose, Continuation } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
-import { closure, definePrimitives, hasTrait, originOf } from "../machine/origin.js";
+import { definePrimitives, hasTrait, originOf, stamp } from "../machine/origin.js";
 import { dropTo, recover, within } from "../machine/scopes.js";
-import { type Callable, capture, type Code, delimiter, ENTRY, type Frame, frameOn, HANDLER, rt, save, type Scope, transfer } from "../machine/state.js";
+import { type Callable, type Code, delimiter, ENTRY, type Frame, HANDLER, rt, type Scope } from "../machine/state.js";
+import { capture, frameOn, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
 import { claimIfDirect, composable } from "./prompts.js";
 
 declare const types: unique symbol;
@@ -47,12 +48,14 @@ export function effect<Args extends unknown[] = [], Result = void>(name = "effec
     for (let scope = rt.scope; scope.kind !== ENTRY; scope = scope.parent) {
       const clause = clauseIn(scope, perform);
       if (clause === undefined) continue;
-      return clause.inPlace && rt.depth > 0 ? handleInPlace(scope, clause.handler, args) : capture(suspendTo, scope, clause.handler, args);
+      return clause.inPlace && rt.depth > 0
+        ? handleInPlace(scope, clause.handler, args)
+        : capture(suspendTo, scope, clause.handler, args);
     }
     throw unhandled(name, perform);
   };
   Object.defineProperty(perform, "name", { value: name });
-  return closure(perform, [COMPILED, effect, name]) as unknown as Effect<Args, Result>;
+  return stamp(perform, [COMPILED, effect, name]) as unknown as Effect<Args, Result>;
 }
 
 function clauseIn(scope: Scope, key: unknown): Clause | undefined {
@@ -64,7 +67,11 @@ function clauseIn(scope: Scope, key: unknown): Clause | undefined {
 
 function unhandled(name: string, key: unknown): SegnoError {
   const message = `The effect ${name} has no handler. Perform it inside handle(body, on(${name}, (resume, …) => …)).`;
-  return noDelimiter(`The effect ${name}`, (scope) => clauseIn(scope, key) !== undefined, () => new SegnoError("SEGNO_UNHANDLED_EFFECT", message));
+  return noDelimiter(
+    `The effect ${name}`,
+    (scope) => clauseIn(scope, key) !== undefined,
+    () => new SegnoError("SEGNO_UNHANDLED_EFFECT", message),
+  );
 }
 
 function callHandler(handler: unknown, depth: number, resume: unknown, args: unknown[]): unknown {
@@ -98,7 +105,7 @@ function handleInPlace(scope: Scope, handler: Callable, args: unknown[]): unknow
   } catch (error) {
     return dropTo(scope, recover(error), true);
   }
-  if (rt.unwinding) return captureAfterAll(performer, scope);
+  if (unwinding) return captureAfterAll(value as Tail, performer, scope);
   if (!lastHandler.resumed) return dropTo(scope, value, false);
   lastHandler.resumed = false;
   rt.scope = performer;
@@ -106,12 +113,12 @@ function handleInPlace(scope: Scope, handler: Callable, args: unknown[]): unknow
 }
 
 /** The handler itself is being captured. Put its frames where `suspendTo` would have, and divert the rest into `k`. */
-function captureAfterAll(performer: Scope, scope: Scope): void {
-  if (rt.tail === null) return;
+function captureAfterAll(tail: Tail, performer: Scope, scope: Scope): Tail {
+  if (tail.next === null) return tail;
   const k = new Continuation(null, performer, scope);
-  save(finishHandler, 0, k);
-  rt.grafts = { frame: rt.tail as Frame, scope, rest: rt.grafts };
-  rt.tail = k;
+  const frame = save(tail, finishHandler, 0, k) as Frame;
+  rt.grafts = { frame, scope, rest: rt.grafts };
+  return divert(frame, k);
 }
 
 const finishHandler: Code = (frame, value) => {
@@ -126,10 +133,11 @@ const finishHandler: Code = (frame, value) => {
  */
 export function handle<Answer>(body: () => Answer, ...clauses: EffectClause<Answer>[]): Answer {
   const depth = claim(handle);
-  if (depth < 0) return enter(handle, undefined, [body, ...clauses]);
+  if (depth < 0) return enter(handle, [body, ...clauses]);
   expectFunction("handle", body);
   for (const clause of clauses) {
-    if (!(clause instanceof Clause && isEffect(clause.key))) throw badArgument("handle", "clauses made by on(effect, handler)", clause);
+    if (!(clause instanceof Clause && isEffect(clause.key)))
+      throw badArgument("handle", "clauses made by on(effect, handler)", clause);
   }
   return within(delimiter(rt.scope, HANDLER, clauses), depth, body);
 }

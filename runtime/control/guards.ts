@@ -24,7 +24,8 @@ export function cps<Fn extends AnyFunction>(fn: Fn): Fn {
 
 function replace(operator: string, native: AnyFunction, replacement: Callable): () => void {
   expectFunction(operator, native);
-  if (isCps(native)) throw badArgument(operator, "a native function, because compiled ones are linked directly", native);
+  if (isCps(native))
+    throw badArgument(operator, "a native function, because compiled ones are linked directly", native);
   const previous = overrides.get(native);
   overrides.set(native, replacement);
   rt.hooked = true;
@@ -79,7 +80,7 @@ export function arm(key: unknown): void {
 
 function guarded<Result>(operator: object, key: string, body: () => Result): Result {
   const depth = claim(operator);
-  if (depth < 0) return enter(operator, undefined, [body]);
+  if (depth < 0) return enter(operator, [body]);
   expectFunction(key, body);
   arm(key);
   return within(new Scope(rt.scope, BINDING, key, true), depth, body);

@@ -1,7 +1,15 @@
 "use cps";
 // The forms that install condition handlers. They are ordinary compiled code, so any part of them can suspend.
 import { badArgument, expectFunction } from "../errors.js";
-import { type ConditionClause, handlerOf, HANDLERS, handlersFor, Restarting, RESTARTS, withClauses } from "./conditions.js";
+import {
+  type ConditionClause,
+  handlerOf,
+  HANDLERS,
+  handlersFor,
+  Restarting,
+  RESTARTS,
+  withClauses,
+} from "./conditions.js";
 
 type ResultOf<Clause> = Clause extends ConditionClause<infer Result> ? Result : never;
 
@@ -31,7 +39,8 @@ export function restartCase<Result, Restarts extends Record<string, (...args: ne
   restarts: Restarts,
 ): Result | ReturnType<Restarts[keyof Restarts]> {
   expectFunction("restartCase", body);
-  if (typeof restarts !== "object" || restarts === null) throw badArgument("restartCase", "an object of restarts", restarts);
+  if (typeof restarts !== "object" || restarts === null)
+    throw badArgument("restartCase", "an object of restarts", restarts);
   for (const restart of Object.values(restarts)) expectFunction("restartCase", restart);
   const result = withClauses(RESTARTS, restarts, body);
   if (!(result instanceof Restarting)) return result;

@@ -1,7 +1,8 @@
 import { expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { closure, definePrimitives } from "../machine/origin.js";
-import { type Code, rt, throwValue } from "../machine/state.js";
+import { type Code, rt } from "../machine/state.js";
+import { throwValue } from "../machine/unwind.js";
 import { Fiber, leave, outsideFiber, startFrame, suspendFiber } from "./coroutine.js";
 import { claimOperator } from "./prompts.js";
 
@@ -40,7 +41,10 @@ class Iteration<T, Result> {
       return { value, done: fiber.scope === null } as IteratorResult<T, Result>;
     }
     if (fiber.entry.active) {
-      throw new SegnoError("SEGNO_COROUTINE_STATE", "This iterator is already running. Do not advance it from its own body.");
+      throw new SegnoError(
+        "SEGNO_COROUTINE_STATE",
+        "This iterator is already running. Do not advance it from its own body.",
+      );
     }
     if (first === throwValue) throw input;
     return { value: input as Result, done: true };

@@ -3,7 +3,8 @@ import { COMPILED } from "../format.js";
 import { link } from "../machine/calls.js";
 import { Continuation, jumpTo, land, returnFromBody, rewindVariables } from "../machine/continuation.js";
 import { closure, definePrimitives } from "../machine/origin.js";
-import { capture, type Code, ENTRY, frameOn, OUTSIDE, rt, save, type Scope } from "../machine/state.js";
+import { type Code, ENTRY, OUTSIDE, rt, type Scope } from "../machine/state.js";
+import { capture, frameOn, save, type Tail, unwinding } from "../machine/unwind.js";
 import { trampoline } from "../machine/trampoline.js";
 import { claimIfDirect, claimOperator, findPrompt, type AnyTag } from "./prompts.js";
 
@@ -25,7 +26,9 @@ function resumeInEntry(k: Continuation, value: unknown, direct: boolean): unknow
   const host = entry.host?.active ? entry.host : direct ? rt.scope.entry : null;
   if (host !== null) return jumpTo(k, (entry.host = host).scope, value, direct);
   const start = (): unknown => land(k, entry.scope, value);
-  return entry.owner === null ? trampoline(entry, frameOn(null, start), entry.scope, value) : entry.owner.reenter(start);
+  return entry.owner === null
+    ? trampoline(entry, frameOn(null, start), entry.scope, value)
+    : entry.owner.reenter(start);
 }
 
 /** The function that jumps to a `letCC` continuation. */
@@ -44,7 +47,7 @@ const callWithContinuation: Code = ({ a: body, b: root, next }, _value, depth) =
   if (outer !== null && outer.root === root && outer.scope === rt.scope) return link(body, depth)(abortive(outer));
   const k = new Continuation(next, rt.scope, root as Scope);
   const value = link(body, depth)(abortive(k));
-  if (rt.unwinding) return save(returnFromBody, 0, k);
+  if (unwinding) return save(value as Tail, returnFromBody, 0, k);
   rewindVariables(k);
   return value;
 };

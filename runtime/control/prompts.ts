@@ -6,7 +6,8 @@ import { compose, Continuation, exitFrom } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
-import { capture, type Code, delimiter, ENTRY, frameOn, OUTSIDE, PROMPT, rt, type Scope, transfer } from "../machine/state.js";
+import { type Code, delimiter, ENTRY, OUTSIDE, PROMPT, rt, type Scope } from "../machine/state.js";
+import { capture, frameOn, transfer } from "../machine/unwind.js";
 
 declare const answer: unique symbol;
 
@@ -58,21 +59,24 @@ function noReset(operator: string, tag: PromptTag): SegnoError {
 export function findPrompt(operator: string, given: unknown): Scope {
   const tag = checkTag(operator, given);
   for (let scope = rt.scope; scope.kind !== ENTRY; scope = scope.parent) if (scope.key === tag) return scope;
-  throw noDelimiter(operator, (scope) => scope.key === tag, () => noReset(operator, tag));
+  throw noDelimiter(
+    operator,
+    (scope) => scope.key === tag,
+    () => noReset(operator, tag),
+  );
 }
 
 /** Runs `body`, and marks how far a `shift` inside it captures. */
 export function reset<Answer>(body: () => Answer, tag?: PromptTag<Answer>): Answer {
   const depth = claim(reset);
-  if (depth < 0) return enter(reset, undefined, [body, tag]);
+  if (depth < 0) return enter(reset, [body, tag]);
   expectFunction("reset", body);
   return within(delimiter(rt.scope, PROMPT, checkTag("reset", tag)), depth, body);
 }
 
 /** The function that resumes a delimited continuation. */
 export function composable(k: Continuation): (value: unknown) => unknown {
-  const resume = (value: unknown): unknown =>
-    claim(resume) < 0 ? enter(resume, undefined, [value]) : capture(compose, k, value);
+  const resume = (value: unknown): unknown => (claim(resume) < 0 ? enter(resume, [value]) : capture(compose, k, value));
   return closure(resume, [COMPILED, composable, k]);
 }
 
@@ -92,7 +96,10 @@ const shiftTo: Code = (frame) => {
  * Suspends the rest of the nearest `reset` and hands it to `body` as a function, to call any number of times.
  * What `body` returns becomes the result of that `reset`.
  */
-export function shift<T = void, Answer = unknown>(body: (k: (value: T) => Answer) => Answer, tag?: PromptTag<Answer>): T {
+export function shift<T = void, Answer = unknown>(
+  body: (k: (value: T) => Answer) => Answer,
+  tag?: PromptTag<Answer>,
+): T {
   claimOperator(shift, "shift");
   expectFunction("shift", body);
   return capture(shiftTo, body, findPrompt("shift", tag));

@@ -1,10 +1,14 @@
 // The calling convention. A compiled function is one ordinary function object. Its caller names it in `rt.callee`
 // just before the call; a function that does not find itself there was called by normal code, and starts a trampoline.
 import { show } from "../errors.js";
+import { HAS_ENTRY } from "../format.js";
 import { originOf } from "./origin.js";
 import { Region } from "./regions.js";
-import { type Callable, capture, type Code, Entry, Frame, hooks, rt } from "./state.js";
+import { type Callable, type Code, Entry, Frame, hooks, rt as registers } from "./state.js";
+import { capture } from "./unwind.js";
 import { trampoline } from "./trampoline.js";
+
+const rt = registers;
 
 export const { apply } = Reflect;
 
@@ -37,11 +41,17 @@ export function lookUp(fn: unknown, depth: number, text?: string): Callable {
   return (rt.callee = override ?? (fn as Callable));
 }
 
-/** A function's first act: its stack budget, or -1 if it must go through `enter`. */
+/** The entry for statically linked calls, if `fn` is exported and has one. Importers cache it. */
+export function entryOf(fn: unknown): unknown {
+  const origin = originOf(fn);
+  return origin !== undefined && (origin[0] & HAS_ENTRY) !== 0 ? origin[2] : null;
+}
+
+/** A function's first act: the stack budget for its own calls, or -1 if it must go through `enter`. */
 export function claim(fn: object): number {
-  if (rt.callee !== fn || rt.depth < 0) return -1;
+  if (rt.callee !== fn || rt.depth <= 0) return -1;
   rt.callee = null;
-  return rt.depth;
+  return rt.depth - 1;
 }
 
 /** The factory in the origin of a function that compiled code bound. The target follows it. */
@@ -62,18 +72,18 @@ export function isCallee(fn: object): boolean {
 
 const applyFunction: Code = ({ a: fn, b: self, c: args, d: newTarget }, _value, depth) => {
   rt.callee = fn;
-  rt.depth = depth;
+  rt.depth = depth + 1;
   if (newTarget !== undefined) rt.newTarget = newTarget;
   return apply(fn as Callable, self, args as unknown[]);
 };
 
 /** The slow way into a function: its caller is normal code, or the stack budget has run out. */
-export function enter<T>(fn: object, self: unknown, args: ArrayLike<unknown>, newTarget?: unknown): T {
+export function enter<T>(fn: object, args: ArrayLike<unknown>, self?: unknown, newTarget?: unknown): T {
   if (newTarget !== undefined || !isCallee(fn)) {
     const entry = new Entry(fn, new Region(rt.scope.region), null);
     return trampoline(entry, new Frame(applyFunction, 0, fn, self, args, newTarget), entry.scope, undefined) as T;
   }
-  if (rt.depth >= 0) return apply((rt.callee = fn as Callable), self, args) as T;
+  if (rt.depth > 0) return apply((rt.callee = fn as Callable), self, args) as T;
   rt.callee = null;
   return capture(applyFunction, fn, self, args);
 }
@@ -86,7 +96,7 @@ export function takeNewTarget(): unknown {
 }
 
 const applyDirect: Code = ({ a: direct, b: args }, _value, depth) => {
-  (args as unknown[])[0] = depth;
+  (args as unknown[])[0] = depth + 1;
   return apply(direct as Callable, undefined, args as unknown[]);
 };
 

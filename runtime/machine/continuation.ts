@@ -2,7 +2,8 @@ import { definePrimitives } from "./origin.js";
 import { isObstructed, Jump, sharedScope } from "./jump.js";
 import { now, restore, Snapshot, Witness } from "./regions.js";
 import { dropTo } from "./scopes.js";
-import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt, Scope, transfer } from "./state.js";
+import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt, Scope } from "./state.js";
+import { transfer } from "./unwind.js";
 
 /** Captured frames, and the scopes from theirs out to the delimiter `root`. */
 export class Continuation {

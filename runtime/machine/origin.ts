@@ -9,7 +9,8 @@ const Target = function (target: object) {
   return target;
 } as unknown as new (target: object) => object;
 
-class Stamp extends Target {
+// There are two stamps because the engine adds a field quickly to at most four kinds of object at one place in the code.
+class CommonStamp extends Target {
   readonly #origin: Origin;
 
   constructor(fn: object, origin: Origin) {
@@ -18,16 +19,35 @@ class Stamp extends Target {
   }
 
   static read(fn: object): Origin | undefined {
+    return #origin in fn ? fn.#origin : RareStamp.read(fn);
+  }
+}
+
+class RareStamp extends Target {
+  #origin?: Origin;
+
+  static write(fn: object, origin: Origin): void {
+    new RareStamp(fn).#origin = origin;
+  }
+
+  static read(fn: object): Origin | undefined {
     return #origin in fn ? fn.#origin : undefined;
   }
 }
 
+/** Gives its origin to a new arrow, method or plain function. */
 export function closure<F extends object>(fn: F, origin: Origin): F {
-  return new Stamp(fn, origin) as object as F;
+  return new CommonStamp(fn, origin) as object as F;
+}
+
+/** Gives its origin to any other function. */
+export function stamp<F extends object>(fn: F, origin: Origin): F {
+  RareStamp.write(fn, origin);
+  return fn;
 }
 
 export function originOf(value: unknown): Origin | undefined {
-  return typeof value === "function" ? Stamp.read(value) : undefined;
+  return typeof value === "function" ? CommonStamp.read(value) : undefined;
 }
 
 export function hasTrait(value: unknown, trait: number): boolean {
@@ -40,5 +60,5 @@ export const primitives = new Map<string, object>();
 
 /** Declares hand-written functions that follow the calling convention, or that never call back. */
 export function definePrimitives(functions: Record<string, object>): void {
-  for (const [name, fn] of Object.entries(functions)) primitives.set(name, closure(fn, [COMPILED]));
+  for (const [name, fn] of Object.entries(functions)) primitives.set(name, stamp(fn, [COMPILED]));
 }

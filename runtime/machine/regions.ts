@@ -116,7 +116,7 @@ export function restore(snapshots: Snapshot): void {
 /** Makes a past version the present, and turns the path around so that the versions it passes stay reachable. */
 function reroot({ region, version: target, epoch }: Snapshot): void {
   let behind: Version | null = null;
-  for (let version: Version | null = target; version !== null; ) {
+  for (let version: Version | null = target; version !== null;) {
     const ahead: Version | null = version.toward;
     version.toward = behind;
     behind = version;

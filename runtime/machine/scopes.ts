@@ -1,7 +1,8 @@
 // Entering and leaving scopes while their code is still on the native stack.
 import { link } from "./calls.js";
 import { Jump } from "./jump.js";
-import { BINDING, FINALLY, frameOn, rt, Scope, throwValue, transfer } from "./state.js";
+import { BINDING, FINALLY, rt, Scope } from "./state.js";
+import { divert, frameOn, stopUnwinding, type Tail, throwValue, transfer, type Transfer, unwinding } from "./unwind.js";
 
 /** Calls `body` inside `scope`. Nothing is captured unless the body asks for it. */
 export function within<T>(scope: Scope, depth: number, body: unknown): T {
@@ -14,21 +15,16 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
     if (Jump.is(error) && error.exit === scope) return error.value as T;
     throw error;
   }
-  if (!rt.unwinding) rt.scope = scope.parent;
-  else if (rt.tail !== null) closeSegment(scope);
-  else if (rt.exit === scope) value = stopAtExit();
+  if (unwinding) return unwindThrough(scope, value as Tail) as T;
+  rt.scope = scope.parent;
   return value as T;
 }
 
-/** The frames above `scope` are complete; those that unwind next belong under it. */
-function closeSegment(scope: Scope): void {
-  const inner = rt.tail;
-  if (inner instanceof Scope && hides(inner, scope)) {
-    inner.parent = scope.parent;
-  } else {
-    rt.tail = scope;
-    rt.saved++;
-  }
+function unwindThrough(scope: Scope, tail: Tail): unknown {
+  if (tail.next === null) return (tail as Transfer).c === scope ? stopAtExit(tail as Transfer) : tail;
+  if (!(tail instanceof Scope && hides(tail, scope))) return divert(tail, scope);
+  tail.parent = scope.parent;
+  return tail;
 }
 
 /** A rebinding in tail position hides the outer one for good. Dropping that one keeps a loop in constant space. */
@@ -36,20 +32,16 @@ export function hides(inner: Scope, outer: Scope): boolean {
   return inner.kind === BINDING && inner.key === outer.key && inner.parent === outer;
 }
 
-function stopAtExit(): unknown {
-  const { head, value } = rt;
-  rt.unwinding = false;
-  rt.exit = rt.head = null;
-  rt.value = undefined;
-  if (head !== null) throw value;
+function stopAtExit({ a: thrower, b: value }: Transfer): unknown {
+  stopUnwinding();
+  if (thrower !== null) throw value;
   return value;
 }
 
 /** Makes `scope`, which is in the current entry, return or throw `value` at once. It runs no `finally`. */
 export function dropTo(scope: Scope, value: unknown, throwing: boolean): never {
   // A scope that is still on the native stack has no `next` yet, and `within` stops the unwinding there.
-  rt.exit = scope;
-  return transfer(throwing ? frameOn(scope.next, throwValue) : scope.next, scope.parent, value);
+  return transfer(throwing ? frameOn(scope.next, throwValue) : scope.next, scope.parent, value, scope);
 }
 
 /** Marks the start of a `try` with a `finally`, so that a jump knows it has one to run. */
@@ -75,7 +67,7 @@ export function leaving(error: unknown): unknown {
 
 /** A native stack overflow can strike between any two steps of a call or an unwind. */
 export function recover(error: unknown): unknown {
-  rt.callee = rt.exit = rt.grafts = null;
-  rt.unwinding = false;
+  rt.callee = rt.grafts = null;
+  stopUnwinding();
   return error;
 }

@@ -1,5 +1,5 @@
 // The machine's data. A continuation is a list of frames on top of a chain of scopes. Neither exists on the heap
-// until something captures: then `rt.unwinding` is set, and each active function adds its frame as it returns.
+// until something captures: see `unwind.ts`.
 import { type Guests, Region } from "./regions.js";
 
 /** Any function, as the runtime sees it. */
@@ -119,12 +119,15 @@ export interface Owner {
 }
 
 /** The scope of normal code that no compiled code has called. It ends every chain, and has no entry. */
-export const OUTSIDE = new Scope({ depth: -2, entry: null, region: new Region(null), guests: null } as never, ENTRY, 0, 0);
+export const OUTSIDE = new Scope(
+  { depth: -2, entry: null, region: new Region(null), guests: null } as never,
+  ENTRY,
+  0,
+  0,
+);
 
 /** The registers. */
 export const rt = {
-  /** Set while native frames return toward the trampoline. Compiled code tests it after every call. */
-  unwinding: false,
   /** The function that compiled code is about to call. A callee that finds itself here may unwind to its caller. */
   callee: null as unknown,
   /** The stack budget that is left for that callee. */
@@ -135,13 +138,6 @@ export const rt = {
   guarded: false,
   newTarget: undefined as unknown,
   scope: OUTSIDE,
-  /** The frame that the trampoline runs once unwinding ends, and the value that it gets. */
-  head: null as Frame | null,
-  value: undefined as unknown,
-  /** Where the next saved frame is linked. It is null when the frames that unwind are being dropped. */
-  tail: null as { next: Frame | null } | null,
-  /** The scope that a dropping unwind is leaving. It stops there if that scope is still on the native stack. */
-  exit: null as Scope | null,
   /** Frames that go on where a scope does. That is known only once unwinding ends. */
   grafts: null as Graft | null,
   /** Frames and scopes saved since the depth was last measured. */
@@ -160,41 +156,3 @@ export interface Graft {
   readonly scope: Scope;
   readonly rest: Graft | null;
 }
-
-/** Adds the calling function's frame to the continuation that is being built. */
-// prettier-ignore
-export function save(code: Code, point: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown, f?: unknown): void {
-  const tail = rt.tail;
-  if (tail === null) return;
-  rt.tail = tail.next = new Frame(code, point, a, b, c, d, e, f);
-  rt.saved++;
-}
-
-/** Unwinds the native stack into frames, then runs `action`. It finds the continuation in its frame's `next`. */
-export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): never {
-  rt.tail = rt.head = new Frame(action, 0, a, b, c);
-  rt.unwinding = true;
-  return undefined as never;
-}
-
-/** Drops the current continuation and gives `value` to another one. It runs no `finally`. */
-export function transfer(frames: Frame | null, scope: Scope, value: unknown): never {
-  rt.head = frames;
-  rt.scope = scope;
-  rt.value = value;
-  rt.tail = null;
-  rt.unwinding = true;
-  return undefined as never;
-}
-
-/** A frame that, when it is reached, runs `code` and goes on with `next`. */
-export function frameOn(next: Frame | null, code: Code, a?: unknown, b?: unknown): Frame {
-  const frame = new Frame(code, 0, a, b);
-  frame.next = next;
-  return frame;
-}
-
-/** Frame code that throws the value it gets. */
-export const throwValue: Code = (_frame, value) => {
-  throw value;
-};

@@ -2,7 +2,10 @@ import { badArgument } from "../errors.js";
 import { GUARDED } from "../format.js";
 import { Jump } from "./jump.js";
 import { hides, recover } from "./scopes.js";
-import { type Entry, type Frame, frameOn, hooks, OUTSIDE, rt, Scope } from "./state.js";
+import { type Entry, type Frame, hooks, OUTSIDE, rt as registers, Scope } from "./state.js";
+import { frameOn, stopUnwinding, type Tail, unwinding } from "./unwind.js";
+
+const rt = registers;
 
 export interface Settings {
   /** How many calls may use the native stack before they move to the heap. 0 sends every call through the trampoline. */
@@ -59,10 +62,14 @@ export function trampoline(entry: Entry, frames: Frame | null, scope: Scope, val
             frames = frame.next;
             value = frame.code(frame, value, depth, throwing);
             throwing = false;
-            if (rt.unwinding) {
-              frames = finishUnwinding(frames);
-              value = rt.value;
-              rt.value = undefined;
+            if (!unwinding) continue;
+            stopUnwinding();
+            const tail = value as Frame;
+            if (tail.next !== null) {
+              frames = openRing(tail, frames);
+            } else {
+              frames = tail.a as Frame | null;
+              value = tail.b;
             }
           } else if (rt.scope === bottom) {
             return value;
@@ -88,18 +95,15 @@ export function trampoline(entry: Entry, frames: Frame | null, scope: Scope, val
 }
 
 /** Joins the frames that were just saved to those under them, and returns the frame to run next. */
-function finishUnwinding(under: Frame | null): Frame | null {
-  const { head, tail } = rt;
-  rt.unwinding = false;
-  rt.head = rt.tail = rt.exit = null;
-  if (tail === null) return head;
+function openRing(tail: Tail, under: Frame | null): Frame {
+  const head = tail.next!;
   tail.next = under;
   if (under === null && tail instanceof Scope && hides(tail, tail.parent)) {
     tail.next = tail.parent.next;
     tail.parent = tail.parent.parent;
   }
   for (; rt.grafts !== null; rt.grafts = rt.grafts.rest) rt.grafts.frame.next = rt.grafts.scope.next;
-  return rt.saved > measureEvery && isTooDeep(head) ? frameOn(head!.next, overflow) : head;
+  return rt.saved > measureEvery && isTooDeep(head) ? frameOn(head.next, overflow) : head;
 }
 
 function isTooDeep(frame: Frame | null): boolean {

@@ -1,7 +1,9 @@
 // What compiled modules tell the runtime about themselves. Nothing here is read until a snapshot or an error needs it.
 import { SegnoError } from "../errors.js";
 import { FORMAT, FRAME_SLOTS, type FunctionRow } from "../format.js";
-import { type Code, rt, save } from "./state.js";
+import { decodeTable } from "./table.js";
+import type { Code } from "./state.js";
+import { save, type Tail } from "./unwind.js";
 
 /** The generated functions of a module, or of one marked function that had to stay inside native code. */
 export interface Unit {
@@ -57,7 +59,7 @@ export function unitOf(helper: unknown): Unit | undefined {
 }
 
 export function rowsOf(unit: Unit): FunctionRow[] {
-  return typeof unit.table === "string" ? (unit.table = JSON.parse(unit.table) as FunctionRow[]) : unit.table;
+  return typeof unit.table === "string" ? (unit.table = decodeTable(unit.table)) : unit.table;
 }
 
 export function rowOf(helper: object): FunctionRow | undefined {
@@ -76,8 +78,8 @@ export function isLiveAt(site: number, variable: readonly [string, number, ...nu
  * `save` for a function so large that listing the live variables at every site would take quadratic space.
  * It passes them all from one place, and the dead ones are dropped here.
  */
-export function saveLive(code: Code, point: number, values: unknown[]): void {
-  if (rt.tail === null) return;
+export function saveLive(tail: Tail, code: Code, point: number, values: unknown[]): Tail {
+  if (tail.next === null) return tail;
   for (const variable of rowOf(code)?.[5] ?? []) if (!isLiveAt(point >> 1, variable)) values[variable[1]] = undefined;
-  save(code, point, values[0], values[1], values[2], values[3], values[4], values.slice(FRAME_SLOTS - 1));
+  return save(tail, code, point, values[0], values[1], values[2], values[3], values[4], values.slice(FRAME_SLOTS - 1));
 }

@@ -18,7 +18,9 @@ function fromSync(iterable: unknown, text: string): AsyncIterator<unknown> {
     return() {
       try {
         const method = iterator.return;
-        return method === undefined || method === null ? Promise.resolve({ value: undefined, done: true }) : step(() => invoke(method, iterator));
+        return method === undefined || method === null
+          ? Promise.resolve({ value: undefined, done: true })
+          : step(() => invoke(method, iterator));
       } catch (error) {
         return Promise.reject(error);
       }
@@ -27,7 +29,8 @@ function fromSync(iterable: unknown, text: string): AsyncIterator<unknown> {
 }
 
 export function openAsync(iterable: unknown, text: string): Cursor {
-  const method = (iterable as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] ?? (() => fromSync(iterable, text));
+  const method =
+    (iterable as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] ?? (() => fromSync(iterable, text));
   return new Cursor(sourceOf(iterable, method, text), undefined, false);
 }
 

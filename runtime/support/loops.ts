@@ -48,7 +48,14 @@ export function sourceOf(iterable: unknown, method: unknown, text: string): Sour
   const iterator = invoke(method, iterable) as Iterator<unknown>;
   if (Object(iterator) !== iterator) throw new TypeError("Result of the Symbol.iterator method is not an object");
   const { next } = iterator;
-  return { iterable, view: null, iterator, next, closes: !BUILT_IN.includes(next) || "return" in iterator, state: "open" };
+  return {
+    iterable,
+    view: null,
+    iterator,
+    next,
+    closes: !BUILT_IN.includes(next) || "return" in iterator,
+    state: "open",
+  };
 }
 
 function start(iterable: unknown, method: unknown, text: string): Cursor {

@@ -110,10 +110,13 @@ export function deleteSuper(): never {
 
 /** A prototype through which a lifted native method's own `super` reaches that of its real home. */
 export function superProxy(home: Cell): object {
-  return new Proxy({}, {
-    get: (_target, key, self) => superGet(home, self, key),
-    set: (_target, key, value, self) => superSet(superBase(home), key, value, self),
-  });
+  return new Proxy(
+    {},
+    {
+      get: (_target, key, self) => superGet(home, self, key),
+      set: (_target, key, value, self) => superSet(superBase(home), key, value, self),
+    },
+  );
 }
 
 /** The rest element of an object pattern. */

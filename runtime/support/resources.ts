@@ -19,7 +19,8 @@ export function use(rest: Resource | null, value: unknown, awaits: boolean): Res
   const methods = (Object(value) === value ? value : {}) as Record<symbol, unknown>;
   const asynchronous = awaits ? methods[symbols.asyncDispose ?? Symbol.for("Symbol.asyncDispose")] : undefined;
   const dispose = asynchronous ?? methods[symbols.dispose ?? Symbol.for("Symbol.dispose")];
-  if (typeof dispose !== "function") throw new TypeError(`A using declaration got ${show(value)}, which is not disposable`);
+  if (typeof dispose !== "function")
+    throw new TypeError(`A using declaration got ${show(value)}, which is not disposable`);
   return { value, dispose, awaits, isAsync: dispose === asynchronous, rest };
 }
 

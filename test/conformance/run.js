@@ -44,5 +44,7 @@ const failed = eligible.filter(({ status }) => status === "failed");
 for (const { file, reason } of failed) console.log(`FAIL ${file}\n     ${reason}`);
 const percent = (100 * (eligible.length - failed.length)) / eligible.length;
 console.log(`\n${results.length} tests; Node passes ${eligible.length} of those that apply.`);
-console.log(`Compiled, at both budgets: ${eligible.length - failed.length} passed, ${failed.length} failed (${percent.toFixed(2)}%).`);
+console.log(
+  `Compiled, at both budgets: ${eligible.length - failed.length} passed, ${failed.length} failed (${percent.toFixed(2)}%).`,
+);
 process.exitCode = percent >= REQUIRED_PERCENT ? 0 : 1;

@@ -26,7 +26,8 @@ process.on("unhandledRejection", () => {});
 process.on("message", async ({ checkout, files, sloppy }) => {
   const harness = new Map();
   const harnessFile = (name) => {
-    if (!harness.has(name)) harness.set(name, new vm.Script(readFileSync(path.join(checkout, "harness", name), "utf8")));
+    if (!harness.has(name))
+      harness.set(name, new vm.Script(readFileSync(path.join(checkout, "harness", name), "utf8")));
     return harness.get(name);
   };
 
@@ -55,7 +56,10 @@ process.on("message", async ({ checkout, files, sloppy }) => {
     const isSetAside = /^\s*negative:/m.test(header) || flags.includes("module") || /\beval\b/.test(code);
     if (isSetAside || (sloppy && /\bwith\s*\(/.test(code))) return { file, status: "skipped" };
     const isAsync = flags.includes("async");
-    const setup = { isAsync, includes: ["assert.js", "sta.js", ...(isAsync ? ["doneprintHandle.js"] : []), ...list("includes")] };
+    const setup = {
+      isAsync,
+      includes: ["assert.js", "sta.js", ...(isAsync ? ["doneprintHandle.js"] : []), ...list("includes")],
+    };
     const wrapped = (mark) => `(function () { ${sloppy ? "" : '"use strict";'} ${mark}\n${source}\n}).call(this);`;
     if (run(wrapped(""), setup) !== null) return { file, status: "skipped" };
     let reason;
@@ -65,7 +69,9 @@ process.on("message", async ({ checkout, files, sloppy }) => {
     } catch (error) {
       reason = `does not compile: ${error.message}`;
     }
-    return reason ? { file, status: "failed", reason: reason.split("\n")[0].slice(0, 200) } : { file, status: "passed" };
+    return reason
+      ? { file, status: "failed", reason: reason.split("\n")[0].slice(0, 200) }
+      : { file, status: "passed" };
   }
 
   process.send(files.map(test), () => process.exit(0));

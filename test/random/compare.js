@@ -19,7 +19,8 @@ class Base {
 }
 const box = new Base();
 
-const text = (value) => JSON.stringify(value, (_key, item) => (item === undefined || typeof item === "number" ? String(item) : item));
+const text = (value) =>
+  JSON.stringify(value, (_key, item) => (item === undefined || typeof item === "number" ? String(item) : item));
 
 const shared = {
   text,
@@ -50,7 +51,8 @@ function oracle(main, options, prefix = []) {
   const taken = [];
   const choose = () => (taken.push(prefix[taken.length] ?? 0), options[taken.at(-1)]);
   const results = [main({ ...shared, pause: (value) => value, choose, escape })];
-  for (let i = taken.length - 1; i >= prefix.length && options.length > 1; i--) results.push(...oracle(main, options, [...taken.slice(0, i), 1]));
+  for (let i = taken.length - 1; i >= prefix.length && options.length > 1; i--)
+    results.push(...oracle(main, options, [...taken.slice(0, i), 1]));
   return results;
 }
 
@@ -84,4 +86,8 @@ export function compare(tree, { multiShot, strict }) {
   }
 }
 
-export const agreesWithNode = fc.property(programs, fc.record({ multiShot: fc.boolean(), strict: fc.boolean() }), compare);
+export const agreesWithNode = fc.property(
+  programs,
+  fc.record({ multiShot: fc.boolean(), strict: fc.boolean() }),
+  compare,
+);

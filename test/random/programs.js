@@ -8,7 +8,8 @@ const small = fc.nat(3);
 const depthIdentifier = fc.createDepthIdentifier();
 
 const node = (kind, ...parts) => fc.tuple(fc.constant(kind), ...parts);
-const choice = (maxDepth, ...options) => fc.oneof({ maxDepth, depthIdentifier, depthSize: 0.12, withCrossShrink: true }, ...options);
+const choice = (maxDepth, ...options) =>
+  fc.oneof({ maxDepth, depthIdentifier, depthSize: 0.12, withCrossShrink: true }, ...options);
 const often = (weight, arbitrary) => ({ weight, arbitrary });
 
 const { block } = fc.letrec((tie) => {
@@ -126,8 +127,15 @@ export function print(blocks, { closable }) {
 
   function pattern([kind, parts, rest], at, bind) {
     if (kind === "name") return bind(parts);
-    const element = ([target, fallback]) => pattern(target, at, bind) + (fallback ? ` = ${source(target, expression(fallback, at), 2)}` : "");
-    const printed = parts.map((part) => (kind === "array" ? (part ? element(part) : "") : `${part[0] ? `[${expression(part[0], at)}]` : "p"}: ${element(part[1])}`));
+    const element = ([target, fallback]) =>
+      pattern(target, at, bind) + (fallback ? ` = ${source(target, expression(fallback, at), 2)}` : "");
+    const printed = parts.map((part) =>
+      kind === "array"
+        ? part
+          ? element(part)
+          : ""
+        : `${part[0] ? `[${expression(part[0], at)}]` : "p"}: ${element(part[1])}`,
+    );
     if (rest) printed.push(`...${bind(rest)}`);
     return kind === "array" ? `[${printed.join(", ")}]` : `{ ${printed.join(", ")} }`;
   }
@@ -150,7 +158,8 @@ export function print(blocks, { closable }) {
   function statement([kind, x, y, z, w, u, v], at, declared, label) {
     const e = (tree) => expression(tree, at);
     const braces = (list, place = at, parameters = []) => `{\n${statements(list, place, parameters)}\n}`;
-    const loopBody = (list) => braces(list, { ...at, canBreak: true, loops: [...at.loops, "", ...(label ? [label] : [])] });
+    const loopBody = (list) =>
+      braces(list, { ...at, canBreak: true, loops: [...at.loops, "", ...(label ? [label] : [])] });
     const forms = {
       note: () => `note(${e(x)});`,
       expression: () => `${e(x)};`,
@@ -168,7 +177,8 @@ export function print(blocks, { closable }) {
         const other = binder(x, new Set())(y);
         return `for (${x === "const" ? "let" : x} ${count} = 0, ${other} = ${e(z)}; fuel-- > 0 && (${e(w)}, ${count} < 2); ${count}++, ${e(u)}) ${loopBody(v)}`;
       },
-      while: () => (x ? `while (fuel-- > 0 && ${e(y)}) ${loopBody(z)}` : `do ${loopBody(z)} while (fuel-- > 0 && ${e(y)});`),
+      while: () =>
+        x ? `while (fuel-- > 0 && ${e(y)}) ${loopBody(z)}` : `do ${loopBody(z)} while (fuel-- > 0 && ${e(y)});`,
       forOf() {
         const list = `[${source(y, e(w), 1)}, ${source(y, 3, e(u))}]`;
         return `for (${x} ${pattern(y, at, binder(x, new Set()))} of ${pick([list, `new Set(${list})`, `items(${list})`, `${list}.values()`], z)}) ${loopBody(v)}`;
@@ -183,7 +193,10 @@ export function print(blocks, { closable }) {
       },
       try() {
         const error = y?.[0] ?? fresh("error");
-        const handler = y || !z ? ` catch (${error}) { ${error} = passEscape(${error}); note(${error}); ${y ? statements(y[1], at, [error]) : ""} }` : "";
+        const handler =
+          y || !z
+            ? ` catch (${error}) { ${error} = passEscape(${error}); note(${error}); ${y ? statements(y[1], at, [error]) : ""} }`
+            : "";
         return `try ${braces(x)}${handler}${z ? ` finally ${braces(z)}` : ""}`;
       },
       function() {
@@ -209,7 +222,8 @@ export function print(blocks, { closable }) {
   }
 
   const top = { labels: [], loops: [], canBreak: false, escapes: [] };
-  const guarded = (list) => `try { note((() => {\n${statements(list, top)}\n})()); } catch (error) { note(passEscape(error)); }`;
+  const guarded = (list) =>
+    `try { note((() => {\n${statements(list, top)}\n})()); } catch (error) { note(passEscape(error)); }`;
   return `function main({ pause, choose, escape, passEscape, text, short, box, Base }) {
 "use cps";
 let trace = "", fuel = 40, choices = 4, kept = [];

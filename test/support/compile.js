@@ -6,7 +6,13 @@ import segno from "segno/babel";
 const require = createRequire(import.meta.url);
 
 export function compile(source, { options = {}, plugins = [], ...babel } = {}) {
-  return transformSync(source, { configFile: false, babelrc: false, compact: false, plugins: [[segno, options], ...plugins], ...babel }).code;
+  return transformSync(source, {
+    configFile: false,
+    babelrc: false,
+    compact: false,
+    plugins: [[segno, options], ...plugins],
+    ...babel,
+  }).code;
 }
 
 /** Runs a script as the body of a function, and returns what it returns. `scope` gives it variables. */
@@ -15,7 +21,11 @@ export function runScript(code, scope = {}) {
 }
 
 export function compileScript(source, { parserOpts, ...settings } = {}) {
-  return compile(source, { sourceType: "script", parserOpts: { allowReturnOutsideFunction: true, ...parserOpts }, ...settings });
+  return compile(source, {
+    sourceType: "script",
+    parserOpts: { allowReturnOutsideFunction: true, ...parserOpts },
+    ...settings,
+  });
 }
 
 export const compileAndRun = (source, scope, settings) => runScript(compileScript(source, settings), scope);

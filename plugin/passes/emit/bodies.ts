@@ -1,13 +1,13 @@
 // Prints a function's steps twice. The direct body is the source with a test after each call:
 //
-//   x = g(depth);  if (rt.unwinding) return save(resume, 2, live…);
+//   x = g(depth);  if (unwinding) return save(x, resume, 2, live…);
 //
 // The resume body has the same structure, so loops stay loops and `try` stays `try`. While `point` is not 0, it skips
 // forward to the call with that point, takes the call's result, and sets `point` to 0. From there it runs as the direct
 // body does. Code that no resume point can reach is left out.
 import * as t from "@babel/types";
 import { FRAME_SLOTS } from "../../../runtime/format.js";
-import { assign, at, binary, block, breakTo, declare, dot, id, not, number, set, statement, when } from "../../ast/build.js";
+import { assign, at, binary, block, breakTo, declare, id, not, number, set, statement, when } from "../../ast/build.js";
 import { copy, eachChild, unreachable } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import { bodiesOf, type Call, eachStep, type Step } from "../../ir.js";
@@ -25,6 +25,11 @@ export class BodyEmitter {
   /** The direct body takes the steps' own nodes, so the resume body is made first, from copies. */
   #own: <N extends t.Node>(node: N) => N = copy;
 
+  #usesValue = false;
+  /** Whether a tail call to the function itself starts its body again. */
+  #loops = false;
+  #loopDepth = 0;
+
   constructor(cx: Compilation, fn: Fn, resume: string | null) {
     this.#cx = cx;
     this.#fn = fn;
@@ -40,7 +45,8 @@ export class BodyEmitter {
   #findPoints(steps: Step[]): number {
     let last = 0;
     for (const step of steps) {
-      const point = step.kind === "call" ? step.site.point : Math.max(0, ...bodiesOf(step).map((body) => this.#findPoints(body)));
+      const point =
+        step.kind === "call" ? step.site.point : Math.max(0, ...bodiesOf(step).map((body) => this.#findPoints(body)));
       if (point > 0) this.#lastPoint.set(step, (last = point));
     }
     return last;
@@ -49,21 +55,56 @@ export class BodyEmitter {
   /** `declared` are the names that the function already has. */
   directBody(declared: ReadonlySet<string>): t.Statement[] {
     this.#own = (node) => node;
+    this.#usesValue = false;
+    // A `var` would keep its value from one pass to the next.
+    this.#loops = this.#fn.selfTailCalls.size > 0 && !this.#fn.variables.some(({ kind }) => kind === "var");
     const locals = [...this.#fn.locals.keys()].filter((name) => !declared.has(name));
+    const body = this.#withSharedExit(this.#direct(this.#fn.steps));
     if (this.#fn.layout?.isShared) locals.push(this.#cx.shared("point"));
-    const variables = locals.length === 0 ? [] : [declare("var", locals.map((name) => [name]))];
-    return [...variables, ...this.#withSharedExit(this.#direct(this.#fn.steps))];
+    if (this.#usesValue) locals.push(this.#cx.shared("value"));
+    const variables =
+      locals.length === 0
+        ? []
+        : [
+            declare(
+              "var",
+              locals.map((name) => [name]),
+            ),
+          ];
+    if (!this.#loops) return [...variables, ...body];
+    return [
+      ...variables,
+      t.labeledStatement(
+        id(this.#cx.shared("again")),
+        t.forStatement(null, null, null, block([...body, t.returnStatement()])),
+      ),
+    ];
   }
 
-  resumeBody(frame: string): t.Statement[] {
+  /** With `args`, it is the function's only body: given no frame, it runs from the top with those variables set. */
+  resumeBody(frame: string, args?: string[]): t.Statement[] {
     const { variables, slots } = this.#fn.layout!;
-    const restored = new Map(variables.map(({ name, slot }) => [name, slotOf(id(frame), slot, slots)]));
-    const body = this.#withSharedExit(this.#resuming(this.#fn.steps, false));
+    const body = this.#withSharedExit(this.#resuming(this.#fn.steps, args !== undefined));
     const mentioned = new Set<string>();
-    const search = (node: t.Node): void => void (node.type === "Identifier" || node.type === "JSXIdentifier" ? mentioned.add(node.name) : eachChild(node, search));
+    const search = (node: t.Node): void =>
+      void (node.type === "Identifier" || node.type === "JSXIdentifier"
+        ? mentioned.add(node.name)
+        : eachChild(node, search));
     body.forEach(search);
-    const locals = [...this.#fn.locals.keys()].filter((name) => mentioned.has(name));
-    return [declare("var", [[this.#cx.shared("point"), dot(id(frame), "point")], ...locals.map((name): [string, t.Expression?] => [name, restored.get(name)])]), ...body];
+    const restored = new Map(variables.map(({ name, slot }) => [name, slot]));
+    const locals = [...this.#fn.locals.keys()].filter(
+      (name) => mentioned.has(name) && !restored.has(name) && !args?.includes(name),
+    );
+    const point = mentioned.has(this.#point().name) ? [t.objectProperty(id("point"), this.#point())] : [];
+    const pattern = [...point, ...slotPattern([...restored], slots)];
+    const declarators = [
+      ...(pattern.length === 0 ? [] : [t.variableDeclarator(t.objectPattern(pattern), id(frame))]),
+      ...locals.map((name) => t.variableDeclarator(id(name))),
+    ];
+    if (declarators.length === 0) return body;
+    const restore = t.variableDeclaration("var", declarators);
+    if (args === undefined) return [restore, ...body];
+    return [when(id(frame), [restore], point.length === 0 ? [] : [set(this.#point(), number(0))]), ...body];
   }
 
   #withSharedExit(body: t.Statement[]): t.Statement[] {
@@ -72,28 +113,79 @@ export class BodyEmitter {
     const values = t.arrayExpression(layout.variables.map(({ name }) => id(name)));
     return [
       t.labeledStatement(id(this.#cx.shared("unwind")), block([...body, t.returnStatement()])),
-      statement(this.#cx.callHelper("saveLive", id(this.#resume!), this.#point(), values)),
+      t.returnStatement(this.#cx.callHelper("saveLive", this.#value(), id(this.#resume!), this.#point(), values)),
     ];
   }
 
   #point = (): t.Identifier => id(this.#cx.shared("point"));
-  #isUnwinding = (): t.Expression => dot(this.#cx.helper("rt"), "unwinding");
+  #isUnwinding = (): t.Expression => this.#cx.isUnwinding();
+
+  /** The resume code's argument. It also takes what a call returns when nothing else wants it. */
+  #value(): t.Identifier {
+    this.#usesValue = true;
+    return id(this.#cx.shared("value"));
+  }
+
+  /** Passes new arguments to the same activation. */
+  #again(tailCall: t.ReturnStatement): t.Statement[] {
+    const args = (tailCall.argument as t.CallExpression).arguments.slice(1);
+    const { parameters } = this.#fn;
+    if (args.length !== parameters.length || args.some((argument) => !t.isExpression(argument))) return [tailCall];
+    const next = (i: number): string => this.#cx.shared(`next${i}`);
+    const evaluate =
+      args.length === 0
+        ? []
+        : [
+            declare(
+              "const",
+              args.map((argument, i) => [next(i), argument as t.Expression]),
+            ),
+          ];
+    return [
+      block([
+        ...evaluate,
+        ...parameters.map((name, i) => set(name, id(next(i)))),
+        t.continueStatement(id(this.#cx.shared("again"))),
+      ]),
+    ];
+  }
 
   #call({ target, expression, site }: Call): t.Statement[] {
     const value = this.#own(expression);
-    const call = statement(target === null ? value : at(value, assign(target, value)));
+    const result = (): t.Identifier => (target === null ? this.#value() : id(target));
+    const call = statement(at(value, assign(result(), value)));
     const { isShared, slots } = this.#fn.layout!;
-    if (isShared) return [call, when(this.#isUnwinding(), [set(this.#point(), number(site.point)), breakTo(this.#cx.shared("unwind"))])];
+    if (isShared) {
+      const tail = target === null ? [] : [set(this.#value(), result())];
+      return [
+        call,
+        when(this.#isUnwinding(), [
+          ...tail,
+          set(this.#point(), number(site.point)),
+          breakTo(this.#cx.shared("unwind")),
+        ]),
+      ];
+    }
     const saved: t.Expression[] = site.saved.map((name) => (name === null ? number(0) : id(name)));
-    if (slots > FRAME_SLOTS && saved.length >= FRAME_SLOTS) saved.push(t.arrayExpression(saved.splice(FRAME_SLOTS - 1)));
-    return [call, when(this.#isUnwinding(), [t.returnStatement(this.#cx.callHelper("save", id(this.#resume!), number(site.point), ...saved))])];
+    if (slots > FRAME_SLOTS && saved.length >= FRAME_SLOTS)
+      saved.push(t.arrayExpression(saved.splice(FRAME_SLOTS - 1)));
+    return [
+      call,
+      when(this.#isUnwinding(), [
+        t.returnStatement(this.#cx.callHelper("save", result(), id(this.#resume!), number(site.point), ...saved)),
+      ]),
+    ];
   }
 
   #direct(steps: Step[]): t.Statement[] {
     return steps.flatMap((step) => {
-      if (step.kind === "plain") return this.#own(step.node);
+      if (step.kind === "plain")
+        return this.#loops && this.#fn.selfTailCalls.has(step.node)
+          ? this.#again(step.node as t.ReturnStatement)
+          : this.#own(step.node);
       if (step.kind === "call") return this.#call(step);
-      if (step.kind === "if") return when(this.#own(step.test), this.#direct(step.consequent), this.#direct(step.alternate));
+      if (step.kind === "if")
+        return when(this.#own(step.test), this.#direct(step.consequent), this.#direct(step.alternate));
       if (step.kind !== "switch") return this.#around(step, this.#direct(step.body));
       const cases = step.cases.map(({ test, body }) => t.switchCase(test && this.#own(test), this.#direct(body)));
       return this.#labelled(step.label, t.switchStatement(this.#own(step.discriminant), cases));
@@ -105,16 +197,24 @@ export class BodyEmitter {
   }
 
   #around(step: Extract<Step, { body: Step[] }>, body: t.Statement[]): t.Statement[] {
-    if (step.kind === "block") return this.#usedLabels.has(step.label) ? [this.#labelled(step.label, block(body))] : body;
+    if (step.kind === "block")
+      return this.#usedLabels.has(step.label) ? [this.#labelled(step.label, block(body))] : body;
     if (step.kind === "loop") return [this.#labelled(step.label, t.forStatement(null, null, null, block(body)))];
     const thrown = this.#cx.shared("thrown");
     const handler = t.catchClause(id(thrown), block([set(step.error, id(thrown)), ...step.recover.map(this.#own)]));
-    return [t.tryStatement(block(body), handler, step.cleanup && block([when(not(this.#isUnwinding()), [this.#own(step.cleanup)])]))];
+    return [
+      t.tryStatement(
+        block(body),
+        handler,
+        step.cleanup && block([when(not(this.#isUnwinding()), [this.#own(step.cleanup)])]),
+      ),
+    ];
   }
 
   #isRunning = (): t.Expression => not(this.#point());
   #isAtOrBefore = (steps: Step[]): t.Expression => binary(this.#point(), "<=", number(this.#lastPointIn(steps)));
-  #lastPointIn = (steps: Step[]): number => this.#lastPoint.get(steps.findLast((step) => this.#lastPoint.has(step))!) ?? 0;
+  #lastPointIn = (steps: Step[]): number =>
+    this.#lastPoint.get(steps.findLast((step) => this.#lastPoint.has(step))!) ?? 0;
 
   /** Control enters these steps to look for a point inside them, or, if `canRun`, also in the normal way. */
   #resuming(steps: Step[], canRun: boolean): t.Statement[] {
@@ -139,9 +239,17 @@ export class BodyEmitter {
     return statements.concat(this.#direct(skipped));
   }
 
+  #eitherWay(seeking: t.Expression, running: t.Expression): t.Expression {
+    if (seeking.type !== "BooleanLiteral") return t.conditionalExpression(this.#point(), seeking, running);
+    return seeking.value
+      ? t.logicalExpression("||", this.#point(), running)
+      : t.logicalExpression("&&", this.#isRunning(), running);
+  }
+
   #takeResult({ target, site }: Call): t.Statement[] {
-    const value = (): t.Identifier => id(this.#cx.shared("value"));
-    const statements = [set(this.#point(), number(0))];
+    const value = (): t.Identifier => this.#value();
+    const isLastTest = this.#loopDepth === 0 && site === this.#fn.layout!.sites.at(-1);
+    const statements = isLastTest ? [] : [set(this.#point(), number(0))];
     if (site.isGuarded) statements.push(when(id(this.#cx.shared("throwing")), [t.throwStatement(value())]));
     return target === null ? statements : [...statements, set(target, value())];
   }
@@ -151,13 +259,22 @@ export class BodyEmitter {
       case "block":
       case "try":
         return this.#around(step, this.#resuming(step.body, canRun));
-      case "loop":
-        return this.#around(step, this.#resuming(step.body, true));
+      case "loop": {
+        this.#loopDepth++;
+        const body = this.#resuming(step.body, true);
+        this.#loopDepth--;
+        return this.#around(step, body);
+      }
       case "if": {
-        const [inConsequent, inAlternate] = [this.#lastPointIn(step.consequent) > 0, this.#lastPointIn(step.alternate) > 0];
-        if (!canRun && !(inConsequent && inAlternate)) return this.#resuming(inConsequent ? step.consequent : step.alternate, false);
-        const seeks = inConsequent && inAlternate ? this.#isAtOrBefore(step.consequent) : t.booleanLiteral(inConsequent);
-        const test = canRun ? t.conditionalExpression(this.#point(), seeks, copy(step.test)) : seeks;
+        const [inConsequent, inAlternate] = [
+          this.#lastPointIn(step.consequent) > 0,
+          this.#lastPointIn(step.alternate) > 0,
+        ];
+        if (!canRun && !(inConsequent && inAlternate))
+          return this.#resuming(inConsequent ? step.consequent : step.alternate, false);
+        const seeks =
+          inConsequent && inAlternate ? this.#isAtOrBefore(step.consequent) : t.booleanLiteral(inConsequent);
+        const test = canRun ? this.#eitherWay(seeks, copy(step.test)) : seeks;
         return [when(test, this.#resuming(step.consequent, canRun), this.#resuming(step.alternate, canRun))];
       }
       case "switch":
@@ -174,13 +291,26 @@ export class BodyEmitter {
       const matches = test === null ? t.booleanLiteral(false) : binary(copy(discriminant), "===", copy(test));
       const statements = this.#resuming(body, true);
       const choice = t.conditionalExpression(this.#point(), seeks, matches);
-      return test === null ? [t.switchCase(choice, []), t.switchCase(null, statements)] : [t.switchCase(choice, statements)];
+      return test === null
+        ? [t.switchCase(choice, []), t.switchCase(null, statements)]
+        : [t.switchCase(choice, statements)];
     });
     return this.#labelled(label, t.switchStatement(t.booleanLiteral(true), branches));
   }
 }
 
-function slotOf(frame: t.Expression, slot: number, slots: number): t.Expression {
-  if (slot < FRAME_SLOTS - 1 || slots <= FRAME_SLOTS) return dot(frame, SLOT_NAMES[slot]!);
-  return t.optionalMemberExpression(dot(frame, SLOT_NAMES[FRAME_SLOTS - 1]!), number(slot - FRAME_SLOTS + 1), true, true);
+/** Takes each variable from its slot. One that is dead at this point gets another's value, and never reads it. */
+function slotPattern(variables: [name: string, slot: number][], slots: number): t.ObjectProperty[] {
+  const inline = slots > FRAME_SLOTS ? FRAME_SLOTS - 1 : FRAME_SLOTS;
+  const properties = variables.flatMap(([name, slot]) =>
+    slot < inline ? [t.objectProperty(id(SLOT_NAMES[slot]!), id(name))] : [],
+  );
+  const overflow = variables.flatMap(([name, slot]) =>
+    slot < inline ? [] : [t.objectProperty(number(slot - inline), id(name))],
+  );
+  if (overflow.length === 0) return properties;
+  return [
+    ...properties,
+    t.objectProperty(id(SLOT_NAMES[inline]!), t.assignmentPattern(t.objectPattern(overflow), t.arrayExpression([]))),
+  ];
 }

@@ -1,7 +1,20 @@
 // Emits the generated functions for one source function: its factory, its direct entry and its resume code.
 import * as t from "@babel/types";
-import { COMPILED, LEAF, NEEDS_HOME, TAIL_RESUMES } from "../../../runtime/format.js";
-import { at, binary, block, call, declare, dot, id, nothing, number, statement, string, when, withName } from "../../ast/build.js";
+import { COMPILED, HAS_ENTRY, LEAF, NEEDS_HOME, TAIL_RESUMES } from "../../../runtime/format.js";
+import {
+  at,
+  binary,
+  block,
+  call,
+  declare,
+  dot,
+  id,
+  number,
+  statement,
+  string,
+  when,
+  withName,
+} from "../../ast/build.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { needsHome } from "../lift.js";
@@ -27,13 +40,21 @@ export function emitFunction(cx: Compilation, fn: Fn): Emitted {
   if (t.isClass(node)) {
     const value = node as t.ClassExpression;
     const body = [t.returnStatement(value.id || fn.name === "" ? value : withName(fn.name, value))];
-    return { generated: [{ name: fn.factory!, parameters: [...fn.heads, ...namesOf(fn)], body }], resume: null, setup: [] };
+    return {
+      generated: [{ name: fn.factory!, parameters: [...fn.heads, ...namesOf(fn)], body }],
+      resume: null,
+      setup: [],
+    };
   }
   const self = selfName(cx, fn);
   const resume = fn.layout && cx.fresh(`${fn.name}$resume`);
   if (fn.compiled) compileBody(cx, fn, node as t.Function, self, resume, generated);
-  if (fn.factory !== null) generated.unshift(factory(cx, fn, self));
-  return { generated, resume, setup: fn.host === null ? [] : setUpDeclaration(cx, fn, node as t.FunctionDeclaration, self) };
+  if (fn.factory !== null) generated.unshift(factoryOf(cx, fn, self));
+  return {
+    generated,
+    resume,
+    setup: fn.host === null ? [] : setUpDeclaration(cx, fn, node as t.FunctionDeclaration, self),
+  };
 }
 
 const namesOf = (fn: Fn): string[] => fn.captured.map(({ name }) => name);
@@ -47,48 +68,97 @@ function selfName(cx: Compilation, fn: Fn): string {
 }
 
 /** The stack budget counts small frames. A function with many variables counts as several. */
-function spendBudget(cx: Compilation, fn: Fn): t.Statement {
-  return statement(t.assignmentExpression("-=", id(cx.shared("depth")), number(1 + Math.floor(fn.locals.size / 10))));
+function spendForSize(cx: Compilation, fn: Fn): t.Statement[] {
+  const extra = fn.isLeaf ? 0 : Math.floor(fn.locals.size / 14);
+  return extra === 0 ? [] : [statement(t.assignmentExpression("-=", id(cx.shared("depth")), number(extra)))];
 }
 
-function compileBody(cx: Compilation, fn: Fn, node: t.Function, self: string, resume: string | null, generated: Generated[]): void {
+/**
+ * A function with many suspension points runs its resume code from the top too. That halves its size, for the price
+ * of one more call and a test at each point. A whole dependency is mostly cold code, so there the bar is lower.
+ */
+function hasOneBody(cx: Compilation, { layout, direct, implicit, unit }: Fn): boolean {
+  const isSelfContained =
+    !implicit.arguments?.references.length && !implicit.target && !(implicit.this && unit.root?.isLifted);
+  return isSelfContained && direct === null && layout!.sites.length >= (cx.host.all ? 2 : 24);
+}
+
+function compileBody(
+  cx: Compilation,
+  fn: Fn,
+  node: t.Function,
+  self: string,
+  resume: string | null,
+  generated: Generated[],
+): void {
   const depth = cx.shared("depth");
   const emitter = new BodyEmitter(cx, fn, resume);
-  if (resume !== null) {
-    const frame = cx.shared("frame");
-    const parameters = [frame, cx.shared("value"), depth, ...(fn.layout!.sites.some(({ isGuarded }) => isGuarded) ? [cx.shared("throwing")] : [])];
-    generated.push({ name: resume, parameters, body: [spendBudget(cx, fn), ...emitter.resumeBody(frame)] });
-  }
-
   const declared = new Set([...fn.parameters, ...namesOf(fn), self, fn.implicit.home?.name ?? self]);
-  let body = [...(fn.isLeaf ? [] : [spendBudget(cx, fn)]), ...emitter.directBody(declared)];
+  const frame = cx.shared("frame");
+  const parameters = [
+    frame,
+    cx.shared("value"),
+    depth,
+    ...(fn.layout?.sites.some(({ isGuarded }) => isGuarded) ? [cx.shared("throwing")] : []),
+  ];
+  let body = spendForSize(cx, fn);
+  if (resume !== null && hasOneBody(cx, fn)) {
+    const args = [...declared].filter((name) => fn.locals.has(name));
+    generated.push({ name: resume, parameters: [...parameters, ...args], body: emitter.resumeBody(frame, args) });
+    const values = [...parameters.map((name) => (name === depth ? id(name) : number(0))), ...args.map(id)];
+    body.push(
+      t.returnStatement(
+        fn.implicit.this
+          ? cx.callHelper("invoke", id(resume), t.thisExpression(), ...values)
+          : call(id(resume), values),
+      ),
+    );
+  } else {
+    if (resume !== null) generated.push({ name: resume, parameters, body: emitter.resumeBody(frame) });
+    body.push(...emitter.directBody(declared));
+  }
   const values = (): t.Identifier[] => fn.parameters.map(id);
   if (fn.direct !== null) {
     const budget = fn.isLeaf ? [] : [depth];
-    const spill = when(isSpent(depth), [t.returnStatement(cx.callHelper("spill", id(fn.direct), t.arrayExpression([id(depth), ...values()])))]);
-    generated.unshift({ name: fn.direct, parameters: [...budget, ...fn.parameters], body: fn.isLeaf ? body : [spill, ...body] });
-    body = [t.returnStatement(call(id(fn.direct), [...budget.map(id), ...values()]))];
+    const spill = when(binary(t.updateExpression("--", id(depth), true), "<", number(0)), [
+      t.returnStatement(cx.callHelper("spill", id(fn.direct), t.arrayExpression([id(depth), ...values()]))),
+    ]);
+    generated.unshift({
+      name: fn.direct,
+      parameters: [...budget, ...fn.parameters],
+      body: fn.isLeaf ? body : [spill, ...body],
+    });
+    // `claim` has already paid for this call.
+    body = [
+      t.returnStatement(call(id(fn.direct), [...budget.map((name) => binary(id(name), "+", number(1))), ...values()])),
+    ];
   }
   const { directives } = node.body as t.BlockStatement;
-  node.body = block(fn.isAsync ? driveTask(cx, fn, body) : [...prologue(cx, fn, node, self), ...body], fn.host === null ? [] : directives);
+  node.body = block(
+    fn.isAsync ? driveTask(cx, fn, body) : [...prologue(cx, fn, node, self), ...body],
+    fn.host === null ? [] : directives,
+  );
   node.returnType = node.typeParameters = null;
 }
-
-const isSpent = (depth: string): t.Expression => binary(id(depth), "<", number(0));
 
 function prologue(cx: Compilation, fn: Fn, node: t.Function, self: string): t.Statement[] {
   const name = fn.host && (node as t.FunctionDeclaration).id!.name;
   // An import cycle can call a declared function before its module has run and set the variable.
-  const itself = (): t.Expression => (name === null || name === self ? id(self) : t.logicalExpression("??", id(self), id(name)));
+  const itself = (): t.Expression =>
+    name === null || name === self ? id(self) : t.logicalExpression("??", id(self), id(name));
   if (fn.isLeaf) return [when(dot(cx.helper("rt"), "guarded"), [statement(cx.callHelper("admit", itself()))])];
   const depth = cx.shared("depth");
-  const listed = node.params.map(({ type }, i) => (type === "RestElement" ? t.spreadElement(id(fn.parameters[i]!)) : id(fn.parameters[i]!)));
+  const listed = node.params.map(({ type }, i) =>
+    type === "RestElement" ? t.spreadElement(id(fn.parameters[i]!)) : id(fn.parameters[i]!),
+  );
   const args = fn.implicit.arguments?.references.length ? id("arguments") : t.arrayExpression(listed);
-  const receiver = fn.implicit.this ? t.thisExpression() : nothing();
+  const receiver = fn.implicit.this || fn.implicit.target ? [t.thisExpression()] : [];
   const target = fn.implicit.target ? [t.metaProperty(id("new"), id("target"))] : [];
   return [
     declare("var", [[depth, cx.callHelper("claim", itself())]]),
-    when(isSpent(depth), [t.returnStatement(cx.callHelper("enter", itself(), receiver, args, ...target))]),
+    when(binary(id(depth), "<", number(0)), [
+      t.returnStatement(cx.callHelper("enter", itself(), args, ...receiver, ...target)),
+    ]),
   ];
 }
 
@@ -101,15 +171,28 @@ function driveTask(cx: Compilation, fn: Fn, body: t.Statement[]): t.Statement[] 
     block([statement(invoke("next", t.awaitExpression(dot(id(task), "value"))))]),
     t.catchClause(id(error), block([statement(invoke("throw", id(error)))])),
   );
-  const start = at(fn.node, cx.callHelper("startTask", t.arrowFunctionExpression([id(cx.shared("depth"))], block(body))));
-  return [declare("const", [[task, start]]), t.whileStatement(dot(id(task), "pending"), step), t.returnStatement(invoke("result"))];
+  const start = at(
+    fn.node,
+    cx.callHelper("startTask", t.arrowFunctionExpression([id(cx.shared("depth"))], block(body))),
+  );
+  return [
+    declare("const", [[task, start]]),
+    t.whileStatement(dot(id(task), "pending"), step),
+    t.returnStatement(invoke("result")),
+  ];
 }
 
 function traitsOf(fn: Fn): number {
   const home = needsHome(fn) ? NEEDS_HOME : 0;
   // To its caller, a function that stays native or returns a promise is as good as a leaf: it never unwinds.
   if (!fn.compiled) return home | LEAF;
-  return home | COMPILED | (fn.isLeaf || fn.isAsync ? LEAF : 0) | (onlyTailResumes(fn) ? TAIL_RESUMES : 0);
+  return (
+    home |
+    COMPILED |
+    (fn.isLeaf || fn.isAsync ? LEAF : 0) |
+    (onlyTailResumes(fn) ? TAIL_RESUMES : 0) |
+    (fn.sharesEntry ? HAS_ENTRY : 0)
+  );
 }
 
 function onlyTailResumes(fn: Fn): boolean {
@@ -121,29 +204,49 @@ function onlyTailResumes(fn: Fn): boolean {
   return first.type === "Identifier" && parameter?.references.length === fn.tailResumes + 1;
 }
 
-function factory(cx: Compilation, fn: Fn, self: string): Generated {
+/** Gives a function its origin. */
+function stamped(cx: Compilation, fn: Fn, value: t.Expression, captured: string[]): t.Expression {
+  const values = (fn.sharesEntry ? [fn.direct!] : captured).map(id);
+  const factory = fn.factory !== null ? [id(fn.factory)] : values.length > 0 ? [number(0)] : [];
+  const isCommon = fn.factory !== null && !fn.isAsync && !(fn.node as t.Function).generator;
+  return cx.callHelper(
+    isCommon ? "closure" : "stamp",
+    value,
+    t.arrayExpression([number(traitsOf(fn)), ...factory, ...values]),
+  );
+}
+
+function factoryOf(cx: Compilation, fn: Fn, self: string): Generated {
   const node = fn.node as t.Function;
   const home = needsHome(fn) ? [fn.compiled ? fn.implicit.home!.name : cx.shared("home")] : [];
   const parameters = [...home, ...namesOf(fn)];
   let value: t.Expression;
   if (t.isMethod(node)) {
-    const method = at(node, t.objectMethod("method", id("_"), node.params as t.Identifier[], node.body, false, node.generator, node.async));
-    const base = home.length > 0 && !fn.compiled ? [t.objectProperty(id("__proto__"), cx.callHelper("superProxy", id(home[0]!)))] : [];
+    const method = at(
+      node,
+      t.objectMethod("method", id("_"), node.params as t.Identifier[], node.body, false, node.generator, node.async),
+    );
+    const base =
+      home.length > 0 && !fn.compiled
+        ? [t.objectProperty(id("__proto__"), cx.callHelper("superProxy", id(home[0]!)))]
+        : [];
     value = withName(fn.name, method, base);
   } else {
     const expression = node as t.FunctionExpression;
     if (fn.compiled && expression.id) expression.id = null;
     value = fn.name === "" || expression.id ? expression : withName(fn.name, expression);
   }
-  const origin = t.arrayExpression([number(traitsOf(fn)), id(fn.factory!), ...parameters.map(id)]);
-  return { name: fn.factory!, parameters, body: [declare("const", [[self, cx.callHelper("closure", value, origin)]]), t.returnStatement(id(self))] };
+  return {
+    name: fn.factory!,
+    parameters,
+    body: [declare("const", [[self, stamped(cx, fn, value, parameters)]]), t.returnStatement(id(self))],
+  };
 }
 
 function setUpDeclaration(cx: Compilation, fn: Fn, { id: name }: t.FunctionDeclaration, self: string): t.Statement[] {
   // A later declaration of the same name replaces this one before any code can see it.
   if (fn.binding !== null && fn.binding.definition !== fn) return [];
-  const stamped = cx.callHelper("closure", id(name!.name), t.arrayExpression([number(traitsOf(fn))]));
-  if (self !== name!.name) return [declare("var", [[self, stamped]])];
-  if (fn.binding !== null) return [statement(stamped)];
-  return [statement(cx.callHelper("rename", stamped, string(fn.name)))];
+  const value = stamped(cx, fn, id(name!.name), []);
+  if (self !== name!.name) return [declare("var", [[self, value]])];
+  return [statement(fn.binding !== null ? value : cx.callHelper("rename", value, string(fn.name)))];
 }

@@ -1,9 +1,9 @@
 // Declares each unit's generated functions, registers the unit with the runtime, and imports the helpers.
 import * as t from "@babel/types";
 import { FORMAT } from "../../../runtime/format.js";
-import { at, block, call, declare, id, number, statement, string } from "../../ast/build.js";
-import type { Compilation } from "../../compilation.js";
-import type { Fn, Unit } from "../../model.js";
+import { assign, at, binary, block, call, declare, id, number, set, statement, string, when } from "../../ast/build.js";
+import type { Compilation, ImportCache } from "../../compilation.js";
+import type { Fn, Unit, Variable } from "../../model.js";
 import { RUNTIME_MODULE } from "../mark.js";
 import { emitFunction, type Generated } from "./functions.js";
 import { tableOf } from "./table.js";
@@ -31,7 +31,13 @@ export function emit(cx: Compilation): void {
       // One template must give one object, however often the code around it is evaluated: its position sees to that.
       declarations.push(t.functionDeclaration(id(name), [], block(body)));
     }
-    const args = [number(FORMAT), string(moduleId), t.arrayExpression(helpers), tableLiteral(tableOf(cx, members)), number(isLocal(root) ? 1 : 0)];
+    const args = [
+      number(FORMAT),
+      string(moduleId),
+      t.arrayExpression(helpers),
+      string(tableOf(cx, members)),
+      number(isLocal(root) ? 1 : 0),
+    ];
     const registration = statement(cx.callHelper("define", ...args, ...(root === null ? [bindings(cx)] : [])));
     if (root === null || root.isDeclaration) {
       host.push(...declarations);
@@ -41,6 +47,11 @@ export function emit(cx: Compilation): void {
     }
   }
 
+  for (const [variable, cache] of cx.importCaches) {
+    const [variables, relink] = importCache(cx, variable, cache);
+    setupOf(cx.program.body).push(variables!);
+    cx.program.body.push(relink!);
+  }
   for (const [host, setup] of setups) host.splice(afterImports(host), 0, ...setup);
   cx.program.body.unshift(importHelpers(cx));
 }
@@ -53,7 +64,8 @@ function afterImports(statements: t.Statement[]): number {
 function declaration({ root }: Unit, fn: Fn, { name, parameters, body }: Generated): t.Statement {
   const needsDirective = fn.strict && !(root?.parent ?? programOf(fn)).strict;
   const code = block(body, needsDirective ? [t.directive(t.directiveLiteral("use strict"))] : []);
-  if (root === null || root.isDeclaration) return at(fn.node, t.functionDeclaration(id(name), parameters.map(id), code));
+  if (root === null || root.isDeclaration)
+    return at(fn.node, t.functionDeclaration(id(name), parameters.map(id), code));
   return declare("const", [[name, at(fn.node, t.arrowFunctionExpression(parameters.map(id), code))]]);
 }
 
@@ -69,24 +81,59 @@ function isLocal(root: Fn | null): boolean {
   return false;
 }
 
-/** Single quotes spare the table's own quotes their backslashes. */
-function tableLiteral(json: string): t.StringLiteral {
-  const raw = `'${json.replace(/[\\']/g, "\\$&").replace(/[\u2028\u2029]/g, (c) => `\\u${c.charCodeAt(0).toString(16)}`)}'`;
-  return { ...string(json), extra: { raw, rawValue: json } };
+/**
+ * The variables and the function behind one import's calls. It looks for a direct entry once for each new value.
+ * The function itself stands for "none", because no import can be equal to it.
+ */
+function importCache(cx: Compilation, { name }: Variable, { known, entry, relink }: ImportCache): t.Statement[] {
+  const [fn, depth, seen] = [cx.shared("callee"), cx.shared("depth"), cx.fresh(`${name}$seen`)];
+  const found = t.conditionalExpression(
+    assign(entry, cx.callHelper("entryOf", assign(seen, id(fn)))),
+    id(fn),
+    id(relink),
+  );
+  const linked = cx.callHelper("link", id(fn), id(depth), ...(cx.host.lenient ? [] : [string(name)]));
+  const body = [when(binary(id(fn), "!==", id(seen)), [set(known, found)]), t.returnStatement(linked)];
+  return [
+    declare("var", [[known, id(relink)], [entry], [seen, id(relink)]]),
+    t.functionDeclaration(id(relink), [id(fn), id(depth)], block(body)),
+  ];
 }
 
 /** `() => ({ db: () => db, … })`, by which a snapshot names the module's values and never copies them. */
 function bindings(cx: Compilation): t.Expression {
-  const variables = cx.functions[0]!.variables.filter(({ isModuleLevel, references }) => isModuleLevel && references.length > 0);
-  const properties = variables.map(({ name }) => t.objectProperty(name === "__proto__" ? string(name) : id(name), t.arrowFunctionExpression([], id(name)), name === "__proto__"));
+  const variables = cx.functions[0]!.variables.filter(
+    ({ isModuleLevel, references }) => isModuleLevel && references.length > 0,
+  );
+  const properties = variables.map(({ name }) =>
+    t.objectProperty(
+      name === "__proto__" ? string(name) : id(name),
+      t.arrowFunctionExpression([], id(name)),
+      name === "__proto__",
+    ),
+  );
   const anonymous = cx.functions.find((fn) => fn.host === cx.program.body && fn.binding === null);
-  if (anonymous) properties.push(t.objectProperty(id("default"), t.arrowFunctionExpression([], id((anonymous.node as t.FunctionDeclaration).id!.name))));
+  if (anonymous)
+    properties.push(
+      t.objectProperty(
+        id("default"),
+        t.arrowFunctionExpression([], id((anonymous.node as t.FunctionDeclaration).id!.name)),
+      ),
+    );
   return t.arrowFunctionExpression([], t.objectExpression(properties));
 }
 
 function importHelpers(cx: Compilation): t.Statement {
   const helpers = [...cx.helpers].sort(([a], [b]) => (a < b ? -1 : 1));
-  if (!cx.host.usesRequire) return t.importDeclaration(helpers.map(([name, local]) => t.importSpecifier(id(local), id(name))), string(RUNTIME_MODULE));
+  if (!cx.host.usesRequire)
+    return t.importDeclaration(
+      helpers.map(([name, local]) => t.importSpecifier(id(local), id(name))),
+      string(RUNTIME_MODULE),
+    );
   const pattern = t.objectPattern(helpers.map(([name, local]) => t.objectProperty(id(name), id(local))));
-  return t.variableDeclaration("var", [t.variableDeclarator(pattern, call(id("require"), [string(RUNTIME_MODULE)]))]);
+  const module = cx.shared("segno");
+  return t.variableDeclaration("var", [
+    t.variableDeclarator(id(module), call(id("require"), [string(RUNTIME_MODULE)])),
+    t.variableDeclarator(pattern, id(module)),
+  ]);
 }

@@ -1,5 +1,5 @@
 // The table that describes a unit's functions to snapshots and stack traces.
-import type { FunctionRow, VariableRow } from "../../../runtime/format.js";
+import { DIGIT_ZERO, type FunctionRow, TABLE_BASE } from "../../../runtime/format.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { labelOf } from "../hoist/access.js";
@@ -10,15 +10,55 @@ function pathTo(fn: Fn): string {
   return fn.parent === null ? "" : `${pathTo(fn.parent)}/${fn.label}`;
 }
 
-export function tableOf(cx: Compilation, members: Fn[]): string {
+function rowsOf(cx: Compilation, members: Fn[]): FunctionRow[] {
   const numbers = new Map(members.map((fn, i) => [fn, i]));
-  return JSON.stringify(
-    members.map((fn): FunctionRow => {
-      const parent = numbers.get(fn.parent!) ?? pathTo(fn.parent!);
-      const captured = [...(needsHome(fn) ? ["home"] : []), ...fn.captured.map((variable) => labelOf(cx, variable))];
-      if (fn.layout === null) return [parent, fn.label, fn.hash, captured];
-      const variables = fn.layout.variables.map(({ name, slot, ranges }): VariableRow => [fn.locals.get(name)!, slot, ...ranges]);
-      return [parent, fn.label, fn.hash, captured, fn.layout.sites.map(({ row }) => row), variables];
-    }),
-  );
+  return members.map((fn) => [
+    numbers.get(fn.parent!) ?? pathTo(fn.parent!),
+    fn.label,
+    fn.hash,
+    [...(needsHome(fn) ? ["home"] : []), ...fn.captured.map((variable) => labelOf(cx, variable))],
+    fn.layout?.sites.map(({ row }) => row) ?? [],
+    fn.layout?.variables.map(({ name, slot, ranges }) => [fn.locals.get(name)!, slot, ...ranges]) ?? [],
+  ]);
+}
+
+function digitsOf(value: number, isLast = true): string {
+  const digit = String.fromCharCode(DIGIT_ZERO + (value % TABLE_BASE) + (isLast ? 0 : TABLE_BASE));
+  return value < TABLE_BASE ? digit : digitsOf(Math.floor(value / TABLE_BASE), false) + digit;
+}
+
+/** The rows in the form that the runtime's `decodeTable` reads. As JSON they would be larger than the source. */
+export function tableOf(cx: Compilation, members: Fn[]): string {
+  const items: (number | string)[] = [];
+  const list = <T>(
+    values: readonly T[],
+    write: (value: T) => unknown = (value) => items.push(value as number | string),
+  ): void => {
+    items.push(values.length);
+    values.forEach((value) => write(value));
+  };
+  let lastLine = 0;
+  list(rowsOf(cx, members), ([parent, label, hash, captured, sites, variables]) => {
+    items.push(...(typeof parent === "number" ? [parent + 1] : [0, parent]), label, hash);
+    list(captured);
+    list(sites, ([siteLabel, siteHash, line, finallyDepth]) => {
+      items.push(
+        siteLabel,
+        siteHash,
+        line >= lastLine ? 2 * (line - lastLine) : 2 * (lastLine - line) - 1,
+        finallyDepth,
+      );
+      lastLine = line;
+    });
+    list(variables, ([name, slot, ...ranges]) => {
+      items.push(name, slot);
+      list(ranges);
+    });
+  });
+  const uses = new Map<string, number>();
+  for (const item of items) if (typeof item === "string") uses.set(item, (uses.get(item) ?? 0) + 1);
+  const strings = [...uses.keys()].sort((a, b) => uses.get(b)! - uses.get(a)!);
+  const numbers = new Map(strings.map((text, i) => [text, i]));
+  const digits = items.map((item) => digitsOf(typeof item === "string" ? numbers.get(item)! : item)).join("");
+  return [...strings.map((text) => text.replaceAll("|", "/")), digits].join("|");
 }

@@ -41,7 +41,9 @@ export function makeEarlyCells(cx: Compilation, variables: readonly Variable[]):
 }
 
 export function wrapLateCells(cx: Compilation, variables: readonly Variable[]): t.Expression[] {
-  return variables.filter(({ cell }) => cell === "late").map(({ name }) => assign(name, cx.callHelper("cell", id(name))));
+  return variables
+    .filter(({ cell }) => cell === "late")
+    .map(({ name }) => assign(name, cx.callHelper("cell", id(name))));
 }
 
 /** Gives the next pass of a `for` loop its own copy of each variable that a closure shares. */

@@ -33,7 +33,8 @@ class Hoister {
     if (replacement !== null) return replacement;
     const finish = preserveMeaning(cx, node);
     mapChildren(node, this.rewrite);
-    if (node.type === "JSXElement" && node.closingElement) node.closingElement.name = t.cloneNode(node.openingElement.name);
+    if (node.type === "JSXElement" && node.closingElement)
+      node.closingElement.name = t.cloneNode(node.openingElement.name);
     return finish === null ? node : finish();
   }
 
@@ -59,11 +60,21 @@ class Hoister {
     const body = node.body as t.BlockStatement;
     const prologue = makeEarlyCells(cx, cx.scopes.get(node)!);
     const { this: self, arguments: args, target } = fn.implicit;
-    if (target) prologue.push(assign(target.name, fn.isLeaf || fn.isAsync ? t.metaProperty(id("new"), id("target")) : cx.callHelper("takeNewTarget")));
+    if (target)
+      prologue.push(
+        assign(
+          target.name,
+          fn.isLeaf || fn.isAsync ? t.metaProperty(id("new"), id("target")) : cx.callHelper("takeNewTarget"),
+        ),
+      );
     if (self) prologue.push(assign(self.name, t.thisExpression()));
     if (args?.references.length) prologue.push(assign(initialTarget(args), id("arguments")));
     node.params = node.params.map((parameter) => this.#parameter(parameter, prologue));
-    prologue.push(...makeEarlyCells(cx, cx.scopes.get(body)!), ...fn.parameterCopies.map(this.rewrite), ...this.#functionsOf(body));
+    prologue.push(
+      ...makeEarlyCells(cx, cx.scopes.get(body)!),
+      ...fn.parameterCopies.map(this.rewrite),
+      ...this.#functionsOf(body),
+    );
     body.body = [...prologue.map(statement), ...this.#statements(body.body)];
   }
 
@@ -71,11 +82,17 @@ class Hoister {
   #parameter(parameter: t.Node, prologue: t.Expression[]): t.Identifier | t.Pattern | t.RestElement {
     const cx = this.#cx;
     const fn = this.#fn;
-    const pattern = parameter.type === "RestElement" ? parameter.argument : parameter.type === "AssignmentPattern" ? parameter.left : parameter;
+    const pattern =
+      parameter.type === "RestElement"
+        ? parameter.argument
+        : parameter.type === "AssignmentPattern"
+          ? parameter.left
+          : parameter;
     const variable = pattern.type === "Identifier" ? cx.references.get(pattern)!.variable : null;
     // In sloppy code `arguments` aliases the real parameters, so assignments must not reach them by accident.
     const staysApart = !fn.strict && Boolean(fn.implicit.arguments?.references.length);
-    const isReused = variable !== null && variable.cell !== "early" && !staysApart && !fn.parameters.includes(variable.name);
+    const isReused =
+      variable !== null && variable.cell !== "early" && !staysApart && !fn.parameters.includes(variable.name);
     const raw = isReused ? variable.name : cx.temporary(fn, `argument ${fn.parameters.length + 1}`);
     fn.parameters.push(raw);
     if (variable?.cell === "aliased") {
@@ -95,7 +112,8 @@ class Hoister {
     const variables = boundIdentifiers(pattern)
       .map((name) => this.#cx.references.get(name)!)
       .flatMap(({ variable, mode }) => (mode === "init" ? [variable] : []));
-    if (pattern.type === "Identifier" && variables[0]?.cell === "late") return [at(pattern, assign(variables[0].name, this.#cx.callHelper("cell", value)))];
+    if (pattern.type === "Identifier" && variables[0]?.cell === "late")
+      return [at(pattern, assign(variables[0].name, this.#cx.callHelper("cell", value)))];
     return [at(pattern, assign(this.rewrite(pattern), value)), ...wrapLateCells(this.#cx, variables)];
   }
 
@@ -112,7 +130,9 @@ class Hoister {
     return statementsOf(scope).flatMap((node) => {
       if (node.type !== "FunctionDeclaration") return [];
       const name = node.id!;
-      const value = this.rewrite(Object.assign(node as t.Node, { type: "FunctionExpression", id: null }) as t.FunctionExpression);
+      const value = this.rewrite(
+        Object.assign(node as t.Node, { type: "FunctionExpression", id: null }) as t.FunctionExpression,
+      );
       return this.#cx.functionOf.get(node)!.escapes ? this.#bind(name, value) : [];
     });
   }
@@ -126,8 +146,10 @@ class Hoister {
       const cx = this.#cx;
       let replacement: t.Expression[];
       if (node.type === "VariableDeclaration") replacement = this.#declaration(node);
-      else if (node.type === "ClassDeclaration") replacement = this.#bind(node.id!, this.rewrite(node as t.Node as t.Expression));
-      else if (cx.functionOf.has(node)) replacement = cx.sloppyCopies.has(node) ? [this.rewrite(cx.sloppyCopies.get(node)!)] : [];
+      else if (node.type === "ClassDeclaration")
+        replacement = this.#bind(node.id!, this.rewrite(node as t.Node as t.Expression));
+      else if (cx.functionOf.has(node))
+        replacement = cx.sloppyCopies.has(node) ? [this.rewrite(cx.sloppyCopies.get(node)!)] : [];
       else return [this.rewrite(node)];
       const result = replacement.map(statement);
       if (result.length > 0) t.inheritLeadingComments(result[0]!, node);
@@ -198,7 +220,10 @@ class Hoister {
     const cx = this.#cx;
     const { left, right } = node;
     const declarator = left.type === "VariableDeclaration" ? left.declarations[0]! : null;
-    const before = [...(declarator?.init ? this.#declaration(left as t.VariableDeclaration) : []), ...makeEarlyCells(cx, cx.headScopes.get(node)!)];
+    const before = [
+      ...(declarator?.init ? this.#declaration(left as t.VariableDeclaration) : []),
+      ...makeEarlyCells(cx, cx.headScopes.get(node)!),
+    ];
     node.right = cx.standIn(right, sequence([...before, this.rewrite(right)]));
     const pattern = declarator?.id ?? left;
     const variable: Variable | undefined = cx.references.get(pattern)?.variable;

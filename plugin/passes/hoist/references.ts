@@ -12,11 +12,13 @@ export function rewriteName(cx: Compilation, node: t.Node): t.Node | null {
   const reference = cx.references.get(node);
   if (reference === undefined || node.type === "Super") return null;
   if (reference.linksTo !== null) return cx.standIn(node, id(reference.linksTo.direct!));
-  if (!reference.variable.isManaged) {
+  const { isManaged, constantFunction } = reference.variable;
+  const replacement = isManaged ? access(cx, reference) : node;
+  if (constantFunction?.compiled) cx.knownCallees.add(replacement);
+  if (!isManaged) {
     cx.inert.add(node);
     return null;
   }
-  const replacement = access(cx, reference);
   return cx.standIn(node, node.type === "JSXIdentifier" ? asJsxName(replacement) : replacement);
 }
 
@@ -30,17 +32,29 @@ export function rewriteSuper(cx: Compilation, node: t.MemberExpression, key: t.E
   const { variable: home, fn } = cx.references.get(node.object)!;
   const operands = [id(home.name), read(cx, home.owner.implicit.this!), key];
   if (!cx.superTargets.has(node)) return cx.standIn(node, cx.callHelper("superGet", ...operands));
-  return cx.standIn(node, t.memberExpression(cx.callHelper("superTarget", ...operands, ...(fn.strict ? [] : [number(1)])), id("w")));
+  return cx.standIn(
+    node,
+    t.memberExpression(cx.callHelper("superTarget", ...operands, ...(fn.strict ? [] : [number(1)])), id("w")),
+  );
 }
 
 /** A native arrow in a compiled method calls `super.name(…)`, and `lower` will not see it to give it its receiver. */
-function bindSuperCall<Key extends string>(cx: Compilation, node: t.Node, holder: Record<Key, t.Expression>, key: Key): t.Node {
+function bindSuperCall<Key extends string>(
+  cx: Compilation,
+  node: t.Node,
+  holder: Record<Key, t.Expression>,
+  key: Key,
+): t.Node {
   holder[key] = cx.callHelper("superMethod", ...((holder[key] as t.CallExpression).arguments as t.Expression[]));
   return node;
 }
 
 export function usesManagedSuper(cx: Compilation, node: t.Node): node is t.MemberExpression {
-  return node.type === "MemberExpression" && node.object.type === "Super" && cx.references.get(node.object)!.variable.isManaged;
+  return (
+    node.type === "MemberExpression" &&
+    node.object.type === "Super" &&
+    cx.references.get(node.object)!.variable.isManaged
+  );
 }
 
 export function superKey(node: t.MemberExpression): t.Expression {
@@ -60,10 +74,12 @@ export function preserveMeaning(cx: Compilation, node: t.Node): (() => t.Node) |
       const key = node.type === "TaggedTemplateExpression" ? "tag" : "callee";
       const holder = node as unknown as Record<typeof key, t.Expression>;
       const callee = holder[key];
-      if (usesManagedSuper(cx, callee) && !cx.references.get(callee.object)!.fn.compiled) return () => bindSuperCall(cx, node, holder, key);
+      if (usesManagedSuper(cx, callee) && !cx.references.get(callee.object)!.fn.compiled)
+        return () => bindSuperCall(cx, node, holder, key);
       const reference = variableAt(callee);
       // A linked call still has to fail if the function's variable is in its dead zone.
-      if (reference?.linksTo && reference.isChecked) return () => cx.standIn(node, sequence([at(callee, id(reference.variable.name)), node]));
+      if (reference?.linksTo && reference.isChecked)
+        return () => cx.standIn(node, sequence([at(callee, id(reference.variable.name)), node]));
       if (!reference?.variable.cell || reference.linksTo || reference.fn.compiled) return null;
       // The cell must not become the receiver. In compiled code, `lower` sees to that.
       return () => Object.assign(node, { [key]: sequence([number(0), holder[key]]) });
@@ -71,22 +87,26 @@ export function preserveMeaning(cx: Compilation, node: t.Node): (() => t.Node) |
     case "UnaryExpression":
       if (node.operator !== "delete") return null;
       if (usesManagedSuper(cx, node.argument)) return () => cx.callHelper("deleteSuper");
-      if (node.argument.type === "ThisExpression" || node.argument.type === "MetaProperty") return () => t.booleanLiteral(true);
+      if (node.argument.type === "ThisExpression" || node.argument.type === "MetaProperty")
+        return () => t.booleanLiteral(true);
       return variableAt(node.argument)?.variable.isManaged ? () => t.booleanLiteral(false) : null;
     case "ObjectProperty": {
       const value = node.value.type === "AssignmentPattern" ? node.value.left : node.value;
       const variable = node.shorthand ? variableAt(value)?.variable : undefined;
       if (variable === undefined) return null;
       // Not even a later pass may turn `{ __proto__ }` into `{ __proto__: value }`.
-      if (staticKey(node) === "__proto__") Object.assign(node, { key: string("__proto__"), computed: true, shorthand: false });
-      if (variable.isManaged && (variable.cell !== null || variable.name !== variable.sourceName)) node.shorthand = false;
+      if (staticKey(node) === "__proto__")
+        Object.assign(node, { key: string("__proto__"), computed: true, shorthand: false });
+      if (variable.isManaged && (variable.cell !== null || variable.name !== variable.sourceName))
+        node.shorthand = false;
       if (node.extra) node.extra.shorthand = node.shorthand;
       return null;
     }
     case "AssignmentExpression":
     case "AssignmentPattern": {
       const fn = cx.functionOf.get(node.right);
-      if (fn === undefined || fn.isLifted || fn.name === "" || !variableAt(namingTarget(node))?.variable.isManaged) return null;
+      if (fn === undefined || fn.isLifted || fn.name === "" || !variableAt(namingTarget(node))?.variable.isManaged)
+        return null;
       return () => Object.assign(node, { right: withName(fn.name, node.right) });
     }
     default:

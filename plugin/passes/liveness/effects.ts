@@ -15,7 +15,11 @@ export interface Effects {
 }
 
 /** `steps` has the labels of the steps around the code. */
-export function effectsOf(root: t.Node, bits: ReadonlyMap<string, bigint>, steps: { has(label: string): boolean }): Effects {
+export function effectsOf(
+  root: t.Node,
+  bits: ReadonlyMap<string, bigint>,
+  steps: { has(label: string): boolean },
+): Effects {
   const effects: Effects = { reads: 0n, assigns: 0n, breaks: [] };
 
   const maybe = (node: t.Node | null | undefined, assigned: bigint): bigint => (node ? scan(node, assigned) : assigned);
@@ -43,7 +47,8 @@ export function effectsOf(root: t.Node, bits: ReadonlyMap<string, bigint>, steps
       case "MetaProperty":
         return assigned;
       case "AssignmentExpression":
-        if (node.operator === "=" && node.left.type !== "MemberExpression") return scanTarget(node.left, scan(node.right, assigned));
+        if (node.operator === "=" && node.left.type !== "MemberExpression")
+          return scanTarget(node.left, scan(node.right, assigned));
         return scanOptional([node.right], scan(node.left, assigned));
       case "IfStatement":
       case "ConditionalExpression":

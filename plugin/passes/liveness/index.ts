@@ -40,7 +40,8 @@ function solve(fn: Fn): Map<Site, bigint> {
     return live;
   }
 
-  const beforeAll = (steps: Step[], after: bigint): bigint => steps.reduceRight((live, step) => before(step, live), after);
+  const beforeAll = (steps: Step[], after: bigint): bigint =>
+    steps.reduceRight((live, step) => before(step, live), after);
 
   function before(step: Step, after: bigint): bigint {
     if ("label" in step) afterLabel.set(step.label, after);
@@ -74,7 +75,8 @@ function solve(fn: Fn): Map<Site, bigint> {
       }
       case "try": {
         const outer = onThrow;
-        onThrow = (step.recover.reduceRight((live, node) => beforeNode(node, live), after) & ~bits.get(step.error)!) | outer;
+        onThrow =
+          (step.recover.reduceRight((live, node) => beforeNode(node, live), after) & ~bits.get(step.error)!) | outer;
         const live = beforeAll(step.body, after | onThrow);
         onThrow = outer;
         return live;
@@ -112,7 +114,8 @@ function bitsIn(set: bigint): number[] {
   const digits = set.toString(16);
   const found: number[] = [];
   for (const { 0: digit, index } of digits.matchAll(/[^0]/g)) {
-    for (let bit = 3; bit >= 0; bit--) if (parseInt(digit, 16) & (1 << bit)) found.push(4 * (digits.length - 1 - index) + bit);
+    for (let bit = 3; bit >= 0; bit--)
+      if (parseInt(digit, 16) & (1 << bit)) found.push(4 * (digits.length - 1 - index) + bit);
   }
   return found.reverse();
 }

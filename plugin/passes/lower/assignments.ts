@@ -16,9 +16,11 @@ export function lowerAssignment(b: Builder, node: t.AssignmentExpression, sink: 
     return b.finish(b.again(value), sink);
   }
   // A call that unwinds leaves junk in its target, which is safe only if no `catch` or `finally` can read it.
-  if (operator === "" && b.isLocal(left) && sink.to === "nowhere" && b.tryDepth === 0) return lowerInto(b, right, variable(left.name));
+  if (operator === "" && b.isLocal(left) && sink.to === "nowhere" && b.tryDepth === 0)
+    return lowerInto(b, right, variable(left.name));
   pinTarget(b, left);
-  if (operator === "" || !b.suspends(right)) return b.finish(Object.assign(node, { right: lowerValue(b, right) }), sink);
+  if (operator === "" || !b.suspends(right))
+    return b.finish(Object.assign(node, { right: lowerValue(b, right) }), sink);
   const old = b.spill(b.cx.standIn(left, copy(left as t.Expression)), left);
   if (operator !== "&&" && operator !== "||" && operator !== "??") {
     return b.finish(at(node, assign(left, binary(old, operator as "+", lowerValue(b, right)))), sink);
@@ -55,7 +57,10 @@ function destructureObject(b: Builder, pattern: t.ObjectPattern, source: t.Expre
       continue;
     }
     const name = staticKey(property);
-    const key = name === null ? b.spill(b.cx.callHelper("toKey", lowerValue(b, property.key as t.Expression)), property.key) : string(name);
+    const key =
+      name === null
+        ? b.spill(b.cx.callHelper("toKey", lowerValue(b, property.key as t.Expression)), property.key)
+        : string(name);
     keys.push(key);
     assignTo(b, property.value, () => index(b.again(source), b.again(key)));
   }

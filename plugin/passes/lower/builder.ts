@@ -8,7 +8,8 @@ import type { Fn } from "../../model.js";
 import { Exits } from "./exits.js";
 
 /** Where the value of an expression goes: back to the caller, nowhere, or into the variable with this name. */
-export type Sink = { readonly to: "caller" } | { readonly to: "nowhere" } | { readonly to: "variable"; readonly name: string };
+export type Sink =
+  { readonly to: "caller" } | { readonly to: "nowhere" } | { readonly to: "variable"; readonly name: string };
 
 export const CALLER: Sink = { to: "caller" };
 export const NOWHERE: Sink = { to: "nowhere" };
@@ -50,7 +51,12 @@ export class Builder {
   }
 
   branch(test: t.Expression, consequent: () => void, alternate?: () => void): void {
-    this.add({ kind: "if", test, consequent: this.collect(consequent), alternate: alternate ? this.collect(alternate) : [] });
+    this.add({
+      kind: "if",
+      test,
+      consequent: this.collect(consequent),
+      alternate: alternate ? this.collect(alternate) : [],
+    });
   }
 
   block(build: (label: string) => void): void {
@@ -103,7 +109,8 @@ export class Builder {
     const search = (node: t.Node): void => {
       // The outermost assignment to a name happens after everything else.
       const isLast = node === root && node.type === "AssignmentExpression" && node.left.type === "Identifier";
-      const target = node.type === "AssignmentExpression" ? node.left : node.type === "UpdateExpression" ? node.argument : null;
+      const target =
+        node.type === "AssignmentExpression" ? node.left : node.type === "UpdateExpression" ? node.argument : null;
       if (!isLast) for (const { name } of boundIdentifiers(target)) changing.add(name);
       eachChild(node, search);
     };
@@ -120,7 +127,9 @@ export class Builder {
     if (node.type === "Identifier") {
       if (this.fn.locals.has(node.name)) return !this.#changing.has(node.name);
       const variable = this.cx.references.get(node)?.variable;
-      return variable === undefined ? node.name === "undefined" : variable.kind === "function" && !variable.isReassigned;
+      return variable === undefined
+        ? node.name === "undefined"
+        : variable.kind === "function" && !variable.isReassigned;
     }
     if (node.type === "UnaryExpression") return node.argument.type === "NumericLiteral" && node.operator !== "delete";
     if (node.type === "TemplateLiteral") return node.expressions.length === 0;

@@ -4,12 +4,14 @@
 //   o.m(a)      invoke(link(o.m, depth, "o.m"), o, a)
 //   o.m(...xs)  apply(link(o.m, depth, "o.m"), o, [...xs])
 //   known(a)    known$direct(depth, a)
+//   imported(a) imported === known ? entry(depth, a) : relink(imported, depth)(a)
 //
 // No user code may run between `link` and the call, so any argument that could run some is evaluated beforehand.
 import * as t from "@babel/types";
 import { BUILTIN_NAMES } from "../../../runtime/format.js";
-import { assign, at, breakTo, call, id, nothing, set, string, when } from "../../ast/build.js";
-import { staticKey } from "../../ast/walk.js";
+import { assign, at, binary, breakTo, call, id, nothing, set, string, when } from "../../ast/build.js";
+import { copy, staticKey } from "../../ast/walk.js";
+import type { Variable } from "../../model.js";
 import { type Builder, type Sink, variable } from "./builder.js";
 import { isDelete, isNullish, lowerAndSpill, lowerValue } from "./expressions.js";
 import { lowerOperands, operandsInList, pinTarget } from "./operands.js";
@@ -60,7 +62,10 @@ function lowerCallee(b: Builder, source: t.Expression, skip: ShortCircuit): Call
     return { source, receiver: b.again(source.arguments[1] as t.Expression), value: lowerValue(b, source) };
   }
   if (source.type === "OptionalMemberExpression" && skip === null) return parenthesizedCallee(b, source);
-  if ((source.type !== "MemberExpression" && source.type !== "OptionalMemberExpression") || b.cx.cellAccesses.has(source)) {
+  if (
+    (source.type !== "MemberExpression" && source.type !== "OptionalMemberExpression") ||
+    b.cx.cellAccesses.has(source)
+  ) {
     return { source, receiver: null, value: lowerLink(b, source, skip) };
   }
   if (source.object.type === "Super") {
@@ -83,7 +88,12 @@ function parenthesizedCallee(b: Builder, source: t.OptionalMemberExpression): Ca
   return { source, value: id(value), receiver: id(receiver) };
 }
 
-function lowerMember(b: Builder, node: t.MemberExpression | t.OptionalMemberExpression, skip: ShortCircuit, isCallee: boolean): t.MemberExpression {
+function lowerMember(
+  b: Builder,
+  node: t.MemberExpression | t.OptionalMemberExpression,
+  skip: ShortCircuit,
+  isCallee: boolean,
+): t.MemberExpression {
   let object = lowerLink(b, node.object as t.Expression, node.type === "MemberExpression" ? null : skip);
   if (isCallee || node.optional || b.suspends(node.property)) object = b.spill(object, node.object);
   if (node.optional) skip!(object);
@@ -117,12 +127,15 @@ export function lowerChain(b: Builder, node: t.Expression, sink: Sink): void {
 
 /** Whether evaluating this can run no user code. */
 function isInert(b: Builder, node: t.Node | null): boolean {
-  if (node === null || b.cx.inert.has(node) || b.isLocal(node) || b.isStable(node) || node.type === "RegExpLiteral") return true;
+  if (node === null || b.cx.inert.has(node) || b.isLocal(node) || b.isStable(node) || node.type === "RegExpLiteral")
+    return true;
   switch (node.type) {
     case "ArrayExpression":
       return node.elements.every((element) => isInert(b, element));
     case "ObjectExpression":
-      return node.properties.every((property) => property.type === "ObjectProperty" && !property.computed && isInert(b, property.value));
+      return node.properties.every(
+        (property) => property.type === "ObjectProperty" && !property.computed && isInert(b, property.value),
+      );
     case "UnaryExpression":
       return (node.operator === "!" || node.operator === "typeof") && isInert(b, node.argument);
     case "BinaryExpression":
@@ -157,16 +170,43 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
   if (hasSpread) list = lowerAndSpill(b, t.arrayExpression(args as t.Expression[]));
   else lowerOperands(b, operandsInList(args), active);
 
-  const linked = at(node, cx.callHelper(lookUp ? "lookUp" : "link", fn, id(depthName(b)), ...(cx.host.lenient ? [] : [string(text)])));
   const { receiver } = callee;
+  const imported = list === null && !lookUp ? importOf(b, callee.source) : null;
+  if (imported !== null) return addCall(b, node, importedCall(b, node, imported, fn, args), sink);
+  const texts = cx.host.lenient || cx.knownCallees.has(callee.source) ? [] : [string(text)];
+  const linked = at(node, cx.callHelper(lookUp ? "lookUp" : "link", fn, id(depthName(b)), ...texts));
   let expression: t.CallExpression;
   if (list !== null) expression = cx.callHelper("apply", linked, receiver ?? nothing(), list);
-  else expression = receiver === null ? call(linked, args) : cx.callHelper("invoke", linked, receiver, ...(args as t.Expression[]));
+  else
+    expression =
+      receiver === null ? call(linked, args) : cx.callHelper("invoke", linked, receiver, ...(args as t.Expression[]));
   // The engine reports a method call at its name.
   const position = "property" in callee.source && callee.source.property.loc ? callee.source.property : node;
   at(position, expression.callee);
-  if (receiver === null && fn.type === "Identifier" && fn.name === b.fn.parameters[0] && isTail(b, sink)) b.fn.tailResumes++;
+  if (receiver === null && fn.type === "Identifier" && fn.name === b.fn.parameters[0] && isTail(b, sink))
+    b.fn.tailResumes++;
   addCall(b, node, at(position, expression), sink);
+}
+
+/** The import that a callee is, if it may be a function that the plugin compiled. */
+function importOf(b: Builder, callee: t.Node): Variable | null {
+  const variable = b.cx.references.get(callee)?.variable;
+  return variable?.source == null || variable.source === "segno" || variable.source.startsWith("node:")
+    ? null
+    : variable;
+}
+
+function importedCall(b: Builder, node: t.Node, variable: Variable, fn: t.Expression, args: Arguments): t.Expression {
+  const { cx } = b;
+  const fresh = (role: string): string => cx.fresh(`${variable.name}$${role}`);
+  if (!cx.importCaches.has(variable))
+    cx.importCaches.set(variable, { known: fresh("known"), entry: fresh("entry"), relink: fresh("link") });
+  const { known, entry, relink } = cx.importCaches.get(variable)!;
+  const depth = (): t.Identifier => id(depthName(b));
+  const direct = at(node, call(at(node, id(entry)), [depth(), ...args.map(copy)]));
+  const linked = at(node, call(at(node, call(id(relink), [b.again(fn), depth()])), args));
+  cx.intrinsics.add(relink);
+  return t.conditionalExpression(binary(fn, "===", id(known)), direct, linked);
 }
 
 function directCall(b: Builder, node: t.Expression, entry: t.Identifier, args: Arguments, sink: Sink): void {
@@ -177,15 +217,20 @@ function directCall(b: Builder, node: t.Expression, entry: t.Identifier, args: A
 const isTail = (b: Builder, sink: Sink): boolean => sink.to === "caller" && b.tryDepth === 0;
 
 function addCall(b: Builder, node: t.Expression, expression: t.Expression, sink: Sink): void {
-  if (isTail(b, sink)) return b.plain(at(node, t.returnStatement(expression)));
-  const [label, hash] = b.cx.describe(node).site ?? ["", ""];
+  if (isTail(b, sink)) {
+    const tailCall = at(node, t.returnStatement(expression));
+    if (t.isCallExpression(expression) && t.isIdentifier(expression.callee, { name: b.fn.direct! }))
+      b.fn.selfTailCalls.add(tailCall);
+    return b.plain(tailCall);
+  }
+  const [label, hash] = b.cx.describe(node).site ?? ["", 0];
   const line = node.loc?.start.line ?? 0;
   const target = sink.to === "variable" ? sink.name : sink.to === "caller" ? b.temporaryFor(node) : null;
   b.add({
     kind: "call",
     target,
     expression,
-    site: { row: b.finallyDepth === 0 ? [label, hash, line] : [label, hash, line, b.finallyDepth], isGuarded: b.tryDepth > 0, point: 0, saved: [] },
+    site: { row: [label, hash, line, b.finallyDepth], isGuarded: b.tryDepth > 0, point: 0, saved: [] },
   });
   if (sink.to === "caller") b.finish(id(target!), sink);
 }

@@ -42,14 +42,22 @@ export class Exits {
     const finalizer = this.#open.findLast((entry) => "outcome" in entry);
     if (finalizer === undefined) return [value === null ? t.returnStatement() : at(value, t.returnStatement(value))];
     finalizer.returns = true;
-    return [set(finalizer.value, value ?? nothing()), set(finalizer.outcome, number(RETURNED)), breakTo(finalizer.label)];
+    return [
+      set(finalizer.value, value ?? nothing()),
+      set(finalizer.outcome, number(RETURNED)),
+      breakTo(finalizer.label),
+    ];
   }
 
   jumping(jump: Jump): t.Statement[] {
     const isBreak = jump.type === "BreakStatement";
     const entry = this.#open.findLast((open) => {
       if ("outcome" in open) return true;
-      return jump.label ? open.names.includes(jump.label.name) : isBreak ? open.isImplicit : open.continueLabel !== null;
+      return jump.label
+        ? open.names.includes(jump.label.name)
+        : isBreak
+          ? open.isImplicit
+          : open.continueLabel !== null;
     })!;
     if (!("outcome" in entry)) return [at(jump, breakTo(isBreak ? entry.breakLabel : entry.continueLabel!))];
     const text = (isBreak ? "break" : "continue") + (jump.label ? ` ${jump.label.name}` : "");
@@ -60,10 +68,17 @@ export class Exits {
   /** Points the exits that leave a plain statement at the lowered code around it. */
   redirect(root: t.Statement): t.Statement[] {
     if (this.#open.length === 0) return [root];
-    const exit = (node: t.Node, labels: readonly string[], inLoop: boolean, inSwitch: boolean): t.Statement[] | null => {
+    const exit = (
+      node: t.Node,
+      labels: readonly string[],
+      inLoop: boolean,
+      inSwitch: boolean,
+    ): t.Statement[] | null => {
       if (node.type === "ReturnStatement") return this.returning(node.argument ?? null);
       if (node.type === "BreakStatement" || node.type === "ContinueStatement") {
-        const staysInside = node.label ? labels.includes(node.label.name) : inLoop || (inSwitch && node.type === "BreakStatement");
+        const staysInside = node.label
+          ? labels.includes(node.label.name)
+          : inLoop || (inSwitch && node.type === "BreakStatement");
         return staysInside ? null : this.jumping(node);
       }
       if (t.isExpression(node)) return null;

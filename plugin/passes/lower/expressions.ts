@@ -61,7 +61,11 @@ export function isDelete(node: t.Node): node is t.UnaryExpression & { operator: 
 }
 
 export function isNullish(b: Builder, value: t.Expression): t.Expression {
-  return t.logicalExpression("||", binary(b.again(value), "===", t.nullLiteral()), binary(b.again(value), "===", nothing()));
+  return t.logicalExpression(
+    "||",
+    binary(b.again(value), "===", t.nullLiteral()),
+    binary(b.again(value), "===", nothing()),
+  );
 }
 
 /** The test for whether a logical operator evaluates its right side. */

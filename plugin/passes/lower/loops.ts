@@ -14,7 +14,11 @@ export function lowerLoop(b: Builder, node: t.Loop, names: readonly string[]): v
     const stop = (): t.Statement => breakTo(label);
     const body = b.collect(() => {
       before(stop);
-      b.block((continueLabel) => b.exits.within({ names, isImplicit: true, breakLabel: label, continueLabel }, () => lowerStatement(b, node.body)));
+      b.block((continueLabel) =>
+        b.exits.within({ names, isImplicit: true, breakLabel: label, continueLabel }, () =>
+          lowerStatement(b, node.body),
+        ),
+      );
       after?.(stop);
     });
     b.add({ kind: "loop", label, body });
@@ -58,9 +62,16 @@ function assignItem(b: Builder, left: t.Node, item: string): void {
 
 function lowerForIn(b: Builder, { left, right }: t.ForInStatement, repeat: Repeat): void {
   const { object, keys, position, key } = stateOf(b, right, "object", "keys", "position", "key");
-  b.plain(set(object, lowerValue(b, b.begin(right))), set(keys, b.cx.callHelper("keysIn", id(object))), set(position, number(0)));
+  b.plain(
+    set(object, lowerValue(b, b.begin(right))),
+    set(keys, b.cx.callHelper("keysIn", id(object))),
+    set(position, number(0)),
+  );
   repeat((stop) => {
-    const next = [when(binary(id(position), ">=", dot(id(keys), "length")), [stop()]), set(key, index(id(keys), increment(position)))];
+    const next = [
+      when(binary(id(position), ">=", dot(id(keys), "length")), [stop()]),
+      set(key, index(id(keys), increment(position))),
+    ];
     b.plain(t.doWhileStatement(not(b.cx.callHelper("stillHas", id(object), id(key))), t.blockStatement(next)));
     assignItem(b, left, key);
   });
@@ -72,11 +83,21 @@ function lowerForOf(b: Builder, { left, right }: t.ForOfStatement, repeat: Repea
   const view = takeView(b, b.begin(right));
   b.plain(set(items, lowerValue(b, right)));
   const opened = cx.callHelper("openUnlessArray", id(items), string(cx.describe(right).text));
-  b.plain(set(cursor, view === null ? cx.standIn(right, opened) : cx.callHelper("noteView", opened, ...view)), set(position, number(0)));
+  b.plain(
+    set(cursor, view === null ? cx.standIn(right, opened) : cx.callHelper("noteView", opened, ...view)),
+    set(position, number(0)),
+  );
   withCursor(b, cursor, () =>
     repeat((stop) => {
-      const byIndex = [when(binary(id(position), ">=", dot(id(items), "length")), [stop()]), set(item, index(id(items), increment(position)))];
-      const byCursor = [set(cursor, cx.callHelper("advance", id(cursor))), when(dot(id(cursor), "done"), [stop()]), set(item, dot(id(cursor), "value"))];
+      const byIndex = [
+        when(binary(id(position), ">=", dot(id(items), "length")), [stop()]),
+        set(item, index(id(items), increment(position))),
+      ];
+      const byCursor = [
+        set(cursor, cx.callHelper("advance", id(cursor))),
+        when(dot(id(cursor), "done"), [stop()]),
+        set(item, dot(id(cursor), "value")),
+      ];
       b.plain(when(binary(id(cursor), "===", t.nullLiteral()), byIndex, byCursor));
       assignItem(b, left, item);
     }),
@@ -87,7 +108,8 @@ function lowerForOf(b: Builder, { left, right }: t.ForOfStatement, repeat: Repea
 function takeView(b: Builder, source: t.Expression): [t.Expression, t.Expression] | null {
   if (source.type !== "CallExpression" || source.arguments.length > 0) return null;
   const { callee } = source;
-  if (callee.type !== "MemberExpression" || callee.object.type === "Super" || b.cx.cellAccesses.has(callee)) return null;
+  if (callee.type !== "MemberExpression" || callee.object.type === "Super" || b.cx.cellAccesses.has(callee))
+    return null;
   const method = staticKey({ key: callee.property, computed: callee.computed });
   if (method !== "entries" && method !== "keys" && method !== "values") return null;
   const collection = (callee.object = b.cx.standIn(callee.object, lowerAndSpill(b, callee.object)));
@@ -98,6 +120,10 @@ function takeView(b: Builder, source: t.Expression): [t.Expression, t.Expression
 export function withCursor(b: Builder, cursor: string, build: () => void): void {
   const error = b.temporary("error");
   const abandoned = b.temporary("abandoned");
-  const recover = [set(abandoned, id(cursor)), set(cursor, t.nullLiteral()), t.throwStatement(b.cx.callHelper("abandon", id(abandoned), id(error)))];
+  const recover = [
+    set(abandoned, id(cursor)),
+    set(cursor, t.nullLiteral()),
+    t.throwStatement(b.cx.callHelper("abandon", id(abandoned), id(error))),
+  ];
   b.attempt(build, error, recover, statement(b.cx.callHelper("close", id(cursor))));
 }

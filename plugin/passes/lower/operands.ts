@@ -13,11 +13,17 @@ export interface Operand {
   readonly use: "value" | "key" | "text" | "items" | "properties";
 }
 
-const operand = (holder: object, key: string | number, use: Operand["use"] = "value"): Operand => ({ holder, key, use });
+const operand = (holder: object, key: string | number, use: Operand["use"] = "value"): Operand => ({
+  holder,
+  key,
+  use,
+});
 const nodeAt = ({ holder, key }: Operand): t.Expression => (holder as Record<string, t.Expression>)[key]!;
 
 export function operandsInList(list: (t.Node | null)[]): Operand[] {
-  return list.flatMap((item, i) => (item === null ? [] : item.type === "SpreadElement" ? operand(item, "argument", "items") : operand(list, i)));
+  return list.flatMap((item, i) =>
+    item === null ? [] : item.type === "SpreadElement" ? operand(item, "argument", "items") : operand(list, i),
+  );
 }
 
 function operandsOfMember(b: Builder, node: t.MemberExpression): Operand[] {
@@ -35,8 +41,11 @@ function operandsOfJsx(node: t.JSXElement | t.JSXFragment): Operand[] {
     if (child?.type === "JSXSpreadAttribute") return [operand(child, "argument", "properties")];
     if (child?.type === "JSXAttribute") return inside(child, "value");
     if (child?.type === "JSXSpreadChild") return [operand(child, "expression", "items")];
-    if (child?.type === "JSXElement" || child?.type === "JSXFragment") return [operand((place[key] = t.jsxExpressionContainer(child)), "expression")];
-    return child?.type === "JSXExpressionContainer" && child.expression.type !== "JSXEmptyExpression" ? [operand(child, "expression")] : [];
+    if (child?.type === "JSXElement" || child?.type === "JSXFragment")
+      return [operand((place[key] = t.jsxExpressionContainer(child)), "expression")];
+    return child?.type === "JSXExpressionContainer" && child.expression.type !== "JSXEmptyExpression"
+      ? [operand(child, "expression")]
+      : [];
   };
   const lists = [node.type === "JSXElement" ? node.openingElement.attributes : [], node.children];
   return lists.flatMap((list) => list.flatMap((_, i) => inside(list, i)));
@@ -55,10 +64,14 @@ export function operandsOf(b: Builder, node: t.Node): Operand[] {
     case "TemplateLiteral":
       return node.expressions.map((_, i) => operand(node.expressions, i, "text"));
     case "BinaryExpression":
-      return node.left.type === "PrivateName" ? [operand(node, "right")] : [operand(node, "left"), operand(node, "right")];
+      return node.left.type === "PrivateName"
+        ? [operand(node, "right")]
+        : [operand(node, "left"), operand(node, "right")];
     case "UnaryExpression":
     case "UpdateExpression":
-      return node.argument.type === "MemberExpression" ? operandsOfMember(b, node.argument) : [operand(node, "argument")];
+      return node.argument.type === "MemberExpression"
+        ? operandsOfMember(b, node.argument)
+        : [operand(node, "argument")];
     case "MemberExpression":
       return operandsOfMember(b, node);
     case "NewExpression":

@@ -10,13 +10,16 @@ import { lowerLoop } from "./loops.js";
 /** `names` are the source's labels on this statement. */
 export function lowerStatement(b: Builder, node: t.Statement, names: readonly string[] = []): void {
   // No block declares anything by now, so blocks can be flattened.
-  if (node.type === "BlockStatement" && names.length === 0) return node.body.forEach((inner) => lowerStatement(b, inner));
+  if (node.type === "BlockStatement" && names.length === 0)
+    return node.body.forEach((inner) => lowerStatement(b, inner));
   if (!b.suspends(node)) return node.type === "EmptyStatement" ? undefined : b.plain(...b.exits.redirect(node));
   if (node.type === "LabeledStatement") return lowerStatement(b, node.body, [...names, node.label.name]);
   if (t.isLoop(node)) return lowerLoop(b, node, names);
   if (node.type === "SwitchStatement") return lowerSwitch(b, node, names);
   if (names.length > 0) {
-    return b.block((breakLabel) => b.exits.within({ names, isImplicit: false, breakLabel, continueLabel: null }, () => lowerStatement(b, node)));
+    return b.block((breakLabel) =>
+      b.exits.within({ names, isImplicit: false, breakLabel, continueLabel: null }, () => lowerStatement(b, node)),
+    );
   }
   switch (node.type) {
     case "ExpressionStatement":
@@ -46,7 +49,10 @@ function lowerSwitch(b: Builder, node: t.SwitchStatement, names: readonly string
     // Run the tests first, and replace the value by the number of the case that matched.
     b.block((chosen) => {
       tests.forEach((test, i) => {
-        if (test) b.plain(when(binary(id(value), "===", lowerValue(b, b.begin(test))), [set(value, number(i + 1)), breakTo(chosen)]));
+        if (test)
+          b.plain(
+            when(binary(id(value), "===", lowerValue(b, b.begin(test))), [set(value, number(i + 1)), breakTo(chosen)]),
+          );
       });
       b.plain(set(value, number(0)));
     });

@@ -38,7 +38,10 @@ class Resolver {
       this.#scope.declare(copied.id!.name, "var");
       this.#copied.add(copied);
     }
-    this.#cx.scopes.set(node, [...this.#scope.variables.values()].filter(({ kind }) => kind !== "parameter" && kind !== "implicit"));
+    this.#cx.scopes.set(
+      node,
+      [...this.#scope.variables.values()].filter(({ kind }) => kind !== "parameter" && kind !== "implicit"),
+    );
     this.#hoist(node.body);
     for (const statement of node.body) this.#visit(statement);
   }
@@ -51,7 +54,9 @@ class Resolver {
         return void (/^[a-z]|-/.test(node.name) || this.#use(node, node.name, "read"));
       case "JSXMemberExpression":
         if (node.object.type !== "JSXIdentifier") return this.#visit(node.object);
-        return void (node.object.name === "this" ? this.#useImplicit(node.object, "this") : this.#use(node.object, node.object.name, "read"));
+        return void (node.object.name === "this"
+          ? this.#useImplicit(node.object, "this")
+          : this.#use(node.object, node.object.name, "read"));
       case "PrivateName":
         return void this.#use(node, `#${node.id.name}`, "read");
       case "ThisExpression":
@@ -76,9 +81,14 @@ class Resolver {
       case "UpdateExpression":
         return this.#visit(node.argument, "write");
       case "UnaryExpression":
-        return this.#visit(node.argument, node.operator === "delete" && node.argument.type !== "Identifier" ? "write" : "read");
+        return this.#visit(
+          node.argument,
+          node.operator === "delete" && node.argument.type !== "Identifier" ? "write" : "read",
+        );
       case "VariableDeclaration":
-        return node.declare ? undefined : node.declarations.forEach((declarator) => this.#declarator(declarator, node.kind));
+        return node.declare
+          ? undefined
+          : node.declarations.forEach((declarator) => this.#declarator(declarator, node.kind));
       case "FunctionDeclaration":
         return this.#copyToVar(node);
       case "ObjectMethod":
@@ -110,7 +120,8 @@ class Resolver {
       case "DoWhileStatement":
         return this.#inLoop(() => this.#children(node));
       case "ExportNamedDeclaration":
-        return node.declaration ? this.#visit(node.declaration) : undefined;
+      case "ExportDefaultDeclaration":
+        return this.#export(node);
       case "ImportDeclaration":
       case "ExportAllDeclaration":
       case "JSXNamespacedName":
@@ -121,20 +132,50 @@ class Resolver {
     }
   }
 
+  #export(node: t.ExportNamedDeclaration | t.ExportDefaultDeclaration): void {
+    const { declaration } = node;
+    if (declaration) this.#visit(declaration);
+    const listed =
+      "specifiers" in node && !node.source
+        ? node.specifiers.flatMap((specifier) => ("local" in specifier ? [specifier.local] : []))
+        : [];
+    const names =
+      declaration?.type === "Identifier"
+        ? [declaration]
+        : declaration
+          ? Object.values(t.getOuterBindingIdentifiers(declaration))
+          : listed;
+    for (const { name } of names) {
+      const variable = this.#scope.find(name);
+      if (variable !== undefined) variable.isExported = true;
+    }
+  }
+
   #children(node: t.Node): void {
     eachChild(node, (child, key) => void (isMereName(node, key) || this.#visit(child)));
   }
 
   #use(node: t.Node, name: string, mode: Mode): void {
     const variable = this.#scope.find(name);
-    for (let fn: Fn | null = this.#fn; fn !== null && fn !== variable?.owner && !fn.freeNames.has(name); fn = fn.parent) {
+    for (
+      let fn: Fn | null = this.#fn;
+      fn !== null && fn !== variable?.owner && !fn.freeNames.has(name);
+      fn = fn.parent
+    ) {
       fn.freeNames.add(name);
     }
     if (variable !== undefined) this.#refer(node, variable, mode);
   }
 
   #refer(node: t.Node, variable: Variable, mode: Mode): void {
-    const reference: Reference = { variable, fn: this.#fn, at: ++this.#position, mode, isChecked: false, linksTo: null };
+    const reference: Reference = {
+      variable,
+      fn: this.#fn,
+      at: ++this.#position,
+      mode,
+      isChecked: false,
+      linksTo: null,
+    };
     variable.references.push(reference);
     variable.isReassigned ||= mode === "write";
     this.#fn.references.push(reference);
@@ -145,7 +186,9 @@ class Resolver {
     let owner = this.#fn;
     while (owner.isArrow || owner.kind === "class") owner = owner.parent!;
     if (owner.implicit[name] === undefined) {
-      owner.variables.push((owner.implicit[name] = new Variable(name === "target" ? "new.target" : name, "implicit", owner, null)));
+      owner.variables.push(
+        (owner.implicit[name] = new Variable(name === "target" ? "new.target" : name, "implicit", owner, null)),
+      );
     }
     this.#refer(node, owner.implicit[name], "read");
   }
@@ -187,7 +230,8 @@ class Resolver {
   /** Initialises the variables of one declarator or parameter. */
   #bind(pattern: t.Node): void {
     this.#pattern(pattern, "init");
-    for (const node of boundIdentifiers(pattern)) this.#cx.references.get(node)!.variable.declaredUntil = this.#position;
+    for (const node of boundIdentifiers(pattern))
+      this.#cx.references.get(node)!.variable.declaredUntil = this.#position;
   }
 
   #declarator({ id: pattern, init }: t.VariableDeclarator, kind: string): void {
@@ -246,7 +290,8 @@ class Resolver {
   #switch(node: t.SwitchStatement): void {
     this.#visit(node.discriminant);
     this.#block(node, (scope) => {
-      for (const variable of scope.variables.values()) variable.isSkippable = variable.kind !== "function" && node.cases.length > 1;
+      for (const variable of scope.variables.values())
+        variable.isSkippable = variable.kind !== "function" && node.cases.length > 1;
       for (const { test } of node.cases) if (test) this.#visit(test);
       for (const statement of statementsOf(node)) this.#visit(statement);
     });
@@ -280,7 +325,8 @@ class Resolver {
     });
     this.#inLoop(() =>
       this.#block(node, () => {
-        if (declarator === null || (left as t.VariableDeclaration).kind === "var") this.#pattern(declarator?.id ?? left, "write");
+        if (declarator === null || (left as t.VariableDeclaration).kind === "var")
+          this.#pattern(declarator?.id ?? left, "write");
         else this.#bind(declarator.id);
         this.#visit(node.body);
       }),
@@ -306,7 +352,8 @@ class Resolver {
         fn.implicit.self.definition = fn;
       }
       this.#inScope((scope) => {
-        for (const parameter of node.params) scope.declarePattern(parameter.type === "TSParameterProperty" ? parameter.parameter : parameter, "parameter");
+        for (const parameter of node.params)
+          scope.declarePattern(parameter.type === "TSParameterProperty" ? parameter.parameter : parameter, "parameter");
         const parameters = new Set(scope.variables.keys());
         if (!fn.isArrow && !parameters.has("arguments")) fn.implicit.arguments = scope.declare("arguments", "implicit");
         for (const parameter of node.params) this.#bind(parameter);
@@ -324,7 +371,9 @@ class Resolver {
   /** A `var` with a parameter's name is that parameter, unless a default could tell them apart: then it is a copy. */
   #joinParameters(node: t.Function, body: t.BlockStatement, parameters: Scope, scope: Scope): void {
     const isSimple = node.params.every((parameter) => parameter.type === "Identifier");
-    const functions = isSimple ? body.body.flatMap((statement) => (statement.type === "FunctionDeclaration" ? [statement.id!.name] : [])) : [];
+    const functions = isSimple
+      ? body.body.flatMap((statement) => (statement.type === "FunctionDeclaration" ? [statement.id!.name] : []))
+      : [];
     for (const name of new Set([...varNames(body), ...functions])) {
       const parameter = parameters.variables.get(name);
       if (parameter === undefined) continue;
@@ -344,7 +393,9 @@ class Resolver {
       if (node.superClass) this.#visit(node.superClass);
       for (const member of node.body.body) if ("computed" in member && member.computed) this.#visit(member.key);
     };
-    const privateNames = node.body.body.flatMap((member) => ("key" in member && member.key.type === "PrivateName" ? [`#${member.key.id.name}`] : []));
+    const privateNames = node.body.body.flatMap((member) =>
+      "key" in member && member.key.type === "PrivateName" ? [`#${member.key.id.name}`] : [],
+    );
     const isLifted = this.#fn.compiled;
     if (isLifted) {
       // The heads can suspend, so the compiled function around the class evaluates them.
@@ -354,7 +405,8 @@ class Resolver {
         const hidden = privateNames.map((name) => scope.declare(name, "var"));
         heads();
         if (hidden.some(({ references }) => references.length > 0)) {
-          const message = "A computed key of a class in compiled code cannot use that class's private names. Move the use into a method.";
+          const message =
+            "A computed key of a class in compiled code cannot use that class's private names. Move the use into a method.";
           throw this.#cx.host.error(node, "SEGNO_UNSUPPORTED", message);
         }
       });

@@ -22,7 +22,8 @@ export class Scope {
     if (variable !== undefined) return variable;
     variable = new Variable(name, kind, this.fn, this.loop);
     variable.isModuleLevel = this.outer === null;
-    if (kind === "let" || kind === "const" || kind === "parameter") variable.initializedAt = variable.declaredUntil = Infinity;
+    if (kind === "let" || kind === "const" || kind === "parameter")
+      variable.initializedAt = variable.declaredUntil = Infinity;
     this.variables.set(name, variable);
     this.fn.variables.push(variable);
     return variable;
@@ -40,7 +41,7 @@ export class Scope {
       if (node.type === "VariableDeclaration" && node.kind !== "var") {
         for (const { id } of node.declarations) this.declarePattern(id, node.kind === "let" ? "let" : "const");
       } else if (node.type === "ImportDeclaration") {
-        for (const { local } of node.specifiers) this.declare(local.name, "import");
+        for (const { local } of node.specifiers) this.declare(local.name, "import").source = node.source.value;
       } else if (node.type === "FunctionDeclaration" || node.type === "ClassDeclaration") {
         this.declarePattern(node.id ?? null, node.type === "ClassDeclaration" ? "let" : "function");
       }
@@ -96,8 +97,11 @@ export function statementsOf(node: t.Node): t.Node[] {
 /** The names that would clash with a `var` that is hoisted out through `node`. */
 function lexicalNames(node: t.Node, statements: t.Node[], isTop: boolean): string[] {
   const patterns = statements.flatMap((statement): (t.Node | null | undefined)[] => {
-    if (statement.type === "VariableDeclaration") return statement.kind === "var" ? [] : statement.declarations.map(({ id }) => id);
-    return statement.type === "ClassDeclaration" || (statement.type === "FunctionDeclaration" && !isTop) ? [statement.id] : [];
+    if (statement.type === "VariableDeclaration")
+      return statement.kind === "var" ? [] : statement.declarations.map(({ id }) => id);
+    return statement.type === "ClassDeclaration" || (statement.type === "FunctionDeclaration" && !isTop)
+      ? [statement.id]
+      : [];
   });
   if (node.type === "CatchClause" && node.param?.type !== "Identifier") patterns.push(node.param);
   return patterns.flatMap((pattern) => boundIdentifiers(pattern ?? null)).map(({ name }) => name);

@@ -1,0 +1,68 @@
+// Getting from the native stack to the trampoline. While `unwinding` is set, each active function returns at once.
+// What it returns is not a result but the continuation so far, to which its caller adds a frame in turn.
+//
+// That continuation is a ring: the value passed along is its last link, whose `next` is its first frame. So saving a
+// frame writes only to young objects, which costs the collector far less than a register would.
+import { type Code, Frame, rt as registers, type Scope } from "./state.js";
+
+// The engine treats a module's own constant as known, but reloads an import at every use.
+const rt = registers;
+
+/** Compiled code tests this after every call. */
+export let unwinding = false;
+
+/** The last link of the ring: a frame, or something that frames are linked under. A `Transfer` has no `next`. */
+export interface Tail {
+  next: Frame | null;
+}
+
+/** An unwind that drops what it passes. `a` is the frames to go on with, `b` their value, and `c` the scope left. */
+export type Transfer = Frame;
+
+/** Adds the calling function's frame to the continuation that is being built. */
+// prettier-ignore
+export function save(tail: Tail, code: Code, point: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown, f?: unknown): Tail {
+  if (tail.next === null) return tail;
+  const frame = new Frame(code, point, a, b, c, d, e, f);
+  frame.next = tail.next;
+  rt.saved++;
+  return (tail.next = frame);
+}
+
+/** Ends the current list of frames. Those that are saved from here on go under `holder`. */
+export function divert(tail: Tail, holder: Tail): Tail {
+  holder.next = tail.next;
+  tail.next = null;
+  rt.saved++;
+  return holder;
+}
+
+/** Return this to unwind into frames and then run `action`, which finds the continuation in its frame's `next`. */
+export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): never {
+  const frame = new Frame(action, 0, a, b, c);
+  unwinding = true;
+  return (frame.next = frame) as never;
+}
+
+/** Return this to drop the current continuation and give `value` to another. It runs no `finally`. */
+export function transfer(frames: Frame | null, scope: Scope, value: unknown, exit?: Scope): never {
+  if (rt.scope !== scope) rt.scope = scope;
+  unwinding = true;
+  return new Frame(throwValue, 0, frames, value, exit) as never;
+}
+
+export function stopUnwinding(): void {
+  unwinding = false;
+}
+
+/** A frame that, when it is reached, runs `code` and goes on with `next`. */
+export function frameOn(next: Frame | null, code: Code, a?: unknown, b?: unknown): Frame {
+  const frame = new Frame(code, 0, a, b);
+  frame.next = next;
+  return frame;
+}
+
+/** Frame code that throws the value it gets. */
+export const throwValue: Code = (_frame, value) => {
+  throw value;
+};

@@ -1,0 +1,3 @@
+import { configure } from "segno";
+
+configure({ stackBudget: 0 });
