@@ -63,7 +63,7 @@ function importOf(path: Path<t.Node | null | undefined>, depth = 0): [source: st
   if (!path.isIdentifier() || depth > 8) return undefined;
   const { name } = path.node;
   const binding = path.scope.getBinding(name);
-  if (!binding?.constant) return undefined;
+  if (binding === undefined || binding.constantViolations.length > 0) return undefined;
   const { node, parent } = binding.path;
   if (parent.type === "ImportDeclaration") {
     if (node.type === "ImportNamespaceSpecifier") return [parent.source.value];

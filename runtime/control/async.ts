@@ -68,12 +68,14 @@ class Run {
   }
 }
 
+const itself = (value: unknown): unknown => value;
+
 const callBody: Code = (frame, _value, depth) => (frame.a as Callable)(depth);
 
 /** Runs `body(depth)` to its first wait. A compiled async function calls this, then does what `drive` does. */
 export function startTask(body: (depth: number) => unknown): Run {
   const start = frameOn(null, callBody, body);
-  const task = new Task(start);
+  const task = new Task(start, itself);
   return new Run(task, start, new Scope(task.entry.scope, ENV, undefined, currentEntries()));
 }
 
@@ -141,13 +143,13 @@ export function wait<T>(promise: T): Awaited<T> {
 
 /** What `await` compiles to. It is linked statically, so it takes a stack budget first. */
 export function awaitValue(_depth: number, promise: unknown): never {
-  const { owner } = rt.scope.entry;
-  if (owner instanceof Task) return suspendFiber(owner, promise);
+  const fiber = rt.scope.entry.owner as Fiber | null;
+  if (fiber?.onWait !== undefined) return suspendFiber(fiber, fiber.onWait(promise));
   const message =
     'wait has no runAsync around it. Start the code with runAsync(fn), or from an async function with "use cps".';
   throw noDelimiter(
     "wait",
-    (scope) => scope.entry.owner instanceof Task,
+    (scope) => (scope.entry.owner as Fiber | null)?.onWait !== undefined,
     () => new SegnoError("SEGNO_NO_RUN_ASYNC", message),
   );
 }

@@ -29,9 +29,10 @@ const bodies = new WeakMap<object, Callable>();
 /** The key of the scope in which `force` runs hand-written steps. */
 const FORCING = "forcing";
 
-function force(first: Thunk): unknown {
+/** `resume` is the continuation of this very call, if it has one. */
+function force(first: Thunk, resume?: Callable): unknown {
   "use cps";
-  return withClauses(FORCING, undefined, () => {
+  return withClauses(FORCING, resume, () => {
     let step: unknown = first;
     while (step instanceof Thunk) {
       const { fn, args } = step;
@@ -75,13 +76,28 @@ export function call<Args extends unknown[], Result>(
   return rt.scope.key === FORCING ? step : force(step);
 }
 
+/** The step that gives a result to the caller of the steps. A jump would also drop a `shift` that resumed them. */
+class Returning {
+  readonly value: unknown;
+
+  constructor(value: unknown) {
+    this.value = value;
+  }
+}
+
 function asStep(resume: Callable): Next<unknown> {
-  return (value) => (rt.scope.key === FORCING ? new Thunk(resume, [value]) : resume(value));
+  return (value) => {
+    if (rt.scope.key !== FORCING) return resume(value);
+    return rt.scope.value === resume ? new Returning(value) : new Thunk(resume, [value]);
+  };
 }
 
 function runBody(body: Callable, args: unknown[]): unknown {
   "use cps";
-  return letCC<unknown>((resume) => endEntry(force(new Thunk(body, [asStep(resume), currentEnv(), ...args]))));
+  return letCC<unknown>((resume) => {
+    const last = force(new Thunk(body, [asStep(resume), currentEnv(), ...args]), resume);
+    return last instanceof Returning ? last.value : endEntry(last);
+  });
 }
 
 function wrap(body: Callable): Callable {

@@ -1,6 +1,6 @@
 // Conditions and restarts. Handlers are scopes, so a resumed continuation finds those of the place that resumed it.
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
-import { claim, enter, link } from "../machine/calls.js";
+import { claim, enter } from "../machine/calls.js";
 import { exitFrom } from "../machine/continuation.js";
 import { definePrimitives } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
@@ -39,6 +39,8 @@ export const RESTARTS = "restarts";
 export interface Handlers {
   readonly clauses: readonly Clause[];
   readonly unwinds: boolean;
+  /** An error from a clause further out, which is on its way past these. */
+  passing?: [unknown];
 }
 
 /** In force while a clause runs. It hides that clause's own handlers, and those between it and the `raise`. */
@@ -70,29 +72,29 @@ export function withClauses<Result>(key: string, value: unknown, body: () => Res
   return within(new Scope(rt.scope, CLAUSES, key, value), depth, body);
 }
 
-/**
- * Signals `condition`. If the innermost clause that takes it belongs to a `withHandler`, that clause runs here and its
- * value is returned. Otherwise `condition` is thrown.
- */
-export function raise<Result = never>(condition: unknown): Result {
-  const depth = claim(raise);
-  if (depth < 0) return enter(raise, [condition]);
+/** A `withHandler` clause that takes a condition, and the handlers between it and the `raise`. */
+export interface Match {
+  readonly owner: Handlers;
+  readonly handler: Callable;
+  readonly between: Handlers[];
+}
+
+/** The innermost clause that takes `condition`, unless there is none or it belongs to a `handlerCase`. */
+export function matchFor(condition: unknown): Match | undefined {
+  const between: Handlers[] = [];
   let hiddenThrough: Handlers | undefined;
   let handler: Callable | undefined;
-  const found = findInScope<Handlers | Running>(HANDLERS, (entry) => {
+  const owner = findInScope<Handlers | Running>(HANDLERS, (entry) => {
     if (hiddenThrough !== undefined) {
       if (entry === hiddenThrough) hiddenThrough = undefined;
     } else if ("running" in entry) {
       hiddenThrough = entry.running;
-    } else {
-      handler = handlerOf(entry, condition);
+    } else if ((handler = handlerOf(entry, condition)) === undefined && entry.unwinds) {
+      between.push(entry);
     }
     return handler !== undefined;
   }) as Handlers | undefined;
-  if (found === undefined || found.unwinds) throw condition;
-  return within(new Scope(rt.scope, CLAUSES, HANDLERS, { running: found }), depth, () =>
-    link(handler, depth - 3)(condition),
-  );
+  return owner === undefined || owner.unwinds ? undefined : { owner, handler: handler!, between };
 }
 
 /** What `invokeRestart` makes the scope of its `restartCase` return. */
@@ -124,4 +126,4 @@ export function invokeRestart(name: string, ...args: unknown[]): never {
   );
 }
 
-definePrimitives({ on, raise, invokeRestart, withClauses });
+definePrimitives({ on, invokeRestart, withClauses });

@@ -22,12 +22,15 @@ export class Fiber implements Owner {
   /** Where it goes on. `scope` is null while it runs, and once it has finished. */
   frames: Frame | null;
   scope: Scope | null;
+  /** If its body may `wait`, this turns what it waits for into what `run` returns. */
+  readonly onWait: ((awaited: unknown) => unknown) | undefined;
 
-  constructor(start: Frame) {
+  constructor(start: Frame, onWait?: (awaited: unknown) => unknown) {
     // The region has no parent: to the code that runs it, a coroutine is an object, and objects do not rewind.
     this.entry = new Entry(null, new Region(null), this);
     this.frames = start;
     this.scope = this.entry.scope;
+    this.onWait = onWait;
   }
 
   /** Runs until it suspends or ends. `first`, if given, runs where it was suspended, in place of a plain return. */
@@ -64,10 +67,14 @@ export function startFrame(body: unknown): Frame {
 export class Coroutine<In = unknown, Out = unknown> {
   readonly #fiber: Fiber;
 
-  /** `body` starts at the first `resume`, and gets its value. */
-  constructor(body: (first: In) => Out) {
+  /**
+   * `body` starts at the first `resume`, and gets its value. With `onWait`, the body may call `wait(promise)`: that
+   * suspends it with `onWait(promise)`, and whoever resumed it settles the wait by `resume` or `throw`.
+   */
+  constructor(body: (first: In) => Out, onWait?: (awaited: unknown) => Out) {
     expectFunction("Coroutine", body);
-    this.#fiber = new Fiber(startFrame(body));
+    if (onWait !== undefined) expectFunction("Coroutine", onWait);
+    this.#fiber = new Fiber(startFrame(body), onWait);
   }
 
   get state(): "suspended" | "running" | "done" {

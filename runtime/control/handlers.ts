@@ -1,17 +1,35 @@
 "use cps";
-// The forms that install condition handlers. They are ordinary compiled code, so any part of them can suspend.
+// The forms that signal conditions and install their handlers. They are ordinary compiled code, so any part of them can suspend.
 import { badArgument, expectFunction } from "../errors.js";
 import {
   type ConditionClause,
   handlerOf,
   HANDLERS,
   handlersFor,
+  matchFor,
   Restarting,
   RESTARTS,
   withClauses,
 } from "./conditions.js";
 
 type ResultOf<Clause> = Clause extends ConditionClause<infer Result> ? Result : never;
+
+/**
+ * Signals `condition`. If the innermost clause that takes it belongs to a `withHandler`, that clause runs here and its
+ * value is returned. Otherwise `condition` is thrown.
+ */
+export function raise<Result = never>(condition: unknown): Result {
+  const match = matchFor(condition);
+  if (match === undefined) throw condition;
+  const { owner, handler, between } = match;
+  try {
+    return withClauses(HANDLERS, { running: owner }, () => handler(condition)) as Result;
+  } catch (error) {
+    // The clause belongs outside the handlers in between, and so do its errors.
+    for (const handlers of between) handlers.passing = [error];
+    throw error;
+  }
+}
 
 /** Runs `body`. If it raises or throws something that a clause takes, it unwinds, and that clause gives the result. */
 export function handlerCase<Result, Clauses extends ConditionClause<unknown>[]>(
@@ -22,7 +40,9 @@ export function handlerCase<Result, Clauses extends ConditionClause<unknown>[]>(
   try {
     return withClauses(HANDLERS, handlers, body);
   } catch (condition) {
-    const handler = handlerOf(handlers, condition);
+    const isPassing = handlers.passing !== undefined && handlers.passing[0] === condition;
+    handlers.passing = undefined;
+    const handler = isPassing ? undefined : handlerOf(handlers, condition);
     if (handler === undefined) throw condition;
     return handler(condition) as ResultOf<Clauses[number]>;
   }

@@ -1,22 +1,25 @@
-import { expectFunction, SegnoError } from "../errors.js";
+import { expectFunction } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { link } from "../machine/calls.js";
-import { Continuation, jumpTo, land, returnFromBody, rewindVariables } from "../machine/continuation.js";
+import {
+  Continuation,
+  jumpTo,
+  land,
+  lostJump,
+  returnFromBody,
+  rewindVariables,
+  scopeWithId,
+} from "../machine/continuation.js";
 import { closure, definePrimitives } from "../machine/origin.js";
-import { type Code, ENTRY, OUTSIDE, rt, type Scope } from "../machine/state.js";
+import { type Code, ENTRY, rt, type Scope } from "../machine/state.js";
 import { capture, frameOn, save, type Tail, unwinding } from "../machine/unwind.js";
 import { trampoline } from "../machine/trampoline.js";
 import { claimIfDirect, claimOperator, findPrompt, type AnyTag } from "./prompts.js";
 
 function resumeInPrompt(k: Continuation, value: unknown, direct: boolean): never {
-  for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) {
-    if (scope.id === k.root.id) return jumpTo(k, scope, value, direct);
-  }
-  throw new SegnoError(
-    "SEGNO_NO_RESET",
-    "This continuation was captured by letCC with a tag, and works only inside that reset. " +
-      "To resume from outside, capture with shift.",
-  );
+  const floor = scopeWithId(k.root.id);
+  if (floor === undefined) throw lostJump();
+  return jumpTo(k, floor, value, direct);
 }
 
 function resumeInEntry(k: Continuation, value: unknown, direct: boolean): unknown {

@@ -1,8 +1,9 @@
+import { SegnoError } from "../errors.js";
 import { definePrimitives } from "./origin.js";
 import { isObstructed, Jump, sharedScope } from "./jump.js";
 import { now, restore, Snapshot, Witness } from "./regions.js";
 import { dropTo } from "./scopes.js";
-import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt, Scope } from "./state.js";
+import { type Code, ENTRY, type Frame, HANDLER, OUTSIDE, PROMPT, rt, Scope } from "./state.js";
 import { transfer } from "./unwind.js";
 
 /** Captured frames, and the scopes from theirs out to the delimiter `root`. */
@@ -98,7 +99,7 @@ export function jumpTo(k: Continuation, floor: Scope, value: unknown, direct: bo
   while (from.entry !== floor.entry) from = from.entry.scope.parent;
   const kept = sharedScope(from, floor, k.scope, k.root);
   if (direct && !isObstructed(rt.scope, kept)) return land(k, floor, value);
-  throw new Jump(kept, null, value, () => land(k, floor, value));
+  throw new Jump(kept.id, value, k, floor.id);
 }
 
 export function land(k: Continuation, floor: Scope, value: unknown): never {
@@ -112,7 +113,28 @@ export function land(k: Continuation, floor: Scope, value: unknown): never {
 /** Makes `scope` return `value`, after the `finally` blocks inside it. */
 export function exitFrom(scope: Scope, value: unknown, direct: boolean): never {
   if (direct && !isObstructed(rt.scope, scope)) return dropTo(scope, value, false);
-  throw new Jump(scope, scope, value, () => transfer(scope.next, scope.parent, value));
+  throw new Jump(scope.id, value, null, scope.id);
+}
+
+/** Frame code that ends a jump, once nothing is left to leave. */
+export const landJump: Code = (_frame, jump) => {
+  const { target, floor, value } = jump as Jump;
+  const scope = scopeWithId(floor);
+  if (scope === undefined) throw lostJump();
+  return target === null ? dropTo(scope, value, false) : land(target, scope, value);
+};
+
+export function scopeWithId(id: number): Scope | undefined {
+  for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) if (scope.id === id) return scope;
+  return undefined;
+}
+
+export function lostJump(): SegnoError {
+  return new SegnoError(
+    "SEGNO_NO_RESET",
+    "A jump's target is no longer around it. A continuation from letCC with a tag works only inside that reset, and " +
+      "a finally block that a jump is passing must be resumed inside the jump's target. Elsewhere, capture with shift.",
+  );
 }
 
 /** Frame code for the return from the body of `letCC`, which counts as a resumption. */

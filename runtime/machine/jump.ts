@@ -1,28 +1,27 @@
 // A jump that has `finally` blocks or native frames in its way travels as an exception. All others never throw.
+import type { Continuation } from "./continuation.js";
 import { ENTRY, FINALLY, type Scope } from "./state.js";
 
+/** It names scopes by id, because a `finally` on its way may be captured and resumed in copies of them. */
 export class Jump {
-  /** The innermost scope that the jump stays inside. */
-  readonly #kept: Scope;
-  /** The scope that it makes return, for a jump that only leaves. */
-  readonly exit: Scope | null;
+  /** The innermost scope that the jump stays inside. With no `target`, that scope then returns the value. */
+  readonly kept: number;
   readonly value: unknown;
-  /** Goes on at the target, once nothing is left to leave. */
-  readonly land: () => unknown;
+  readonly target: Continuation | null;
+  /** The scope that stands for the target's delimiter. */
+  readonly floor: number;
+  readonly #isJump = true;
 
-  constructor(kept: Scope, exit: Scope | null, value: unknown, land: () => unknown) {
-    this.#kept = kept;
-    this.exit = exit;
+  constructor(kept: number, value: unknown, target: Continuation | null, floor: number) {
+    this.kept = kept;
     this.value = value;
-    this.land = land;
+    this.target = target;
+    this.floor = floor;
   }
 
+  /** Unlike `instanceof`, this runs no trap of a thrown proxy. */
   static is(value: unknown): value is Jump {
-    return typeof value === "object" && value !== null && #kept in value;
-  }
-
-  leaves(scope: Scope): boolean {
-    return scope.entry !== this.#kept.entry || scope.depth > this.#kept.depth;
+    return typeof value === "object" && value !== null && #isJump in value;
   }
 }
 

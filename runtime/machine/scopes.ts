@@ -1,7 +1,7 @@
 // Entering and leaving scopes while their code is still on the native stack.
 import { link } from "./calls.js";
 import { Jump } from "./jump.js";
-import { BINDING, FINALLY, rt, Scope } from "./state.js";
+import { BINDING, ENTRY, FINALLY, rt, Scope } from "./state.js";
 import { divert, frameOn, stopUnwinding, type Tail, throwValue, transfer, type Transfer, unwinding } from "./unwind.js";
 
 /** Calls `body` inside `scope`. Nothing is captured unless the body asks for it. */
@@ -12,7 +12,7 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
     value = link(body, depth - 2)();
   } catch (error) {
     rt.scope = scope.parent;
-    if (Jump.is(error) && error.exit === scope) return error.value as T;
+    if (Jump.is(error) && error.kept === scope.id && error.target === null) return error.value as T;
     throw error;
   }
   if (unwinding) return unwindThrough(scope, value as Tail) as T;
@@ -40,6 +40,7 @@ function stopAtExit({ a: thrower, b: value }: Transfer): unknown {
 
 /** Makes `scope`, which is in the current entry, return or throw `value` at once. It runs no `finally`. */
 export function dropTo(scope: Scope, value: unknown, throwing: boolean): never {
+  if (scope.kind === ENTRY) return transfer(null, scope, value);
   // A scope that is still on the native stack has no `next` yet, and `within` stops the unwinding there.
   return transfer(throwing ? frameOn(scope.next, throwValue) : scope.next, scope.parent, value, scope);
 }
@@ -61,7 +62,7 @@ export function caught(error: unknown): unknown {
 
 /** The first act of a `finally` that an exception reaches. A jump whose target is inside its `try` passes it by. */
 export function leaving(error: unknown): unknown {
-  if (Jump.is(error) && !error.leaves(rt.scope)) throw error;
+  if (Jump.is(error) && error.kept === rt.scope.id) throw error;
   return recover(error);
 }
 

@@ -1,5 +1,6 @@
 import { badArgument } from "../errors.js";
 import { GUARDED } from "../format.js";
+import { landJump, lostJump } from "./continuation.js";
 import { Jump } from "./jump.js";
 import { hides, recover } from "./scopes.js";
 import { type Entry, type Frame, hooks, OUTSIDE, rt as registers, Scope } from "./state.js";
@@ -126,10 +127,10 @@ function overflow(): never {
 function findHandler(frames: Frame | null, bottom: Scope, error: unknown): Frame {
   const jump = Jump.is(error) ? error : null;
   for (;;) {
-    if (jump !== null && !jump.leaves(rt.scope)) return frameOn(null, jump.land);
+    if (jump?.kept === rt.scope.id) return frameOn(null, landJump);
     while (frames !== null && (frames.point & GUARDED) === 0) frames = frames.next;
     if (frames !== null) return frames;
-    if (rt.scope === bottom) throw error;
+    if (rt.scope === bottom) throw jump !== null && bottom.parent === OUTSIDE ? lostJump() : error;
     frames = rt.scope.next;
     rt.scope = rt.scope.parent;
   }

@@ -1,0 +1,167 @@
+"use cps";
+import { dynamic, effect, handle, letCC, on, runAsync, wait } from "segno";
+import { expect, test } from "vitest";
+import { thrownBy } from "../support/errors.js";
+
+const ask = effect("ask");
+const flip = effect("flip");
+const allFlips = on(flip, (resume) => [...resume(true), ...resume(false)]);
+
+// The runtime runs a clause in place when it resumes only in tail position. The second form hides that from it.
+const forms = [
+  ["in place", (answer) => on(ask, (resume, ...args) => resume(answer(...args)))],
+  ["by a capture", (answer) => on(ask, (resume, ...args) => [resume][0](answer(...args)))],
+];
+
+test.each(forms)("handlers are deep (%s)", (_name, answering) => {
+  expect(
+    handle(
+      () => ask("a") + ask("bc", "d"),
+      answering((...words) => words.join("").length),
+    ),
+  ).toBe(4);
+});
+
+test.each(forms)("a clause runs outside its handler, bindings included (%s)", (_name, answering) => {
+  const place = dynamic("outside");
+  const inner = () =>
+    handle(
+      () => place.run("inside", () => [ask(), place.get()]),
+      answering(() => [ask(), place.get()]),
+    );
+  expect(
+    handle(
+      inner,
+      answering(() => "outer"),
+    ),
+  ).toEqual([["outer", "outside"], "inside"]);
+});
+
+test.each(forms)("a clause's exception is not the body's to catch (%s)", (_name, answering) => {
+  const log = [];
+  const body = () => {
+    try {
+      ask();
+    } catch {
+      log.push("caught");
+    } finally {
+      log.push("finally");
+    }
+  };
+  expect(
+    thrownBy(() =>
+      handle(
+        body,
+        answering(() => null.field),
+      ),
+    ),
+  ).toBeInstanceOf(TypeError);
+  expect(log).toEqual([]);
+});
+
+test.each(forms)("a clause can itself be resumed twice (%s)", (_name, answering) => {
+  const body = () => {
+    let total = 0;
+    [1, 10].forEach((n) => (total += ask(n)));
+    return total;
+  };
+  expect(
+    handle(
+      () => [
+        handle(
+          body,
+          answering((n) => (flip() ? n : 0)),
+        ),
+      ],
+      allFlips,
+    ),
+  ).toEqual([11, 1, 10, 0]);
+});
+
+test.each(forms)("a clause can wait, or jump out (%s)", async (_name, answering) => {
+  "use native";
+  const waiting = () => {
+    "use cps";
+    const jumped = letCC((k) =>
+      handle(
+        () => ask(),
+        answering(() => k("jumped")),
+      ),
+    );
+    return [
+      jumped,
+      handle(
+        () => ask(1) + ask(2),
+        answering((n) => wait(Promise.resolve(n * 10))),
+      ),
+    ];
+  };
+  expect(await runAsync(waiting)).toEqual(["jumped", 30]);
+});
+
+test("a clause that does not resume gives the result of handle", () => {
+  expect(
+    handle(
+      () => 1 + ask(false),
+      on(ask, (resume, goOn) => (goOn ? resume(1) : "stopped")),
+    ),
+  ).toBe("stopped");
+});
+
+test("an effect passes handlers that do not take it, and their state rewinds with it", () => {
+  const counting = () => {
+    let count = 0;
+    return [
+      handle(
+        () => [ask(), flip(), ask()],
+        on(ask, (resume) => resume(++count)),
+      ),
+    ];
+  };
+  expect(handle(counting, allFlips)).toEqual([
+    [1, true, 2],
+    [1, false, 2],
+  ]);
+});
+
+test("state outside a handler does not rewind when that handler resumes twice", () => {
+  let count = 0;
+  const flipping = () => handle(() => [[flip(), ask()]], allFlips);
+  expect(
+    handle(
+      flipping,
+      on(ask, (resume) => resume(++count)),
+    ),
+  ).toEqual([
+    [true, 1],
+    [false, 2],
+  ]);
+});
+
+test("resume can be kept and called later from normal code", () => {
+  const resume = handle(
+    () => 2 * ask(),
+    on(ask, (resume) => resume),
+  );
+  expect([1, 2].map((n) => resume(n))).toEqual([2, 4]);
+});
+
+test("an effect with no handler, or a handler past a native frame, is named", () => {
+  function native(body) {
+    "use native";
+    return body();
+  }
+  expect(thrownBy(() => ask())).toMatchObject({
+    code: "SEGNO_UNHANDLED_EFFECT",
+    message: expect.stringContaining("on(ask"),
+  });
+  expect(thrownBy(() => handle(() => native(() => flip()), allFlips)).code).toBe("SEGNO_NATIVE_FRAME");
+  expect(
+    thrownBy(() =>
+      handle(
+        () => 1,
+        on(Error, () => 1),
+      ),
+    ).code,
+  ).toBe("SEGNO_BAD_ARGUMENT");
+});
