@@ -1,22 +1,44 @@
 // The alternatives of a choice, as lists that never change once read. A search that is itself resumed twice can
 // therefore walk the same alternatives twice, even those of a one-pass iterator.
+import { SegnoError } from "segno";
 
-export interface Alternatives<T> {
-  readonly first: T;
-  rest(): Alternatives<T> | null;
+export abstract class Alternatives<T> {
+  abstract readonly first: T;
+
+  /** Whether `rest` is known to be empty, so that no choice point has to stay behind. */
+  abstract isLast(): boolean;
+
+  abstract rest(): Alternatives<T> | null;
+
+  /** Whether they may never end. A fair strategy then takes each one a level deeper than the one before. */
+  isOpenEnded(): boolean {
+    return false;
+  }
+
+  /** Says that the rest will not be needed. */
+  close(): void {}
 }
 
-class Range implements Alternatives<number> {
-  readonly first: number;
-  readonly #last: number;
+class Range extends Alternatives<number> {
+  declare readonly first: number;
+  declare readonly high: number;
 
-  constructor(first: number, last: number) {
+  constructor(first: number, high: number) {
+    super();
     this.first = first;
-    this.#last = last;
+    this.high = high;
+  }
+
+  isLast(): boolean {
+    return this.first + 1 > this.high;
   }
 
   rest(): Alternatives<number> | null {
-    return range(this.first + 1, this.#last);
+    return range(this.first + 1, this.high);
+  }
+
+  override isOpenEnded(): boolean {
+    return this.high === Infinity;
   }
 }
 
@@ -24,9 +46,156 @@ export function range(low: number, high: number): Alternatives<number> | null {
   return low <= high ? new Range(low, high) : null;
 }
 
-export function pull<T>(iterator: Iterator<T>): Alternatives<T> | null {
-  const result = iterator.next();
-  if (result.done) return null;
-  let rest: Alternatives<T> | null | undefined;
-  return { first: result.value, rest: () => (rest === undefined ? (rest = pull(iterator)) : rest) };
+class Items<T> extends Alternatives<T> {
+  declare readonly first: T;
+  declare readonly items: readonly T[];
+  declare readonly index: number;
+
+  constructor(items: readonly T[], index: number) {
+    super();
+    this.first = items[index]!;
+    this.items = items;
+    this.index = index;
+  }
+
+  isLast(): boolean {
+    return this.index + 1 >= this.items.length;
+  }
+
+  rest(): Alternatives<T> | null {
+    return itemsOf(this.items, this.index + 1);
+  }
+}
+
+export function itemsOf<T>(items: readonly T[], from = 0): Alternatives<T> | null {
+  return from < items.length ? new Items(items, from) : null;
+}
+
+interface Source<T> {
+  readonly iterator: Iterator<T>;
+  state: "open" | "finished" | "closed";
+}
+
+class Pulled<T> extends Alternatives<T> {
+  declare readonly first: T;
+  declare readonly source: Source<T>;
+  declare following: Alternatives<T> | null | undefined;
+
+  constructor(first: T, source: Source<T>) {
+    super();
+    this.first = first;
+    this.source = source;
+    this.following = undefined;
+  }
+
+  isLast(): boolean {
+    return false;
+  }
+
+  rest(): Alternatives<T> | null {
+    if (this.following === undefined) this.following = pull(this.source);
+    return this.following;
+  }
+
+  override isOpenEnded(): boolean {
+    return true;
+  }
+
+  override close(): void {
+    const { source } = this;
+    if (source.state !== "open" || typeof source.iterator.return !== "function") return;
+    source.state = "closed";
+    source.iterator.return();
+  }
+}
+
+/** An iterator is advanced where a branch fails. This carries its exception back to the choice, and throws it there. */
+class Broken extends Alternatives<never> {
+  declare readonly error: unknown;
+
+  constructor(error: unknown) {
+    super();
+    this.error = error;
+  }
+
+  get first(): never {
+    throw this.error;
+  }
+
+  isLast(): boolean {
+    return true;
+  }
+
+  rest(): null {
+    return null;
+  }
+}
+
+function pull<T>(source: Source<T>): Alternatives<T> | null {
+  if (source.state === "closed") {
+    const message =
+      "A continuation went back to a choice whose iterator has since been closed, and needs another item. " +
+      "Copy the items into an array first, as in amb([...items]).";
+    return new Broken(new SegnoError("SEGNO_ITERATOR_CLOSED", message));
+  }
+  source.state = "finished";
+  try {
+    const result = source.iterator.next();
+    if (Object(result) !== result) throw new TypeError(`Iterator result ${String(result)} is not an object`);
+    if (result.done) return null;
+    source.state = "open";
+    return new Pulled(result.value, source);
+  } catch (error) {
+    return new Broken(error);
+  }
+}
+
+/** Collections are finite, and are read whole. Any other iterable is read one item at a time. */
+export function alternativesOf<T>(choices: Iterable<T>): Alternatives<T> | null {
+  if (Array.isArray(choices)) return itemsOf(choices);
+  const isCollection =
+    typeof choices === "string" || choices instanceof Set || choices instanceof Map || ArrayBuffer.isView(choices);
+  return isCollection ? itemsOf([...choices]) : pull({ iterator: choices[Symbol.iterator](), state: "open" });
+}
+
+/** Other alternatives, each with its position. */
+export class Numbered<T> extends Alternatives<{ value: T; index: number }> {
+  declare readonly inner: Alternatives<T>;
+  declare readonly index: number;
+
+  constructor(inner: Alternatives<T>, index: number) {
+    super();
+    this.inner = inner;
+    this.index = index;
+  }
+
+  get first(): { value: T; index: number } {
+    return { value: this.inner.first, index: this.index };
+  }
+
+  isLast(): boolean {
+    return this.inner.isLast();
+  }
+
+  rest(): Numbered<T> | null {
+    const rest = this.inner.rest();
+    return rest === null ? null : new Numbered(rest, this.index + 1);
+  }
+
+  override close(): void {
+    this.inner.close();
+  }
+}
+
+/** Closes all of them, even if some throw, and then throws the first exception. */
+export function closeAll(dropped: readonly Alternatives<unknown>[]): void {
+  const errors: unknown[] = [];
+  for (const alternatives of dropped) {
+    try {
+      alternatives.close();
+    } catch (error) {
+      errors.push(error);
+    }
+  }
+  if (errors.length > 0) throw errors[0];
 }

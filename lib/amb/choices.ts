@@ -1,23 +1,60 @@
 "use cps";
-import { pull, range } from "./alternatives.js";
-import { currentSearch } from "./search.js";
+import { type Alternatives, alternativesOf, range } from "./alternatives.js";
+import { badArgument, expectCost, isIterable } from "./errors.js";
+import { park } from "./parking.js";
+import { type Context, currentContext } from "./search.js";
+import { chooseByBreadth, chooseByDeepening } from "./strategies.js";
 
-/** Gives each of `choices` in turn, one for each branch of the search. */
+function choose<T>({ search, strategy }: Context, alternatives: Alternatives<T> | null): T {
+  if (alternatives === null) return search.backtrack();
+  // Under best-first, all alternatives are as good as the branch that has the turn. Only `cost` gives the turn up.
+  if (strategy === "depth" || strategy === "best" || search.isOver()) return search.choose(alternatives, search.meter);
+  return strategy === "breadth" ? chooseByBreadth(search, alternatives) : chooseByDeepening(search, alternatives);
+}
+
+/**
+ * Gives each of `choices` in turn, one for each branch of the search, and fails if there are none.
+ * An iterator is read only as far as the search needs, so it may be endless.
+ */
 export function amb<T>(choices: Iterable<T>): T {
-  return currentSearch("amb").choose(pull(choices[Symbol.iterator]()));
+  if (!Array.isArray(choices) && !isIterable(choices))
+    throw badArgument("amb", "an iterable, as in amb([1, 2])", choices);
+  return choose(currentContext("amb"), alternativesOf(choices));
 }
 
-/** Gives each whole number from `low` to `high`, both included. */
+/** Gives each whole number from `low` to `high`, both included. `high` may be `Infinity`. */
 export function between(low: number, high: number): number {
-  return currentSearch("between").choose(range(low, high));
+  if (!Number.isSafeInteger(low)) throw badArgument("between", "a whole number to start from", low);
+  if (typeof high !== "number" || Number.isNaN(high)) throw badArgument("between", "a number to end at", high);
+  return choose(currentContext("between"), range(low, high));
 }
 
-/** Gives up this branch, and goes back to the newest choice. */
+/** Gives up this branch. The `finally` blocks that this leaves run, and no `catch` sees it. */
 export function fail(): never {
-  return currentSearch("fail").backtrack();
+  return currentContext("fail").search.backtrack();
 }
 
 /** Fails the branch unless `condition` holds. */
 export function ensure(condition: unknown): asserts condition {
-  if (!condition) currentSearch("ensure").backtrack();
+  if (!condition) return currentContext("ensure").search.backtrack();
+}
+
+/** Gives `value` if `condition` holds, and fails the branch otherwise. */
+export function accept<T>(condition: unknown, value: T): T {
+  return condition ? value : currentContext("accept").search.backtrack();
+}
+
+/**
+ * Adds `step` to the cost of this branch. The `"best"` strategy always goes on with the branch whose cost plus
+ * `estimate` is least, so its answers come cheapest first if no estimate is more than what is really left to pay.
+ * The other strategies ignore costs.
+ */
+export function cost(step: number, estimate = 0): void {
+  expectCost("cost", "step", step);
+  expectCost("cost", "estimate", estimate);
+  const { search, strategy, overall } = currentContext("cost");
+  if (overall !== "best") return;
+  const spent = search.spent() + step;
+  search.setSpent(spent);
+  if (strategy === "best") return park(search, spent + estimate, estimate);
 }

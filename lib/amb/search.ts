@@ -1,90 +1,155 @@
 "use cps";
-// Depth-first search. A choice point is a continuation and the alternatives that it has not tried; failing jumps to the
-// newest one. The stack of choice points is a variable of `explore`: outside the search's own prompt, so backtracking
-// leaves it alone, and inside any outer one, so a search that is itself resumed twice goes on correctly both times.
-import { abort, dynamic, iterate, letCC, promptTag, reset, SegnoError } from "segno";
+// The machine under every strategy. A choice point is a continuation and the alternatives that it has not tried.
+// Failing jumps to the newest one on the stack, or, when the stack is empty, to the first one on the agenda.
+//
+// The machine's state is variables of `newSearch`: outside the search's own prompts, so backtracking leaves them alone,
+// and inside any outer one, so a search that is itself resumed twice goes on correctly both times.
+import { abort, dynamic, letCC, type PromptTag, promptTag, SegnoError } from "segno";
 import type { Alternatives } from "./alternatives.js";
+import { type Heap, type Ranked, withItem, withoutLeast } from "./heap.js";
+import { type Meter, step } from "./meter.js";
+import type { Strategy } from "./options.js";
 
-interface ChoicePoint {
-  readonly resume: (value: never) => never;
+export interface ChoicePoint {
+  readonly resume: (point: ChoicePoint) => never;
   /** Its first alternative is the one that was tried last. */
   readonly tried: Alternatives<unknown>;
   readonly older: ChoicePoint | null;
 }
 
-export interface Search {
-  choose<T>(alternatives: Alternatives<T> | null): T;
-  backtrack(): never;
+interface Waiting extends Ranked {
+  readonly point: ChoicePoint;
 }
 
-const SEARCH = promptTag<void>("search");
+/** A pass of iterative deepening. */
+export interface Round {
+  readonly bound: number;
+  /** Goes back to just before the first choice, whose alternatives are `first`. */
+  readonly restart: ChoicePoint["resume"];
+  readonly first: Alternatives<unknown>;
+  /** Whether the next pass is on the agenda. */
+  readonly isFollowed: boolean;
+}
 
-const current = dynamic<Search | null>(null);
+/** What a search passes on to the searches inside it. */
+export interface Heritage {
+  readonly meter: Meter | null;
+  readonly state: unknown;
+  /** What libraries remember for as long as the outermost search lasts, under keys of their own. */
+  readonly memory: Map<unknown, unknown>;
+}
 
-export function currentSearch(operator: string): Search {
-  const search = current.get();
-  if (search !== null) return search;
+export interface Search extends Omit<Heritage, "state"> {
+  /** How far the continuation of a choice reaches. */
+  readonly root: PromptTag<void>;
+  /** Inside `root`, and around the running branch. */
+  readonly branch: PromptTag<void>;
+  /** A depth-first choice. Each alternative is a step on `meter`. */
+  choose<T>(alternatives: Alternatives<T> | null, meter: Meter | null): T;
+  backtrack(): never;
+  newest(): ChoicePoint | null;
+  setNewest(point: ChoicePoint | null): void;
+  /** Puts a choice point on the agenda. Of those with equal numbers, the first to come is the first to go. */
+  schedule(point: ChoicePoint, priority: number, estimate: number): void;
+  firstScheduled(): ChoicePoint | null;
+  /** Takes the first choice point off the agenda. */
+  takeScheduled(): ChoicePoint | null;
+  /** A library's value for this branch, which must not change in place. Going back to a choice brings it back. */
+  state(): unknown;
+  setState(state: unknown): void;
+  /** The cost of this branch, or its depth under iterative deepening. It comes back like `state`. */
+  spent(): number;
+  setSpent(spent: number): void;
+  round(): Round | null;
+  setRound(round: Round): void;
+  /** Whether the search has ended, and runs only to clean up. */
+  isOver(): boolean;
+  end(): void;
+}
+
+export function newSearch(heritage: Heritage): Search {
+  const root = promptTag<void>("search");
+  const branch = promptTag<void>("branch");
+  let newest: ChoicePoint | null = null;
+  let agenda: Heap<Waiting> | null = null;
+  let arrivals = 0;
+  let { state } = heritage;
+  let spent = 0;
+  let round: Round | null = null;
+  let isOver = false;
+
+  function choose<T>(alternatives: Alternatives<T> | null, meter: Meter | null): T {
+    if (alternatives === null) return backtrack();
+    const stateBefore = state;
+    const spentBefore = spent;
+    const point = letCC<ChoicePoint>((resume) => ({ resume, tried: alternatives, older: newest }), root);
+    // The alternative counts as tried only now. A `finally` on the way here may fail, and must not skip it.
+    newest = point.tried.isLast() ? point.older : point;
+    if (state !== stateBefore) state = stateBefore;
+    if (spent !== spentBefore) spent = spentBefore;
+    if (meter !== null && !isOver && !step(meter)) abort(undefined, branch);
+    return point.tried.first as T;
+  }
+
+  function backtrack(): never {
+    for (;;) {
+      if (newest === null && !isOver) newest = takeScheduled();
+      if (newest === null) return abort(undefined, branch);
+      const { resume, older } = newest;
+      const tried = newest.tried.rest();
+      if (tried !== null) return resume({ resume, tried, older });
+      // A spent choice point is dropped from here. Jumping to it first would enter its `try` blocks once too often.
+      newest = older;
+    }
+  }
+
+  function takeScheduled(): ChoicePoint | null {
+    if (agenda === null) return null;
+    const { point } = agenda.least;
+    agenda = withoutLeast(agenda);
+    return point;
+  }
+
+  return {
+    meter: heritage.meter,
+    memory: heritage.memory,
+    root,
+    branch,
+    choose,
+    backtrack,
+    newest: () => newest,
+    setNewest: (point) => void (newest = point),
+    schedule({ resume, tried }, priority, estimate) {
+      agenda = withItem(agenda, { priority, estimate, arrival: arrivals++, point: { resume, tried, older: null } });
+    },
+    firstScheduled: () => agenda?.least.point ?? null,
+    takeScheduled,
+    state: () => state,
+    setState: (value) => void (state = value),
+    spent: () => spent,
+    setSpent: (value) => void (spent = value),
+    round: () => round,
+    setRound: (value) => void (round = value),
+    isOver: () => isOver,
+    end: () => void (isOver = true),
+  };
+}
+
+/** A search, and the strategy that its choices follow here. Inside a cut, that is depth-first. */
+export interface Context {
+  readonly search: Search;
+  readonly strategy: Strategy;
+  /** The strategy that the search was started with. */
+  readonly overall: Strategy;
+}
+
+export const context = dynamic<Context | null>(null);
+
+export function currentContext(operator: string): Context {
+  const current = context.get();
+  if (current !== null) return current;
   throw new SegnoError(
     "SEGNO_NO_SEARCH",
     `${operator} was called outside any search. Call it inside findFirst, findAll or solutions.`,
-  );
-}
-
-/** Passes each answer of `body` to `found`, for as long as that returns true. */
-function explore<T>(body: () => T, found: (answer: T) => boolean): void {
-  let newest: ChoicePoint | null = null;
-  const search: Search = {
-    choose(tried) {
-      if (tried === null) return search.backtrack();
-      return letCC((resume) => {
-        newest = { resume, tried, older: newest };
-        return tried.first;
-      }, SEARCH);
-    },
-    backtrack() {
-      // A spent choice point is dropped from here. Jumping to it first would enter its `try` blocks once too often.
-      for (; newest !== null; newest = newest.older) {
-        const { resume, older } = newest;
-        const tried = newest.tried.rest();
-        if (tried === null) continue;
-        newest = { resume, tried, older };
-        return resume(tried.first as never);
-      }
-      return abort(undefined, SEARCH);
-    },
-  };
-  current.run(search, () => reset(() => (found(body()) ? search.backtrack() : undefined), SEARCH));
-}
-
-/** The first answer of `body`, or `undefined` if every branch fails. */
-export function findFirst<T>(body: () => T): T | undefined {
-  let first: T | undefined;
-  explore(body, (answer) => {
-    first = answer;
-    return false;
-  });
-  return first;
-}
-
-/** All answers of `body`, from left to right. */
-export function findAll<T>(body: () => T): T[] {
-  type Answers = { readonly answer: T; readonly earlier: Answers } | null;
-  let latest = null as Answers;
-  explore(body, (answer) => {
-    latest = { answer, earlier: latest };
-    return true;
-  });
-  const answers: T[] = [];
-  for (let link = latest; link !== null; link = link.earlier) answers.push(link.answer);
-  return answers.reverse();
-}
-
-/** A lazy iterator over the answers of `body`. */
-export function solutions<T>(body: () => T): Generator<T, void, void> {
-  return iterate<T>((emit) =>
-    explore(body, (answer) => {
-      emit(answer);
-      return true;
-    }),
   );
 }

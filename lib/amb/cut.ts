@@ -1,0 +1,62 @@
+"use cps";
+// Committing to a branch. Which branch comes first must not depend on the strategy, so these run their bodies
+// depth-first. The choices that a cut drops are then exactly those above a mark on the stack.
+import { SegnoError } from "segno";
+import { type Alternatives, closeAll } from "./alternatives.js";
+import { Bookmark } from "./bookmark.js";
+import { expectFunction } from "./errors.js";
+import { park } from "./parking.js";
+import { type ChoicePoint, context, currentContext, type Search } from "./search.js";
+
+function cutTo(search: Search, mark: ChoicePoint | null): void {
+  const dropped: Alternatives<unknown>[] = [];
+  for (let point = search.newest(); point !== mark && point !== null; point = point.older) dropped.push(point.tried);
+  search.setNewest(mark);
+  closeAll(dropped);
+}
+
+function depthFirst<T>(operator: string, body: (search: Search, mark: ChoicePoint | null) => T): T {
+  const { search, strategy, overall } = currentContext(operator);
+  const spent = search.spent();
+  const value = context.run({ search, strategy: "depth", overall }, () => body(search, search.newest()));
+  if (strategy === "best" && search.spent() !== spent) park(search, search.spent(), 0);
+  return value;
+}
+
+/**
+ * Runs `body` depth-first, and gives it Prolog's cut: `cut()` drops the alternatives of every choice made since
+ * `withCut` was called. Earlier and later choices are left alone.
+ */
+export function withCut<T>(body: (cut: () => void) => T): T {
+  expectFunction("withCut", body);
+  return depthFirst("withCut", (search, mark) => {
+    let isRunning = true;
+    const value = body(() => {
+      if (isRunning) return cutTo(search, mark);
+      throw new SegnoError("SEGNO_LATE_CUT", "cut was called after its withCut had returned. Call it inside the body.");
+    });
+    isRunning = false;
+    return value;
+  });
+}
+
+/** Gives the first answer of `body`, depth-first, and never goes back into it. It fails if there is none. */
+export function once<T>(body: () => T): T {
+  expectFunction("once", body);
+  return depthFirst("once", (search, mark) => {
+    const value = body();
+    cutTo(search, mark);
+    return value;
+  });
+}
+
+/** Fails the branch if `body` has an answer. Otherwise it gives true, with what `body` assigned or bound undone. */
+export function not(body: () => unknown): true {
+  expectFunction("not", body);
+  return depthFirst("not", (search, mark) => {
+    if (search.choose(new Bookmark(true), null)) return true;
+    body();
+    cutTo(search, mark);
+    return search.backtrack();
+  });
+}

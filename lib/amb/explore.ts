@@ -1,0 +1,61 @@
+"use cps";
+import { reset } from "segno";
+import { meterFor, report, stopOf } from "./meter.js";
+import type { SearchOptions } from "./options.js";
+import { windUp } from "./parking.js";
+import { context, type Heritage, newSearch } from "./search.js";
+import { isRepeat } from "./strategies.js";
+
+/** What a search that starts here takes from the search around it. */
+export function heritage(): Heritage {
+  const outer = context.get()?.search;
+  if (outer === undefined) return { meter: null, state: null, memory: new Map() };
+  return { meter: outer.meter, state: outer.state(), memory: outer.memory };
+}
+
+export interface Exploration<T> {
+  readonly body: () => T;
+  readonly options: SearchOptions;
+  readonly inherited: Heritage;
+  /** Takes an answer, and says whether to look for another. */
+  readonly found: (answer: T) => boolean;
+  /** Is called now and then if the search has limits, so that it can let other work run. */
+  readonly pause?: (() => void) | undefined;
+}
+
+/** Runs a search to its end. */
+export function explore<T>({ body, options, inherited, found, pause }: Exploration<T>): void {
+  const { strategy = "depth", limit = Infinity } = options;
+  const meter = meterFor(options, inherited.meter, pause);
+  const search = newSearch({ ...inherited, meter });
+  let answers = 0;
+  let isSatisfied = limit === 0;
+
+  function run(): void {
+    if (isSatisfied || stopOf(meter) !== null) return;
+    const answer = body();
+    if (search.isOver() || stopOf(meter) !== null) return;
+    if (strategy === "iterative" && isRepeat(search)) return search.backtrack();
+    answers++;
+    if (meter !== null) meter.answers = answers;
+    isSatisfied = !found(answer) || answers === limit;
+    if (!isSatisfied) return search.backtrack();
+  }
+
+  reset(() => {
+    let isThrowing = false;
+    try {
+      reset(() => context.run({ search, strategy, overall: strategy }, run), search.branch);
+    } catch (error) {
+      isThrowing = true;
+      throw error;
+    } finally {
+      windUp(search, isThrowing);
+    }
+  }, search.root);
+
+  if (meter === null) return;
+  const stop = isSatisfied ? null : stopOf(meter);
+  if (stop !== null) throw stop.error;
+  report(meter);
+}
