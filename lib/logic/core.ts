@@ -1,0 +1,76 @@
+"use cps";
+import { amb } from "../amb/choices.js";
+import { badArgument, expectKeys } from "../amb/errors.js";
+import { context, currentContext, type Search } from "../amb/search.js";
+import type { Bindings, Watched, Watcher } from "./bindings.js";
+import { bindingsOf } from "./branch.js";
+import { resolveTerm } from "./substitution.js";
+import type { Resolved, Untyped } from "./types.js";
+import { unifyTerms, type Woken } from "./unification.js";
+import { checkName, LVar, namespace } from "./variables.js";
+
+function currentBindings(): Bindings | null {
+  const current = context.get();
+  return current === null ? null : bindingsOf(current.search);
+}
+
+/** A new logic variable. It may be made outside a search, and used in any number of them. */
+export function lvar<T = unknown>(name?: string): LVar<T> {
+  if (name !== undefined) checkName("lvar", name);
+  return new LVar<T>(name, currentBindings());
+}
+
+/**
+ * New logic variables, named as they are taken: `const { x, y } = lvars()`.
+ * To give them types, write `lvars<{ x: number; y: string }>()`.
+ */
+export function lvars<Variables extends object = Untyped>(): {
+  readonly [Name in keyof Variables]: LVar<Variables[Name]>;
+} {
+  return namespace(currentBindings()) as never;
+}
+
+export interface UnifyOptions {
+  /** Fail rather than bind a variable to a term that contains it. The default is false. */
+  readonly occursCheck?: boolean | undefined;
+}
+
+/** Binds variables so that `a` and `b` become the same, or fails the branch. Backtracking undoes the bindings. */
+export function unify(a: unknown, b: unknown, options?: UnifyOptions): void {
+  if (options !== undefined) expectKeys("unify", options, ["occursCheck"]);
+  const { search } = currentContext("unify");
+  const bindings = bindingsOf(search);
+  const woken = unifyTerms(bindings, a, b, options !== undefined && options.occursCheck === true, null);
+  if (woken === false) return search.backtrack();
+  search.setState(bindings.present);
+  if (woken !== null) return wake(search, woken);
+}
+
+function wake(search: Search, last: Woken): void {
+  const watchers: Watcher[] = [];
+  for (let woken: Woken | null = last; woken !== null; woken = woken.earlier) {
+    for (let link: Watched | null = woken.watchers; link !== null; link = link.older) watchers.push(link.watcher);
+  }
+  for (const watcher of watchers.reverse()) {
+    const bindings = bindingsOf(search);
+    if (!watcher.value) continue;
+    bindings.set(watcher, false);
+    search.setState(bindings.present);
+    watcher.wake();
+  }
+}
+
+/**
+ * `term` as plain data, with each bound variable replaced by its value and proper lists as arrays. Unbound variables
+ * stay. Bindings last only as long as their branch, so call this inside the search.
+ */
+export function resolve<Term>(term: Term): Resolved<Term> {
+  return resolveTerm(currentBindings(), term) as Resolved<Term>;
+}
+
+/** Runs each of `bodies` in a branch of its own, like the clauses of a Prolog predicate, and gives what it returns. */
+export function either<Bodies extends (() => unknown)[]>(...bodies: Bodies): ReturnType<Bodies[number]> {
+  for (const body of bodies) if (typeof body !== "function") throw badArgument("either", "functions", body);
+  currentContext("either");
+  return amb(bodies)() as ReturnType<Bodies[number]>;
+}

@@ -1,0 +1,120 @@
+// What terms are made of. A term is a variable, a list, a record, or an atom, which is anything else.
+
+/** A list cell. It unifies with an array that has at least one item. */
+export class Cons<Head = unknown, Tail = unknown> {
+  declare readonly head: Head;
+  declare readonly tail: Tail;
+
+  /** @internal */
+  constructor(head: Head, tail: Tail) {
+    this.head = head;
+    this.tail = tail;
+  }
+}
+
+/** The list that starts with `head` and goes on with `tail`: an array, another `cons`, or a variable. */
+export function cons<Head, Tail>(head: Head, tail: Tail): Cons<Head, Tail> {
+  return new Cons(head, tail);
+}
+
+/** The items of an array from some place on, without a copy. It is never empty, and `resolve` never shows it. */
+export class Suffix {
+  declare readonly items: readonly unknown[];
+  declare readonly from: number;
+
+  constructor(items: readonly unknown[], from: number) {
+    this.items = items;
+    this.from = from;
+  }
+}
+
+/** A list that has a first item. */
+export type Pair = Cons | Suffix | readonly unknown[];
+
+export function isObject(term: unknown): term is object {
+  return typeof term === "object" && term !== null;
+}
+
+export function isPair(term: unknown): term is Pair {
+  return term instanceof Cons || term instanceof Suffix || (Array.isArray(term) && term.length > 0);
+}
+
+export function headOf(pair: Pair): unknown {
+  return pair instanceof Cons ? pair.head : pair instanceof Suffix ? pair.items[pair.from] : pair[0];
+}
+
+export function tailOf(pair: Pair): unknown {
+  if (pair instanceof Cons) return pair.tail;
+  const items = pair instanceof Suffix ? pair.items : pair;
+  const from = pair instanceof Suffix ? pair.from + 1 : 1;
+  return from < items.length ? new Suffix(items, from) : [];
+}
+
+export type Fields = Record<string, unknown>;
+
+/** Whether `term` is a plain object or an instance of a class, as opposed to a built-in with contents of its own. */
+export function isRecord(term: object): term is Fields {
+  return Object.getPrototypeOf(term) === Object.prototype || Object.prototype.toString.call(term) === "[object Object]";
+}
+
+/** The keys of two records of the same class, if they have the same ones. */
+export function sharedKeys(a: object, b: object): string[] | null {
+  const kind: unknown = Object.getPrototypeOf(a) ?? Object.prototype;
+  if (kind !== (Object.getPrototypeOf(b) ?? Object.prototype) || !isRecord(a) || !isRecord(b)) return null;
+  const keys = Object.keys(a);
+  const others = Object.keys(b);
+  if (keys.length !== others.length) return null;
+  for (let i = 0; i < keys.length; i++) {
+    if (keys[i] !== others[i] && !Object.prototype.propertyIsEnumerable.call(b, keys[i]!)) return null;
+  }
+  return keys;
+}
+
+/** The terms directly inside `term`, which is not a variable. */
+export function partsOf(term: object): readonly unknown[] {
+  if (Array.isArray(term)) return term;
+  if (term instanceof Cons) return [term.head, term.tail];
+  if (term instanceof Suffix) return term.items.slice(term.from);
+  return isRecord(term) ? Object.values(term) : [];
+}
+
+/** A walk over terms starts to note where it has been after this many parts. So a cycle ends, and small terms are free. */
+export const UNWATCHED_PARTS = 2000;
+
+/** The pairs of terms that a comparison has reached. Meeting one again tells it nothing new. */
+export class Meetings {
+  readonly first = new Map<object, object>();
+  readonly further = new Map<object, Set<object>>();
+
+  /** Notes the pair, and says whether it is new. */
+  add(a: object, b: object): boolean {
+    const first = this.first.get(a);
+    if (first === undefined) {
+      this.first.set(a, b);
+      return true;
+    }
+    const further = this.further.get(a) ?? new Set();
+    if (first === b || further.has(b)) return false;
+    this.further.set(a, further.add(b));
+    return true;
+  }
+}
+
+/**
+ * Pushes onto `pending`, two by two and last first, the parts that must agree for two lists or records to agree.
+ * It returns false if their shapes differ, or if they are atoms.
+ */
+export function pairUp(a: object, b: object, pending: unknown[]): boolean {
+  if (Array.isArray(a) && Array.isArray(b)) {
+    if (a.length !== b.length) return false;
+    for (let i = a.length - 1; i >= 0; i--) if (a[i] !== b[i]) pending.push(a[i], b[i]);
+  } else if (isPair(a)) {
+    if (!isPair(b)) return false;
+    pending.push(tailOf(a), tailOf(b), headOf(a), headOf(b));
+  } else {
+    const keys = sharedKeys(a, b);
+    if (keys === null) return false;
+    for (let i = keys.length - 1; i >= 0; i--) pending.push((a as Fields)[keys[i]!], (b as Fields)[keys[i]!]);
+  }
+  return true;
+}
