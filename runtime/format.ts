@@ -26,8 +26,24 @@ export const HAS_ENTRY = 16;
 /** A cell's name starts with this in a function's table. */
 export const CELL_PREFIX = "*";
 
-/** A call that can suspend: its label, a hash of its statement, its line, and how many `finally` blocks cover it. */
-export type SiteRow = [label: string, hash: number, line: number, finallyDepth: number];
+/** A module-level binding's name starts with this if the program assigns to it. */
+export const REASSIGNED_PREFIX = "*";
+
+/** A class's label starts with this. */
+export const CLASS_PREFIX = "class ";
+
+/** A unit holds the generated functions of a module, */
+export const MODULE_UNIT = 0;
+/** or those of a marked function that must stay inside native code which runs once, */
+export const INNER_UNIT = 1;
+/** or inside native code which may run many times, each with variables of its own. */
+export const LOCAL_UNIT = 2;
+
+/**
+ * A call that can suspend: its label, a hash of its statement, its line, and its cover.
+ * The cover is twice the number of `finally` blocks around it, plus the low bit of its resume point.
+ */
+export type SiteRow = [label: string, hash: number, line: number, cover: number];
 
 /** A saved variable: its name, its frame slot, and the inclusive ranges of the sites where it is live. */
 export type VariableRow = [name: string, slot: number, ...liveRanges: number[]];

@@ -11,5 +11,6 @@ export { handlerCase, raise, restartCase, unwindProtect, withHandler } from "./c
 export { iterate } from "./control/iterate.js";
 export { letCC } from "./control/let-cc.js";
 export { abort, type PromptTag, promptTag, reset, shift } from "./control/prompts.js";
+export { type ClassCodec, registerClass } from "./classes.js";
 export { SegnoError } from "./errors.js";
 export { configure, type Settings } from "./machine/trampoline.js";

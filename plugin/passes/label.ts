@@ -1,6 +1,7 @@
 // Gives functions, calls and intermediate values names that come from what they say, not from where they stand.
 // A snapshot uses them to find its place in edited code, so they ignore positions, comments, quotes and formatting.
 import * as t from "@babel/types";
+import { CLASS_PREFIX } from "../../runtime/format.js";
 import { boundIdentifiers, eachChild, isMereName, staticKey } from "../ast/walk.js";
 import type { Compilation, Description } from "../compilation.js";
 
@@ -49,7 +50,7 @@ export function label(cx: Compilation): void {
       if (fn === undefined) hashes.shallow = mix(hashes.shallow, shallow);
     });
     if (fn !== undefined) {
-      fn.label = here || fn.name;
+      fn.label = (fn.kind === "class" ? CLASS_PREFIX : "") + (here || fn.name);
       fn.hash = digest(hashes.deep);
     }
     if (t.isExpression(node) || t.isPattern(node)) describe(node, hashes.shallow);

@@ -1,8 +1,9 @@
 // Registers what compiled code calls in place of the built-ins that take callbacks. No prototype is changed.
-import { COMPILED, LEAF } from "../format.js";
+import { LEAF } from "../format.js";
 import { claimIfDirect } from "../control/prompts.js";
-import { apply, bindTo, link, lookUp, overrides } from "../machine/calls.js";
-import { definePrimitives, originOf, stamp } from "../machine/origin.js";
+import { bindTo, mayBeBound } from "../machine/bound.js";
+import { apply, link, lookUp, overrides } from "../machine/calls.js";
+import { definePrimitives, originOf } from "../machine/origin.js";
 import { type Callable, hooks, rt } from "../machine/state.js";
 import * as arrays from "./arrays.js";
 import { type Match, replaceMatches } from "./replace.js";
@@ -32,14 +33,11 @@ function maySuspend(callback: unknown): boolean {
   // If a capture does fail in it, the error should name the callback.
   rt.callee = callback;
   if (rt.hooked) hooks.checkCall?.(overrides.get(callback) ?? callback);
-  return overrides.has(callback);
+  return overrides.has(callback) || mayBeBound(callback);
 }
 
 function bind(target: Callable, self: unknown, ...args: unknown[]): Callable {
-  const actual = overrides.get(target) ?? target;
-  const origin = originOf(actual);
-  const bound = bindTo(actual, self, ...args);
-  return stamp(bound, [(origin?.[0] ?? LEAF) & (COMPILED | LEAF), bindTo, actual, self, ...args]);
+  return bindTo(overrides.get(target) ?? target, self, ...args);
 }
 
 function withReceiver(callback: unknown, self: unknown): unknown {

@@ -17,7 +17,11 @@ export interface CancelSignal {
   removeEventListener(type: "abort", listener: () => void): void;
 }
 
-class Task extends Fiber {
+export class Task extends Fiber {
+  constructor(start: Frame | null) {
+    super(start, itself);
+  }
+
   /** A `letCC` continuation, called from normal code, begins another run and gives a promise for its result. */
   override reenter(land: () => unknown): unknown {
     return drive(new Run(this, frameOn(null, land), this.entry.scope));
@@ -75,7 +79,7 @@ const callBody: Code = (frame, _value, depth) => (frame.a as Callable)(depth);
 /** Runs `body(depth)` to its first wait. A compiled async function calls this, then does what `drive` does. */
 export function startTask(body: (depth: number) => unknown): Run {
   const start = frameOn(null, callBody, body);
-  const task = new Task(start, itself);
+  const task = new Task(start);
   return new Run(task, start, new Scope(task.entry.scope, ENV, undefined, currentEntries()));
 }
 

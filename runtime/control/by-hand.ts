@@ -77,7 +77,7 @@ export function call<Args extends unknown[], Result>(
 }
 
 /** The step that gives a result to the caller of the steps. A jump would also drop a `shift` that resumed them. */
-class Returning {
+export class Returning {
   readonly value: unknown;
 
   constructor(value: unknown) {
@@ -86,7 +86,10 @@ class Returning {
 }
 
 function asStep(resume: Callable): Next<unknown> {
+  // The outer mark lets a snapshot make this closure again. It stays native, so it sees its caller's scope.
+  "use cps";
   return (value) => {
+    "use native";
     if (rt.scope.key !== FORCING) return resume(value);
     return rt.scope.value === resume ? new Returning(value) : new Thunk(resume, [value]);
   };

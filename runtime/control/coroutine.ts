@@ -25,7 +25,7 @@ export class Fiber implements Owner {
   /** If its body may `wait`, this turns what it waits for into what `run` returns. */
   readonly onWait: ((awaited: unknown) => unknown) | undefined;
 
-  constructor(start: Frame, onWait?: (awaited: unknown) => unknown) {
+  constructor(start: Frame | null, onWait?: (awaited: unknown) => unknown) {
     // The region has no parent: to the code that runs it, a coroutine is an object, and objects do not rewind.
     this.entry = new Entry(null, new Region(null), this);
     this.frames = start;

@@ -2,6 +2,7 @@
 // just before the call; a function that does not find itself there was called by normal code, and starts a trampoline.
 import { show } from "../errors.js";
 import { HAS_ENTRY } from "../format.js";
+import { isBoundTo } from "./bound.js";
 import { originOf } from "./origin.js";
 import { Region } from "./regions.js";
 import { type Callable, type Code, Entry, Frame, hooks, rt as registers } from "./state.js";
@@ -54,20 +55,9 @@ export function claim(fn: object): number {
   return rt.depth - 1;
 }
 
-/** The factory in the origin of a function that compiled code bound. The target follows it. */
-export function bindTo(target: Callable, self: unknown, ...args: unknown[]): Callable {
-  return invoke(Function.prototype.bind, target, self, ...args) as Callable;
-}
-
 /** Whether compiled code is calling `fn` itself, or through `bind`, which adds no frame of its own. */
 export function isCallee(fn: object): boolean {
-  let callee = rt.callee;
-  while (callee !== fn) {
-    const origin = originOf(callee);
-    if (origin?.[1] !== bindTo) return false;
-    callee = origin[2];
-  }
-  return true;
+  return rt.callee === fn || (rt.callee !== null && isBoundTo(rt.callee, fn));
 }
 
 const applyFunction: Code = ({ a: fn, b: self, c: args, d: newTarget }, _value, depth) => {

@@ -55,7 +55,11 @@ function witnessedSnapshot(k: Continuation, witness: Witness): Snapshot | null {
 }
 
 /** A copy of `scope` on another parent, for the same extent. */
-function copyOn(parent: Scope, scope: Scope, next: Frame | null): Scope {
+export function copyOn(
+  parent: Scope,
+  scope: Pick<Scope, "kind" | "key" | "value" | "id" | "region">,
+  next: Frame | null,
+): Scope {
   const copy = new Scope(parent, scope.kind === ENTRY ? PROMPT : scope.kind, scope.key, scope.value);
   copy.next = next;
   copy.id = scope.id;
@@ -119,7 +123,7 @@ export function exitFrom(scope: Scope, value: unknown, direct: boolean): never {
 /** Frame code that ends a jump, once nothing is left to leave. */
 export const landJump: Code = (_frame, jump) => {
   const { target, floor, value } = jump as Jump;
-  const scope = scopeWithId(floor);
+  const scope = scopeWithId(floor) ?? (target?.root.kind === ENTRY ? rt.scope.entry.scope : undefined);
   if (scope === undefined) throw lostJump();
   return target === null ? dropTo(scope, value, false) : land(target, scope, value);
 };

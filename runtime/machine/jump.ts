@@ -10,6 +10,7 @@ export class Jump {
   readonly target: Continuation | null;
   /** The scope that stands for the target's delimiter. */
   readonly floor: number;
+  // oxlint-disable-next-line no-unused-private-class-members -- `is` tests for it
   readonly #isJump = true;
 
   constructor(kept: number, value: unknown, target: Continuation | null, floor: number) {

@@ -8,7 +8,12 @@ let clock = 0;
 
 export const now = (): number => clock;
 
-class Version {
+/** Takes `count` instants that nothing has used, and gives the one before them. */
+export function reserveInstants(count: number): number {
+  return (clock += count + 1) - count - 1;
+}
+
+export class Version {
   cell: Cell | null = null;
   value: unknown = undefined;
   toward: Version | null = null;

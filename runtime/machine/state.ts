@@ -51,6 +51,8 @@ export const FINALLY = 6;
 
 let lastScopeId = 0;
 
+export const newScopeId = (): number => ++lastScopeId;
+
 /** A dynamic extent. When the frames above it run out, the machine leaves it and goes on with `next`. */
 export class Scope {
   declare parent: Scope;

@@ -1,6 +1,6 @@
 import { badArgument } from "../errors.js";
 import { GUARDED } from "../format.js";
-import { landJump, lostJump } from "./continuation.js";
+import { landJump, scopeWithId } from "./continuation.js";
 import { Jump } from "./jump.js";
 import { hides, recover } from "./scopes.js";
 import { type Entry, type Frame, hooks, OUTSIDE, rt as registers, Scope } from "./state.js";
@@ -130,7 +130,11 @@ function findHandler(frames: Frame | null, bottom: Scope, error: unknown): Frame
     if (jump?.kept === rt.scope.id) return frameOn(null, landJump);
     while (frames !== null && (frames.point & GUARDED) === 0) frames = frames.next;
     if (frames !== null) return frames;
-    if (rt.scope === bottom) throw jump !== null && bottom.parent === OUTSIDE ? lostJump() : error;
+    if (rt.scope === bottom) {
+      // A `finally` on its way was resumed from another call, so there is nothing further out for it to reach.
+      if (jump !== null && scopeWithId(jump.kept) === undefined) return frameOn(null, landJump);
+      throw error;
+    }
     frames = rt.scope.next;
     rt.scope = rt.scope.parent;
   }

@@ -1,20 +1,20 @@
 // What compiled modules tell the runtime about themselves. Nothing here is read until a snapshot or an error needs it.
 import { SegnoError } from "../errors.js";
-import { FORMAT, FRAME_SLOTS, type FunctionRow } from "../format.js";
+import { FORMAT, FRAME_SLOTS, type FunctionRow, LOCAL_UNIT } from "../format.js";
 import { decodeTable } from "./table.js";
 import type { Code } from "./state.js";
 import { save, type Tail } from "./unwind.js";
 
 /** The generated functions of a module, or of one marked function that had to stay inside native code. */
 export interface Unit {
-  readonly module: string;
+  /** The package's name and the file's path in it. */
+  readonly file: string;
+  readonly kind: number;
   /** For each row of the table, the function's factory and its resume code, or 0 where it has none. */
   readonly helpers: readonly (object | 0)[];
   table: string | FunctionRow[];
-  /** Reads the module-level bindings. Only a module's own unit has it. */
-  readonly bindings: (() => Record<string, () => unknown>) | undefined;
-  /** Whether its code can be evaluated more than once, so that no name finds this instance. */
-  readonly isLocal: boolean;
+  /** Reads the module's bindings, or the variables of native code that the marked function uses. */
+  readonly bindings: () => Record<string, () => unknown>;
 }
 
 /** The units that are evaluated once, in the order that they loaded. */
@@ -36,22 +36,22 @@ if (copiesLoaded() === 2) {
 /** Every unit's first act. */
 export function define(
   format: number,
-  module: string,
+  file: string,
   helpers: readonly (object | 0)[],
   table: string,
-  isLocal: 0 | 1,
-  bindings?: () => Record<string, () => unknown>,
+  kind: number,
+  bindings: Unit["bindings"],
 ): void {
   if (format !== FORMAT) {
     throw new SegnoError(
       "SEGNO_FORMAT_MISMATCH",
-      `${module} was compiled to format ${format}, but this runtime runs format ${FORMAT}. ` +
+      `${file} was compiled to format ${format}, but this runtime runs format ${FORMAT}. ` +
         "Compile it again with the version of segno that runs it, and clear any build cache.",
     );
   }
-  const unit: Unit = { module, helpers, table, bindings, isLocal: isLocal === 1 };
+  const unit: Unit = { file, kind, helpers, table, bindings };
   for (const helper of helpers) if (helper !== 0) (helper as { unit?: Unit }).unit = unit;
-  if (!unit.isLocal) units.push(unit);
+  if (kind !== LOCAL_UNIT) units.push(unit);
 }
 
 export function unitOf(helper: unknown): Unit | undefined {
@@ -65,6 +65,12 @@ export function rowsOf(unit: Unit): FunctionRow[] {
 export function rowOf(helper: object): FunctionRow | undefined {
   const unit = unitOf(helper);
   return unit && rowsOf(unit)[unit.helpers.indexOf(helper) >> 1];
+}
+
+/** The labels of the functions from the top of the module down to this one, with `/` between them. */
+export function pathOf(unit: Unit, [parent, label]: FunctionRow): string {
+  const outer = typeof parent === "string" ? parent : pathOf(unit, rowsOf(unit)[parent]!);
+  return parent === "" ? label : `${outer}/${label}`;
 }
 
 export function isLiveAt(site: number, variable: readonly [string, number, ...number[]]): boolean {

@@ -74,6 +74,14 @@ test("sort is stable, and puts undefined and holes last", () => {
   );
 });
 
+test("a function that normal code bound makes no native frame, unless its target is native", () => {
+  const add = cps((n) => n + both());
+  const [bound, wrapped] = [add.bind(null).bind(null, 10), ((n) => add(n)).bind(null, 10)];
+  expect(reset(cps(() => [[bound(), ...[0].map(bound)].join()]))).toEqual(["10,10", "10,11", "11,10", "11,11"]);
+  expect(() => reset(cps(() => [wrapped()]))).toThrow(/native frame/);
+  expect(Object.getOwnPropertySymbols(add)).toEqual([]);
+});
+
 test("no prototype method is replaced", () => {
   for (const method of [
     Array.prototype.map,

@@ -53,7 +53,7 @@ export function emitFunction(cx: Compilation, fn: Fn): Emitted {
   return {
     generated,
     resume,
-    setup: fn.host === null ? [] : setUpDeclaration(cx, fn, node as t.FunctionDeclaration, self),
+    setup: fn.host === null ? [] : setUpDeclaration(cx, fn, node as t.FunctionDeclaration, self, resume),
   };
 }
 
@@ -243,10 +243,18 @@ function factoryOf(cx: Compilation, fn: Fn, self: string): Generated {
   };
 }
 
-function setUpDeclaration(cx: Compilation, fn: Fn, { id: name }: t.FunctionDeclaration, self: string): t.Statement[] {
+function setUpDeclaration(
+  cx: Compilation,
+  fn: Fn,
+  { id: name }: t.FunctionDeclaration,
+  self: string,
+  resume: string | null,
+): t.Statement[] {
   // A later declaration of the same name replaces this one before any code can see it.
   if (fn.binding !== null && fn.binding.definition !== fn) return [];
-  const value = stamped(cx, fn, id(name!.name), []);
+  // It has no factory, so another helper must lead from its origin to its unit.
+  const helper = fn.inPlace ? (resume ?? fn.unit.members.find(({ factory }) => factory !== null)?.factory) : undefined;
+  const value = stamped(cx, fn, id(name!.name), helper ? [helper] : []);
   if (self !== name!.name) return [declare("var", [[self, value]])];
   return [statement(fn.binding !== null ? value : cx.callHelper("rename", value, string(fn.name)))];
 }

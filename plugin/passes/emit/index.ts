@@ -5,6 +5,7 @@ import { assign, at, binary, block, call, declare, id, number, set, statement, s
 import type { Compilation, ImportCache } from "../../compilation.js";
 import type { Fn, Unit, Variable } from "../../model.js";
 import { RUNTIME_MODULE } from "../mark.js";
+import { bindingsOf, kindOf } from "./bindings.js";
 import { emitFunction, type Generated } from "./functions.js";
 import { tableOf } from "./table.js";
 
@@ -31,14 +32,9 @@ export function emit(cx: Compilation): void {
       // One template must give one object, however often the code around it is evaluated: its position sees to that.
       declarations.push(t.functionDeclaration(id(name), [], block(body)));
     }
-    const args = [
-      number(FORMAT),
-      string(moduleId),
-      t.arrayExpression(helpers),
-      string(tableOf(cx, members)),
-      number(isLocal(root) ? 1 : 0),
-    ];
-    const registration = statement(cx.callHelper("define", ...args, ...(root === null ? [bindings(cx)] : [])));
+    const [table, kind] = [string(tableOf(cx, members)), number(kindOf(root))];
+    const args = [number(FORMAT), string(moduleId), t.arrayExpression(helpers), table, kind, bindingsOf(cx, root)];
+    const registration = statement(cx.callHelper("define", ...args));
     if (root === null || root.isDeclaration) {
       host.push(...declarations);
       setupOf(host).unshift(registration);
@@ -71,16 +67,6 @@ function declaration({ root }: Unit, fn: Fn, { name, parameters, body }: Generat
 
 const programOf = (fn: Fn): Fn => (fn.parent === null ? fn : programOf(fn.parent));
 
-/** Whether the code that holds this marked function can run more than once. */
-function isLocal(root: Fn | null): boolean {
-  for (let fn = root; fn?.parent; fn = fn.parent) {
-    const { kind, node } = fn.parent;
-    const isStatic = node.type === "StaticBlock" || (kind === "initializer" && (node as t.ClassProperty).static);
-    if (fn.loop !== null || (kind !== "program" && kind !== "class" && !isStatic)) return true;
-  }
-  return false;
-}
-
 /**
  * The variables and the function behind one import's calls. It looks for a direct entry once for each new value.
  * The function itself stands for "none", because no import can be equal to it.
@@ -98,29 +84,6 @@ function importCache(cx: Compilation, { name }: Variable, { known, entry, relink
     declare("var", [[known, id(relink)], [entry], [seen, id(relink)]]),
     t.functionDeclaration(id(relink), [id(fn), id(depth)], block(body)),
   ];
-}
-
-/** `() => ({ db: () => db, … })`, by which a snapshot names the module's values and never copies them. */
-function bindings(cx: Compilation): t.Expression {
-  const variables = cx.functions[0]!.variables.filter(
-    ({ isModuleLevel, references }) => isModuleLevel && references.length > 0,
-  );
-  const properties = variables.map(({ name }) =>
-    t.objectProperty(
-      name === "__proto__" ? string(name) : id(name),
-      t.arrowFunctionExpression([], id(name)),
-      name === "__proto__",
-    ),
-  );
-  const anonymous = cx.functions.find((fn) => fn.host === cx.program.body && fn.binding === null);
-  if (anonymous)
-    properties.push(
-      t.objectProperty(
-        id("default"),
-        t.arrowFunctionExpression([], id((anonymous.node as t.FunctionDeclaration).id!.name)),
-      ),
-    );
-  return t.arrowFunctionExpression([], t.objectExpression(properties));
 }
 
 function importHelpers(cx: Compilation): t.Statement {

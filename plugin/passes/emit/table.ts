@@ -7,7 +7,7 @@ import { needsHome } from "../lift.js";
 
 /** The labels of the functions from the top of the module down to `fn`. */
 function pathTo(fn: Fn): string {
-  return fn.parent === null ? "" : `${pathTo(fn.parent)}/${fn.label}`;
+  return fn.parent === null ? "" : fn.parent.parent === null ? fn.label : `${pathTo(fn.parent)}/${fn.label}`;
 }
 
 function rowsOf(cx: Compilation, members: Fn[]): FunctionRow[] {
@@ -41,13 +41,8 @@ export function tableOf(cx: Compilation, members: Fn[]): string {
   list(rowsOf(cx, members), ([parent, label, hash, captured, sites, variables]) => {
     items.push(...(typeof parent === "number" ? [parent + 1] : [0, parent]), label, hash);
     list(captured);
-    list(sites, ([siteLabel, siteHash, line, finallyDepth]) => {
-      items.push(
-        siteLabel,
-        siteHash,
-        line >= lastLine ? 2 * (line - lastLine) : 2 * (lastLine - line) - 1,
-        finallyDepth,
-      );
+    list(sites, ([siteLabel, siteHash, line, cover]) => {
+      items.push(siteLabel, siteHash, line >= lastLine ? 2 * (line - lastLine) : 2 * (lastLine - line) - 1, cover);
       lastLine = line;
     });
     list(variables, ([name, slot, ...ranges]) => {

@@ -8,7 +8,7 @@
 //
 // No user code may run between `link` and the call, so any argument that could run some is evaluated beforehand.
 import * as t from "@babel/types";
-import { BUILTIN_NAMES } from "../../../runtime/format.js";
+import { BUILTIN_NAMES, GUARDED } from "../../../runtime/format.js";
 import { assign, at, binary, breakTo, call, id, nothing, set, string, when } from "../../ast/build.js";
 import { copy, staticKey } from "../../ast/walk.js";
 import type { Variable } from "../../model.js";
@@ -225,12 +225,13 @@ function addCall(b: Builder, node: t.Expression, expression: t.Expression, sink:
   }
   const [label, hash] = b.cx.describe(node).site ?? ["", 0];
   const line = node.loc?.start.line ?? 0;
+  const isGuarded = b.tryDepth > 0;
   const target = sink.to === "variable" ? sink.name : sink.to === "caller" ? b.temporaryFor(node) : null;
   b.add({
     kind: "call",
     target,
     expression,
-    site: { row: [label, hash, line, b.finallyDepth], isGuarded: b.tryDepth > 0, point: 0, saved: [] },
+    site: { row: [label, hash, line, 2 * b.finallyDepth + (isGuarded ? GUARDED : 0)], isGuarded, point: 0, saved: [] },
   });
   if (sink.to === "caller") b.finish(id(target!), sink);
 }

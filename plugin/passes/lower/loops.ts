@@ -87,6 +87,8 @@ function lowerForOf(b: Builder, { left, right }: t.ForOfStatement, repeat: Repea
     set(cursor, view === null ? cx.standIn(right, opened) : cx.callHelper("noteView", opened, ...view)),
     set(position, number(0)),
   );
+  // The cursor stands for the view's iterator, which a snapshot could not hold.
+  if (view !== null) b.plain(when(id(cursor), [set(items, t.nullLiteral())]));
   withCursor(b, cursor, () =>
     repeat((stop) => {
       const byIndex = [

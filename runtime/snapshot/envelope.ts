@@ -1,0 +1,80 @@
+// The bytes around the records: "SGNO", the version, the payload's length and its CRC-32, then the payload.
+import { badArgument, SegnoError } from "../errors.js";
+import { malformed, tooLarge } from "./errors.js";
+
+export const VERSION = 1;
+export const DEFAULT_MAX_BYTES = 64 * 2 ** 20;
+
+const MAGIC = [..."SGNO"].map((letter) => letter.charCodeAt(0));
+const [VERSION_AT, LENGTH_AT, CHECKSUM_AT, PAYLOAD_AT] = [4, 5, 9, 13];
+
+const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
+  for (let bit = 0; bit < 8; bit++) byte = byte & 1 ? 0xedb88320 ^ (byte >>> 1) : byte >>> 1;
+  return byte;
+});
+
+function crc32(bytes: Uint8Array): number {
+  let crc = -1;
+  for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]!) & 255]! ^ (crc >>> 8);
+  return ~crc >>> 0;
+}
+
+export function checkSize(size: number, maxBytes: number): void {
+  if (size <= maxBytes) return;
+  throw tooLarge(`larger than ${maxBytes} bytes`, "Store big data elsewhere and keep only its key, or raise maxBytes.");
+}
+
+export function seal(records: unknown[], maxBytes: number): Uint8Array {
+  const payload = new TextEncoder().encode(JSON.stringify(records));
+  checkSize(PAYLOAD_AT + payload.length, maxBytes);
+  const bytes = new Uint8Array(PAYLOAD_AT + payload.length);
+  const header = new DataView(bytes.buffer);
+  bytes.set([...MAGIC, VERSION]);
+  header.setUint32(LENGTH_AT, payload.length);
+  header.setUint32(CHECKSUM_AT, crc32(payload));
+  bytes.set(payload, PAYLOAD_AT);
+  return bytes;
+}
+
+function truncated(length: number): SegnoError {
+  return new SegnoError(
+    "SEGNO_SNAPSHOT_TRUNCATED",
+    `This snapshot is truncated: it ends after ${length} bytes. Restore it from a good copy.`,
+  );
+}
+
+/** The records, each an array that begins with its tag. */
+export function unseal(operator: string, bytes: Uint8Array, maxBytes: number): unknown[][] {
+  if (!ArrayBuffer.isView(bytes) || bytes.BYTES_PER_ELEMENT !== 1)
+    throw badArgument(operator, "the Uint8Array that serialize gave", bytes);
+  checkSize(bytes.length, maxBytes);
+  if (MAGIC.some((byte, i) => i < bytes.length && bytes[i] !== byte)) {
+    const message =
+      "These bytes are not a snapshot, or their start was altered. Pass what serialize gave, and store it as binary, not as text.";
+    throw new SegnoError("SEGNO_SNAPSHOT_ALTERED", message);
+  }
+  if (bytes[VERSION_AT]! > VERSION) {
+    const message = `This snapshot has format version ${bytes[VERSION_AT]}, which is newer than this segno reads (${VERSION}). Upgrade segno.`;
+    throw new SegnoError("SEGNO_SNAPSHOT_TOO_NEW", message);
+  }
+  if (bytes.length < PAYLOAD_AT) throw truncated(bytes.length);
+  const header = new DataView(bytes.buffer, bytes.byteOffset);
+  const payload = bytes.subarray(PAYLOAD_AT);
+  const isIntact = header.getUint32(CHECKSUM_AT) === crc32(payload);
+  if (!isIntact && payload.length < header.getUint32(LENGTH_AT)) throw truncated(bytes.length);
+  if (!isIntact || payload.length !== header.getUint32(LENGTH_AT) || bytes[VERSION_AT] === 0)
+    throw malformed("its checksum or its header does not match its contents");
+  const records = parse(payload);
+  const isRecord = (record: unknown): boolean => Array.isArray(record) && typeof record[0] === "string";
+  if (!Array.isArray(records) || records.length === 0 || !records.every(isRecord))
+    throw malformed("it holds no list of records");
+  return records as unknown[][];
+}
+
+function parse(payload: Uint8Array): unknown {
+  try {
+    return JSON.parse(new TextDecoder().decode(payload));
+  } catch {
+    return undefined;
+  }
+}

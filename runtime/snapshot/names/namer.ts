@@ -1,0 +1,136 @@
+// Finds the paths for one snapshot.
+import { classesByName } from "../../classes.js";
+import { LOCAL_UNIT, REASSIGNED_PREFIX } from "../../format.js";
+import { type Unit, units } from "../../machine/units.js";
+import { moduleOf } from "../code/modules.js";
+import { builtInPath, currentConstants, hasIdentity, isToken, namesFrom, ownMembers } from "./catalog.js";
+import {
+  gettersOf,
+  type Given,
+  isEvaluator,
+  OUTER_PREFIX,
+  type Path,
+  readBinding,
+  readMember,
+  resolve,
+  unitOfFunction,
+} from "./paths.js";
+
+/** How many members deep a search goes: `stripe.charges.create` is two. */
+const SEARCH_DEPTH = 3;
+
+/** What earlier searches found. A path is checked before it is used again. */
+const found = new WeakMap<object, Path>();
+
+const bindingNames = (unit: Unit): string[] =>
+  Object.keys(gettersOf(unit)).map((key) => key.replace(REASSIGNED_PREFIX, ""));
+
+export class Namer {
+  readonly given: Given;
+  readonly #copyData: boolean;
+  readonly #constants = currentConstants();
+  /** The given values, and the constants around the local units that have a name. */
+  readonly #local = new Map<unknown, Path>();
+  readonly #anchors = new Map<Unit, Path>();
+
+  constructor(given: Given, copyData: boolean) {
+    this.given = given;
+    this.#copyData = copyData;
+    for (const [name, value] of Object.entries(given)) this.#add(value, ["given", name]);
+  }
+
+  /** The name that `value` goes by even if it could be copied. `unit` is the code that holds it. */
+  pathOf(value: unknown, unit: Unit | undefined, isRoot: boolean): Path | undefined {
+    const builtIn = builtInPath(value);
+    if (builtIn !== undefined) return builtIn;
+    const local = this.#local.get(value);
+    if (local?.[0] === "given" && local.length === 2) return local;
+    if ((isRoot || this.#copyData) && !isToken(value)) return undefined;
+    const candidates = this.#constants
+      .get(value)
+      ?.filter(({ path, unit: owner }) => path.slice(3).reduce(readMember, readBinding(owner, path[2]!)) === value);
+    // The module that holds it is sure to be loaded wherever the snapshot is read.
+    return (candidates?.find((candidate) => candidate.unit.file === unit?.file) ?? candidates?.[0])?.path ?? local;
+  }
+
+  /** Any name at all for a value that cannot be copied. */
+  search(value: unknown, unit: Unit | undefined): Path | undefined {
+    if (isEvaluator(value)) return undefined;
+    const direct = this.pathOf(value, unit, false) ?? this.#constants.get(value)?.[0]?.path;
+    // A promise that some module happens to hold now is not the same thing after a restart.
+    return (
+      direct ??
+      this.#find(value as object, (candidate) => candidate === value, unit, value instanceof Promise ? 0 : SEARCH_DEPTH)
+    );
+  }
+
+  /** The path to a function of a local unit, which tells this evaluation of its code from any other. */
+  anchorOf(unit: Unit): Path | undefined {
+    if (this.#anchors.has(unit)) return this.#anchors.get(unit);
+    const path = this.#find(unit, (candidate) => unitOfFunction(candidate) === unit, unit, SEARCH_DEPTH);
+    if (path !== undefined) this.#add(resolve(path, this.given), path);
+    return path;
+  }
+
+  #add(bound: unknown, start: Path): void {
+    for (const [path, value] of namesFrom(bound, start)) {
+      if (this.#local.has(value)) continue;
+      this.#local.set(value, path);
+      const unit = unitOfFunction(value);
+      if (unit?.kind !== LOCAL_UNIT || this.#anchors.has(unit)) continue;
+      this.#anchors.set(unit, path);
+      for (const name of Object.keys(gettersOf(unit))) {
+        if (!name.startsWith(REASSIGNED_PREFIX)) this.#add(readBinding(unit, name), [...path, OUTER_PREFIX + name]);
+      }
+    }
+  }
+
+  #roots(near: Unit | undefined): [Path, unknown][] {
+    const nearFirst = [...units.filter(({ file }) => file === near?.file), ...units];
+    return [
+      ...Object.entries(this.given).map(([name, value]): [Path, unknown] => [["given", name], value]),
+      ...nearFirst.flatMap((unit) =>
+        bindingNames(unit).map((name): [Path, unknown] => [["module", moduleOf(unit), name], readBinding(unit, name)]),
+      ),
+      ...Array.from(classesByName, ([name, { type }]): [Path, unknown] => [["class", name], type]),
+      ...ownMembers(globalThis).map(([name, value]): [Path, unknown] => [["global", name], value]),
+    ];
+  }
+
+  /** A breadth-first search from every root, for the shortest path. */
+  #find(key: object, isWanted: (value: unknown) => boolean, near: Unit | undefined, depth: number): Path | undefined {
+    const known = found.get(key);
+    if (known !== undefined && isWanted(resolve(known, this.given))) return known;
+    const seen = new Set<unknown>();
+    for (let level = this.#roots(near); ; depth--) {
+      const hit = level.find(([, value]) => isWanted(value))?.[0];
+      if (hit !== undefined) found.set(key, hit);
+      if (hit !== undefined || depth === 0) return hit;
+      level = level.flatMap(([path, value]) => {
+        if (!hasIdentity(value) || seen.has(value)) return [];
+        seen.add(value);
+        return stepsFrom(value).map(([step, member]): [Path, unknown] => [[...path, step], member]);
+      });
+    }
+  }
+}
+
+/** A value's public members, its inherited methods, and the variables around a marked function. */
+function stepsFrom(value: unknown): [string, unknown][] {
+  const steps = ownMembers(value).filter(([key]) => !/^[_^]/.test(key));
+  for (
+    let holder = Object.getPrototypeOf(value);
+    holder !== null && holder !== Object.prototype && holder !== Function.prototype;
+    holder = Object.getPrototypeOf(holder)
+  ) {
+    steps.push(
+      ...ownMembers(holder).filter(
+        ([key, member]) => typeof member === "function" && readMember(value, key) === member,
+      ),
+    );
+  }
+  const unit = unitOfFunction(value);
+  if (unit?.kind === LOCAL_UNIT)
+    for (const name of bindingNames(unit)) steps.push([OUTER_PREFIX + name, readBinding(unit, name)]);
+  return steps;
+}

@@ -1,0 +1,46 @@
+// A snapshot is a flat list of records, so that no depth of nesting needs the native stack. A record is a tag and its
+// fields. A field is JSON's own null, boolean, number or string; `[]` for undefined; or `[n]` for the value of record n.
+import type { Unit } from "../machine/units.js";
+import type { Reader } from "./reader.js";
+
+/** A record that is being written. Its fields are still values, or other drafts. */
+export class Draft {
+  readonly parts: unknown[];
+  /** For a frame or a closure: its code, and how an error names it. Its variables are pairs of name and value. */
+  owner: { readonly unit: Unit; place(): string } | undefined;
+  /** Whether its value is made from its fields whole, so that they cannot lead back to it. */
+  isAcyclic = false;
+
+  /** `parts` are the tag and the fields. */
+  constructor(parts: unknown[]) {
+    this.parts = parts;
+  }
+}
+
+export const draft = (tag: string, ...fields: unknown[]): Draft => new Draft([tag, ...fields]);
+
+/** How to read the records with one tag. Making a value and filling it in are apart, so that values can form cycles. */
+export interface Kind<T = unknown> {
+  /** How many leading fields `create` gets. Their values exist by then, but may not be filled in. */
+  readonly needs: number;
+  create(fields: unknown[], reader: Reader): T;
+  /** Gets the other fields. */
+  fill?(value: T, fields: unknown[], reader: Reader): void;
+}
+
+export const kind = <T>(definition: Kind<T>): Kind => definition;
+
+export function pairsOf(fields: readonly unknown[]): [unknown, unknown][] {
+  return Array.from({ length: fields.length >> 1 }, (_, i) => [fields[2 * i], fields[2 * i + 1]]);
+}
+
+/** `map.get(key)`, made on first use. */
+export function cached<K, V>(
+  map: { get(key: K): V | undefined; set(key: K, value: V): unknown },
+  key: K,
+  make: () => V,
+): V {
+  let value = map.get(key);
+  if (value === undefined) map.set(key, (value = make()));
+  return value;
+}

@@ -1,0 +1,166 @@
+// Walks a graph of values and lists its records, each after those that it refers to, but for cycles.
+import { SegnoError } from "../errors.js";
+import type { Unit } from "../machine/units.js";
+import { checkSize } from "./envelope.js";
+import { tooLarge, Unstorable } from "./errors.js";
+import { draftOfPrimitive } from "./kinds/data.js";
+import { draftOfObject } from "./kinds/objects.js";
+import { draftOfFunction } from "./kinds/functions.js";
+import { draftOfLoopState } from "./kinds/loops.js";
+import { draftOfControl } from "./kinds/control.js";
+import { draftOfState, Instant, Instants } from "./kinds/state.js";
+import { isProxy } from "./names/catalog.js";
+import { Namer } from "./names/namer.js";
+import type { SerializeOptions } from "./options.js";
+import { cached, Draft, draft } from "./records.js";
+
+/** The longest chain of references: frames under frames, or items of a linked list. */
+const MAX_DEPTH = 2_000_000;
+
+/** `[n]`, shared by every field that refers to one record. It is -1 until that record is listed. */
+type Reference = [number];
+
+interface Visit {
+  readonly draft: Draft;
+  readonly reference: Reference;
+  readonly unit: Unit | undefined;
+  at: number;
+}
+
+export class Writer {
+  readonly namer: Namer;
+  readonly instants = new Instants();
+  readonly #maxBytes: number;
+  readonly #references = new Map<unknown, Reference>();
+  readonly #acyclic = new Set<Reference>();
+  readonly #shared = new Map<unknown, Map<unknown, Draft>>();
+  readonly #scopeIds = new Map<number, number>();
+  readonly #stack: Visit[] = [];
+  /** The size so far is at least this. */
+  #size = 0;
+
+  constructor(options: SerializeOptions, maxBytes: number) {
+    this.namer = new Namer(options.names ?? {}, options.copyData ?? false);
+    this.#maxBytes = maxBytes;
+  }
+
+  /** The last record holds `root`. */
+  write(root: unknown): unknown[][] {
+    const records: unknown[][] = [];
+    const stack = this.#stack;
+    this.#encode(draft("root", root));
+    for (let visit = stack.at(-1); visit !== undefined; visit = stack.at(-1)) {
+      const { parts } = visit.draft;
+      if (++visit.at < parts.length) parts[visit.at] = this.#encode(parts[visit.at]);
+      else stack.pop()!.reference[0] = records.push(parts) - 1;
+    }
+    this.instants.rank();
+    return records;
+  }
+
+  /** The code of the nearest frame or closure that leads to the value being written. */
+  get unit(): Unit | undefined {
+    return this.#stack.at(-1)?.unit;
+  }
+
+  /** One draft for each pair of keys, for a record that stands for no single object. */
+  shared(first: unknown, second: unknown, make: () => Draft): Draft {
+    return cached(
+      cached(this.#shared, first, () => new Map()),
+      second,
+      make,
+    );
+  }
+
+  isShared(first: unknown, second: unknown): boolean {
+    return this.#shared.get(first)?.has(second) ?? false;
+  }
+
+  scopeId(id: number): number {
+    return cached(this.#scopeIds, id, () => this.#scopeIds.size);
+  }
+
+  /** Refuses, before the work of copying them, this many more bytes than the limit allows. */
+  expectBytes(size: number): void {
+    checkSize(this.#size + size, this.#maxBytes);
+  }
+
+  #encode(value: unknown): unknown {
+    checkSize((this.#size += typeof value === "string" ? value.length + 3 : 2), this.#maxBytes);
+    if (value === undefined) return [];
+    if (value === null || typeof value === "string" || typeof value === "boolean") return value;
+    if (typeof value === "number" && Number.isFinite(value) && !Object.is(value, -0)) return value;
+    if (value instanceof Instant) return value;
+    let reference = this.#references.get(value);
+    if (reference === undefined) this.#references.set(value, (reference = this.#visit(value)));
+    else if (reference[0] < 0 && this.#acyclic.has(reference)) {
+      throw this.#located(
+        new Unstorable(
+          "part of a cycle through a class with a codec",
+          "Leave the back reference out of what save returns.",
+        ),
+      );
+    }
+    return reference;
+  }
+
+  #visit(value: unknown): Reference {
+    if (this.#stack.length > MAX_DEPTH) {
+      throw tooLarge(
+        `more than ${MAX_DEPTH} references deep`,
+        "Keep a long chain in an array, and loop in place of deep recursion.",
+      );
+    }
+    const outer = this.unit;
+    const found = value instanceof Draft ? value : this.#draftOf(value, outer);
+    const reference: Reference = [-1];
+    if (found.isAcyclic) this.#acyclic.add(reference);
+    this.#stack.push({ draft: found, reference, unit: found.owner?.unit ?? outer, at: 0 });
+    return reference;
+  }
+
+  #draftOf(value: unknown, unit: Unit | undefined): Draft {
+    if (typeof value === "number" || typeof value === "bigint") return draftOfPrimitive(value);
+    const isRoot = this.#stack.length === 1;
+    let path = this.namer.pathOf(value, unit, isRoot);
+    if (path === undefined) {
+      const copy = this.#copyOf(value as object | symbol);
+      if (copy instanceof Draft) return copy;
+      path = this.namer.search(value, unit);
+      if (path === undefined) throw this.#located(copy);
+    }
+    return draft("name", ...path);
+  }
+
+  #copyOf(value: object | symbol): Draft | Unstorable {
+    if (typeof value === "symbol") return draftOfPrimitive(value);
+    if (isProxy(value)) return new Unstorable("a proxy", "Keep its target, and wrap that again after the suspension.");
+    if (typeof value === "function") return draftOfFunction(value, this);
+    return (
+      draftOfControl(value, this) ?? draftOfState(value, this) ?? draftOfLoopState(value) ?? draftOfObject(value, this)
+    );
+  }
+
+  /** Says which variable, of which function, leads to the value that the walk is at. */
+  #located({ what, remedy }: Unstorable): SegnoError {
+    const start = this.#stack.findLastIndex(
+      ({ draft: { owner, parts }, at }) => owner !== undefined && at > 2 && typeof parts[at - 1] === "string",
+    );
+    const steps = this.#stack.slice(start + 1).map(stepOf);
+    const inside = (steps.length > 12 ? [...steps.slice(0, 6), "…", ...steps.slice(-6)] : steps).join("");
+    let subject = `the value${inside === "" ? "" : ` at ${inside}`}`;
+    if (start >= 0) {
+      const { draft: found, at } = this.#stack[start]!;
+      const name = (found.parts[at - 1] as string).replace(/^\*/, "");
+      subject = `${name.startsWith("(") ? "the intermediate value" : "the variable"} ${name}${inside} of ${found.owner!.place()}`;
+    }
+    return new SegnoError("SEGNO_UNSTORABLE", `Cannot save ${subject}: it is ${what}. ${remedy}`);
+  }
+}
+
+function stepOf({ draft: { parts }, at }: Visit): string {
+  if (parts[0] === "array") return `[${at - 1}]`;
+  if (parts[0] === "map" || parts[0] === "set") return `[entry ${parts[0] === "map" ? (at - 1) >> 1 : at - 1}]`;
+  const isProperty = parts[0] === "object" || (parts[0] === "extended" && at > 3);
+  return isProperty && typeof parts[at - 1] === "string" ? `.${parts[at - 1] as string}` : "";
+}

@@ -1,0 +1,212 @@
+// Each case saves a run under one version of a module, loads the next version, and goes on.
+import { promptTag, reset, shift } from "segno";
+import { deserialize, serialize } from "segno/snapshot";
+import { describe, expect, test } from "vitest";
+import { compileAndRun } from "../../support/compile.js";
+import { thrownBy } from "../../support/errors.js";
+
+const ASK = promptTag("ask");
+
+function ask() {
+  "use cps";
+  return shift((k) => k, ASK);
+}
+
+function load(source, log, filename = "/checkout/shop.js") {
+  const text = `"use cps"; const { ask, say } = tools;\n${source}\nreturn main;`;
+  return compileAndRun(text, { tools: { ask, say: (word) => void log.push(word) } }, { filename });
+}
+
+/** Answers `skipped` questions under the old code, and the rest under the new. Answers count up from 1. */
+function deploy(before, after, { skipped = 0, migration, filename } = {}) {
+  let answers = 0;
+  let state = reset(load(before, []), ASK);
+  while (answers < skipped) state = state(++answers);
+  const bytes = serialize(state);
+  const log = [];
+  load(after, log, filename);
+  for (state = deserialize(bytes, { migration }); typeof state === "function";) state = state(++answers);
+  return [...log, state];
+}
+
+const main = (body) => `function main() { ${body} }`;
+
+describe("a run goes on after", () => {
+  const priced = main(`const price = say("a") ?? 10; const n = ask("count"); return price * n;`);
+
+  test("a move of the checkout, to TypeScript, with other formatting, comments and line ends", () => {
+    const after = `// A comment\r\nfunction other() { ask('x'); }\r\nfunction main() {\r\n const price = say('a') ?? 10\r\n\r\n const n = ask( 'count', )\r\n return (price * n) }`;
+    expect(deploy(priced, after, { filename: "/elsewhere/shop.ts" })).toEqual([10]);
+  });
+
+  test.each([
+    [
+      "new steps before and after",
+      priced,
+      main(`const x = ask("new"); const price = say(x); const n = ask("count"); say(ask("more")); return price * n;`),
+      [2, 10],
+    ],
+    [
+      "an edit of the waiting statement",
+      priced,
+      main(`const price = say("a"); const n = 5 + ask("count", {}); return price * n;`),
+      [60],
+    ],
+    [
+      "a new catch around the call",
+      main(`ask(); return 1;`),
+      main(`try { ask(); throw "late"; } catch (e) { return e; }`),
+      ["late"],
+    ],
+    [
+      "a new finally around the call",
+      main(`try { ask(); } finally { say("outer"); } return 1;`),
+      main(`try { try { ask(); } finally { say("new"); } } finally { say("outer"); } return 1;`),
+      ["new", "outer", 1],
+    ],
+    [
+      "a finally is taken away",
+      main(`try { ask(); } finally { say("old"); } return 1;`),
+      main(`ask(); return 2;`),
+      [2],
+    ],
+    [
+      "a variable becomes shared with a closure",
+      main(`let n = 5; ask(); return n;`),
+      main(`let n = 5; ask(); [1].forEach(() => n++); return n;`),
+      [6],
+    ],
+    [
+      "a variable stops being shared",
+      main(`let n = 5; [1].forEach(() => n++); ask(); return n;`),
+      main(`let n = 5; ask(); return n;`),
+      [6],
+    ],
+    [
+      "a callback's declaration is renamed",
+      main(`const a = [1].map((n) => n + ask()); return a;`),
+      main(`const b = [1].map((n) => n + ask()); return b;`),
+      [[2]],
+    ],
+    [
+      "a callback gets a namesake",
+      main(`xs().map((n) => say(n + ask())); return 0;`) + "function xs() { return [1]; }",
+      main(`xs().map((n) => say(ask())); xs().map((n) => say(n + ask())); return 0;`) + "function xs() { return [1]; }",
+      [2, 0],
+    ],
+    [
+      "the function outgrows its frame",
+      main(`const a = 1, b = 2; ask(); return a + b;`),
+      main(
+        `const [p, q, r, s, t, u, v] = "1234567"; say(); say([p, q, r, s, t, u, v]); const a = 1, b = 2; ask(); return a + b;`,
+      ),
+      [3],
+    ],
+  ])("%s", (_name, before, after, expected) => {
+    expect(deploy(before, after)).toEqual(expected);
+  });
+
+  test("a twin of the waiting call is added elsewhere", () => {
+    const before = main(`ask(); say("a"); ask(); say("b"); return 0;`);
+    const after = main(`ask(); say("new"); ask(); say("a"); ask(); say("b"); ask(); say("c"); return 0;`);
+    expect(deploy(before, after, { skipped: 1 })).toEqual(["b", "c", 0]);
+  });
+});
+
+describe("a run is refused, by function and cause, after", () => {
+  test.each([
+    [
+      "its call is removed",
+      main(`ask("a"); ask("b"); return 0;`),
+      main(`ask("b"); return 0;`),
+      /function main .*ask\("a"\).*gone/,
+    ],
+    [
+      "its call is removed and a like one stays",
+      main(`const a = ask(); const b = ask(); return b;`),
+      main(`const b = ask(); return b;`),
+      /function main .*unclear/,
+    ],
+    [
+      "its call gets a twin beside it",
+      main(`ask(); return 0;`),
+      main(`ask(); say("x"); ask(); return 0;`),
+      /function main .*unclear/,
+    ],
+    [
+      "two calls in its statement change",
+      main(`return [ask(1), ask(2)];`),
+      main(`return [ask(2), ask(1)];`),
+      /function main .*unclear/,
+    ],
+    [
+      "a dead variable is needed",
+      main(`const id = say(); ask(); return 0;`),
+      main(`const id = say(); ask(); return id;`),
+      /function main .*variable id/,
+    ],
+    [
+      "a loop is put around its call",
+      main(`ask("a"); return 0;`),
+      main(`for (const x of "ab") ask("a"); return 0;`),
+      /function main .*intermediate value/,
+    ],
+    [
+      "a closure's copy becomes shared",
+      main(`let n = 1; const f = () => n; ask(); return [f(), f];`),
+      main(`let n = 1; const f = () => n; ask(); n++; return [f(), f];`),
+      /function main\/f .*variable n/,
+    ],
+    [
+      "its function is renamed",
+      `function main() { return [inner()]; } function inner() { return [ask()]; }`,
+      `function main() { return [other()]; } function other() { return [ask()]; }`,
+      /function main .*inner.*gone/,
+    ],
+    [
+      "a binding that it holds is removed",
+      `const limits = {}; ${main(`const l = limits; ask(); return l;`)}`,
+      main(`const l = {}; ask(); return l;`),
+      /limits of shop/,
+    ],
+  ])("%s", (_name, before, after, message) => {
+    expect(thrownBy(() => deploy(before, after))).toMatchObject({
+      code: "SEGNO_SNAPSHOT_MISMATCH",
+      message: expect.stringMatching(message),
+    });
+  });
+});
+
+describe("a migration supplies", () => {
+  test("a variable, from those that were saved", () => {
+    const migration = {
+      variable: ({ function: owner, name, variables }) =>
+        `${owner} ${name}` === "main cents" ? { value: variables.price * 100 } : undefined,
+    };
+    expect(
+      deploy(main(`const price = 7; ask(); return price;`), main(`const cents = 700; ask(); return cents;`), {
+        migration,
+      }),
+    ).toEqual([700]);
+  });
+
+  test("a function's new name, and the call to go on from", () => {
+    const before = `function main() { return [inner()]; } function inner() { return [ask()]; }`;
+    const migration = {
+      function: (gap) => gap.function === "inner" && { function: "other" },
+      call: ({ calls }) => calls.find(({ call }) => call === "other"),
+    };
+    expect(deploy(before, before.replaceAll("inner", "other"), { migration })).toEqual([[[1]]]);
+  });
+
+  test("a binding", () => {
+    const migration = { binding: ({ module, name }) => ({ value: `${module} ${name}` }) };
+    expect(
+      deploy(
+        `const limits = {}; ${main(`const l = limits; ask(); return l;`)}`,
+        main(`const l = 0; ask(); return l;`),
+        { migration },
+      ),
+    ).toEqual(["shop limits"]);
+  });
+});
