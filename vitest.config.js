@@ -25,7 +25,7 @@ export default defineConfig({
       project("default budget", { include: BEHAVIOUR }),
       // Every call goes through the trampoline here, so resuming is tested as hard as running directly.
       project("budget 0", { include: BEHAVIOUR, setupFiles: ["test/support/budget-zero.js"] }),
-      project("tools", { include: ["test/**/*.test.js"], exclude: BEHAVIOUR }),
+      project("tools", { include: ["test/**/*.test.js"], exclude: [...BEHAVIOUR, "**/node_modules/**"] }),
     ],
   },
 });

@@ -3,6 +3,7 @@ import { GUARDED } from "../format.js";
 import { landJump, scopeWithId } from "./continuation.js";
 import { Jump } from "./jump.js";
 import { hides, recover } from "./scopes.js";
+import { amendStack } from "./stack-trace.js";
 import { type Entry, type Frame, hooks, OUTSIDE, rt as registers, Scope } from "./state.js";
 import { frameOn, stopUnwinding, type Tail, unwinding } from "./unwind.js";
 
@@ -81,6 +82,7 @@ export function trampoline(entry: Entry, frames: Frame | null, scope: Scope, val
         }
       } catch (error) {
         value = recover(error);
+        amendStack(error, frames, bottom);
         frames = findHandler(frames, bottom, error);
         throwing = true;
       }

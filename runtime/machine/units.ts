@@ -1,6 +1,6 @@
 // What compiled modules tell the runtime about themselves. Nothing here is read until a snapshot or an error needs it.
 import { SegnoError } from "../errors.js";
-import { FORMAT, FRAME_SLOTS, type FunctionRow, LOCAL_UNIT } from "../format.js";
+import { FORMAT, FRAME_SLOTS, type FunctionRow, LOCAL_UNIT, MODULE_UNIT } from "../format.js";
 import { decodeTable } from "./table.js";
 import type { Code } from "./state.js";
 import { save, type Tail } from "./unwind.js";
@@ -15,6 +15,8 @@ export interface Unit {
   table: string | FunctionRow[];
   /** Reads the module's bindings, or the variables of native code that the marked function uses. */
   readonly bindings: () => Record<string, () => unknown>;
+  /** For a module's own unit, an error whose stack has the module's real path. The engine formats it only on demand. */
+  readonly loadedAt: Error | undefined;
 }
 
 /** The units that are evaluated once, in the order that they loaded. */
@@ -49,7 +51,7 @@ export function define(
         "Compile it again with the version of segno that runs it, and clear any build cache.",
     );
   }
-  const unit: Unit = { file, kind, helpers, table, bindings };
+  const unit: Unit = { file, kind, helpers, table, bindings, loadedAt: kind === MODULE_UNIT ? new Error() : undefined };
   for (const helper of helpers) if (helper !== 0) (helper as { unit?: Unit }).unit = unit;
   if (kind !== LOCAL_UNIT) units.push(unit);
 }

@@ -34,7 +34,7 @@ export function emit(cx: Compilation): void {
     }
     const [table, kind] = [string(tableOf(cx, members)), number(kindOf(root))];
     const args = [number(FORMAT), string(moduleId), t.arrayExpression(helpers), table, kind, bindingsOf(cx, root)];
-    const registration = statement(cx.callHelper("define", ...args));
+    const registration = statement(at(root?.node ?? cx.program, cx.callHelper("define", ...args)));
     if (root === null || root.isDeclaration) {
       host.push(...declarations);
       setupOf(host).unshift(registration);

@@ -23,7 +23,7 @@ export const HOST_GLOBALS =
 
 /** What would turn a snapshot's text into code. */
 const EVALUATORS = new Set<unknown>([
-  (globalThis as Record<string, unknown>)["eval"],
+  Reflect.get(globalThis, "eval"),
   ...[() => {}, async () => {}, function* () {}, async function* () {}].map(({ constructor }) => constructor),
 ]);
 

@@ -1,0 +1,64 @@
+// The engine's stack trace ends at the trampoline. The callers that are waiting on the heap belong there.
+import { type FunctionRow, MODULE_UNIT } from "../format.js";
+import { type Frame, rt, type Scope } from "./state.js";
+import { rowOf, type Unit, unitOf, units } from "./units.js";
+
+const amended = new WeakSet<object>();
+
+const isCall = (line: string): boolean => /^\s+at /.test(line);
+
+/** The file of the call at `index` in an error's stack, after any source map. */
+function fileOfCall(error: Error | undefined, index: number): string {
+  const line = String(error?.stack).split("\n").filter(isCall)[index] ?? "";
+  return /^\s+at (?:.*? \()?(.*):\d+:\d+\)?$/.exec(line)?.[1] ?? "";
+}
+
+/** The file's real path, unless a bundler has hidden it. */
+function fileOf({ file }: Unit): string {
+  const path = fileOfCall(units.findLast((unit) => unit.file === file && unit.kind === MODULE_UNIT)?.loadedAt, 1);
+  return path.endsWith(file.slice(file.lastIndexOf("/") + 1)) ? path : file;
+}
+
+/** A callback's label describes its place, and is no name. */
+const nameIn = ([, label]: FunctionRow): string => (/^[^\s(:]+$/.test(label) ? label : "<anonymous>");
+
+function waitingCalls(frame: Frame | null, bottom: Scope, limit: number): string[] {
+  const lines: string[] = [];
+  for (let scope = rt.scope; ; frame = scope.next, scope = scope.parent) {
+    for (; frame !== null && lines.length < limit; frame = frame.next) {
+      const [unit, row] = [unitOf(frame.code), rowOf(frame.code)];
+      // Segno's own frames are no news to the reader.
+      if (row === undefined || /^segno\/(runtime|lib)\//.test(unit!.file)) continue;
+      lines.push(`    at ${nameIn(row)} (${fileOf(unit!)}:${row[4][(frame.point >> 1) - 1]![2]})`);
+    }
+    if (scope === bottom || lines.length >= limit) return lines;
+  }
+}
+
+let runtimeFolder: string | undefined;
+
+/** Puts the calls in `frames` and under them into an error's stack, in place of the runtime's own. */
+export function amendStack(error: unknown, frames: Frame | null, bottom: Scope): void {
+  if (typeof error !== "object" || error === null || amended.has(error)) return;
+  try {
+    const { stack } = error instanceof Error && Object.hasOwn(error, "stack") ? error : { stack: "" };
+    const lines = String(stack).split("\n");
+    if (!lines.some(isCall)) return;
+    amended.add(error);
+    runtimeFolder ??= /.*(?=machine.stack-trace\.)/.exec(fileOfCall(new Error(), 0))?.[0] ?? "\0";
+    const isOwn = (line: string): boolean => isCall(line) && line.includes(runtimeFolder!);
+    const seam = lines.findIndex((line) => isOwn(line) && /trampoline\.[jt]s/.test(line));
+    const limit = (Error as { stackTraceLimit?: number }).stackTraceLimit ?? 10;
+    lines.splice(seam < 0 ? lines.length : seam, 0, ...waitingCalls(frames, bottom, Math.min(limit, 1000)));
+    const named = (line: string): string =>
+      isCall(line)
+        ? line.replace(/ (?:Frame\.)?_(\S*)\$(?:direct|resume)\d* /, (_, name: string) => ` ${name || "<anonymous>"} `)
+        : line;
+    (error as Error).stack = lines
+      .filter((line) => !isOwn(line))
+      .map(named)
+      .join("\n");
+  } catch {
+    // The error may be frozen, or the native stack nearly full. It must go on its way all the same.
+  }
+}

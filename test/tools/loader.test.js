@@ -1,0 +1,124 @@
+import { readdirSync, writeFileSync } from "node:fs";
+import path from "node:path";
+import { describe, expect, test } from "vitest";
+import { folderWith } from "../support/folder.js";
+import { ROOT, run, runFile } from "../support/run.js";
+
+const BODY = `function größe(n) {\n  "use cps";\n  return reset(() => n * shift((k) => k(2) + k(3)));\n}\nconsole.log(größe(10));\n`;
+const MODULE = `import { reset, shift } from "segno";\n${BODY}`;
+const SCRIPT = `const { reset, shift } = require("segno");\n${BODY}`;
+const TYPED = MODULE.replace("(n)", "(n: number): number");
+
+const runIn = (files, entry = Object.keys(files)[0]) => runFile(entry, [], { cwd: folderWith(files) });
+const segno = (args, files = {}) =>
+  run(process.execPath, [path.join(ROOT, "dist/plugin/cli.js"), ...args], { cwd: folderWith(files) });
+
+describe("segno/register runs", () => {
+  test.each([
+    ["app.ts", TYPED],
+    ["app.mts", TYPED],
+    ["app.tsx", `/** @jsx h */\nconst h = () => 0;\n<b />;\n${TYPED}`],
+    ["app.mjs", MODULE],
+    ["app.js", MODULE],
+    ["script.js", SCRIPT],
+    ["app.cjs", SCRIPT],
+    ["with a BOM and CRLF.ts", `\ufeff${TYPED.replaceAll("\n", "\r\n")}`],
+    ["shebang #1.ts", `#!/usr/bin/env node\n${TYPED}`],
+    ["utf-16.ts", Buffer.from(`\ufeff${TYPED}`, "utf16le")],
+  ])("%s", async (name, source) => {
+    expect(await runIn({ [name]: source })).toEqual({ code: 0, stdout: "50\n", stderr: "" });
+  });
+
+  test("imports by the names that TypeScript allows, and cycles between marked modules", async () => {
+    const files = {
+      "app.ts": `import { even } from "./even.js"; import "./folder"; console.log(even(100_001));`,
+      "even.ts": `"use cps"; import { odd } from "./odd"; export function even(n: number): boolean { return n === 0 || !!odd(n - 1); }`,
+      "odd.ts": `"use cps"; import { even } from "./even.ts"; export function odd(n: number): boolean { return n !== 0 && !!even(n - 1); } even(2);`,
+      "folder/index.ts": `console.log("index");`,
+    };
+    expect(await runIn(files)).toMatchObject({ stdout: "index\nfalse\n" });
+  });
+});
+
+test("unmarked JavaScript is left alone", async () => {
+  const fn = "function   plain( a ){return a /* cps */}";
+  expect((await runIn({ "app.mjs": `console.log(String(${fn}));` })).stdout).toBe(`${fn}\n`);
+});
+
+test("a stack trace points to the user's file and line", async () => {
+  const source = `type Unused = 1;\n\nfunction inner(): never {\n  "use cps";\n  throw new Error("here");\n}\nfunction outer() {\n  "use cps";\n  return [inner()];\n}\nouter();`;
+  const { code, stderr } = await runIn({ "app.ts": source });
+  expect(code).toBe(1);
+  expect(stderr).toMatch(
+    /Error: here\n +at inner \(.*app\.ts:5:\d+\)\n +at outer \(.*app\.ts:9:\d+\)\n +at .*app\.ts:11:\d+/,
+  );
+});
+
+test("after a suspension, a stack trace shows the waiting callers and none of the runtime", async () => {
+  const lines = [
+    `import { dynamic, runAsync, wait } from "segno";`,
+    `function inner() { "use cps"; wait(1);`,
+    `  throw new Error("late"); }`,
+    `function middle() { "use cps"; return [inner()]; }`,
+    `function outer() { "use cps"; return [dynamic(0).run(1, middle)]; }`,
+    `runAsync(outer).catch((error) => console.log(error.stack));`,
+  ];
+  const { stdout } = await runIn({ "app.ts": lines.join("\n") });
+  expect(stdout).toMatch(
+    /^Error: late\n +at inner \(\/.*app\.ts:3:\d+\)\n +at middle \(\/.*app\.ts:4\)\n +at outer \(\/.*app\.ts:5\)\n/,
+  );
+  expect(stdout).not.toMatch(/trampoline|runtime/);
+});
+
+test("a compile error shows the code, and a near miss warns on every run", async () => {
+  expect((await runIn({ "app.ts": `function f() {\n  "use cps";\n  eval("1");\n}` })).stderr).toMatch(
+    /app\.ts: Direct eval[^]*> 3 \|/,
+  );
+  const cwd = folderWith({ "app.mjs": `function f() { "use CPS"; }`, "node_modules/.keep": "" });
+  for (let i = 0; i < 2; i++)
+    expect((await runFile("app.mjs", [], { cwd })).stderr).toMatch(/app\.mjs:1.*Did you mean/);
+});
+
+test("compiled files are cached, Babel is not loaded for them, and an edit is seen", async () => {
+  const cwd = folderWith({
+    "app.cts": `console.log(1 as number, Object.keys(require.cache).some((file) => file.includes("@babel")));`,
+    "node_modules/.keep": "",
+  });
+  const output = async () => (await runFile("app.cts", [], { cwd })).stdout;
+  await output();
+  expect(await output()).toBe("1 false\n");
+  writeFileSync(path.join(cwd, "app.cts"), "console.log(2 as number);");
+  expect(await output()).toBe("2\n");
+  expect(readdirSync(path.join(cwd, "node_modules/.cache/segno"))).toHaveLength(1);
+});
+
+describe("the segno command", () => {
+  test("run passes on the arguments and the exit code", async () => {
+    const files = { "app.ts": `console.log(process.argv.slice(2) as string[]); process.exitCode = 3;` };
+    expect(await segno(["run", "app.ts", "--flag", "a b"], files)).toMatchObject({
+      code: 3,
+      stdout: "[ '--flag', 'a b' ]\n",
+    });
+  });
+
+  test("compile prints the output, or the state after any pass", async () => {
+    const files = { "app.ts": TYPED };
+    expect((await segno(["compile", "app.ts"], files)).stdout).toMatch(/segno\/internal[^]*function größe\(n\)/);
+    const passes = /The passes are (.*)\./
+      .exec((await segno(["compile", "app.ts", "--dump", "none"], files)).stderr)[1]
+      .split(", ");
+    const dumps = await Promise.all(passes.map((pass) => segno(["compile", "app.ts", "--dump", pass], files)));
+    for (const dump of dumps) expect(dump).toMatchObject({ code: 0, stdout: expect.stringContaining("größe") });
+    expect(dumps[passes.indexOf("liveness")].stdout).toContain("live: n");
+  });
+
+  test.each([
+    [[], /Give a command/],
+    [["walk"], /no command "walk"/],
+    [["run"], /needs a file/],
+    [["compile", "absent.ts"], /no file absent\.ts/],
+    [["compile", "--dmp"], /--dmp/],
+  ])("%j is a usage error", async (args, message) =>
+    expect(await segno(args)).toMatchObject({ code: 2, stderr: expect.stringMatching(message) }),
+  );
+});
