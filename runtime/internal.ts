@@ -1,6 +1,6 @@
 // What compiled code imports, as `segno/internal`. It is not for people, but published output depends on these names:
 // within one format number, none may go or change its meaning.
-export { admit, apply, claim, enter, entryOf, invoke, link, lookUp, spill, takeNewTarget } from "./machine/calls.js";
+export { admit, apply, claim, enter, entryOf, invoke, link, spill, takeNewTarget } from "./machine/calls.js";
 export { closure, stamp } from "./machine/origin.js";
 export { caught, leaving, protect, unprotect } from "./machine/scopes.js";
 export { rt } from "./machine/state.js";
@@ -42,4 +42,4 @@ export { suppress, use } from "./support/resources.js";
 export { aliased, cell, constant, emptyCell } from "./support/variables.js";
 
 // Last, because the twins are compiled code, and import this module.
-import "./builtins/install.js";
+export { lookUp } from "./builtins/install.js";

@@ -2,12 +2,15 @@
 import { LEAF } from "../format.js";
 import { claimIfDirect } from "../control/prompts.js";
 import { bindTo, mayBeBound } from "../machine/bound.js";
-import { apply, link, lookUp, overrides } from "../machine/calls.js";
+import { apply, link, linkOverridden, overrides } from "../machine/calls.js";
 import { definePrimitives, originOf } from "../machine/origin.js";
 import { type Callable, hooks, rt } from "../machine/state.js";
 import * as arrays from "./arrays.js";
 import { type Match, replaceMatches } from "./replace.js";
 import { sort, toSorted } from "./sort.js";
+
+/** `link` for a call that may be to a built-in. A bundle gets the twins only if some compiled code uses this. */
+export const lookUp = linkOverridden;
 
 /** A twin calls `native` for the cases that need nothing more or that must fail as it does. */
 type Twin = (self: unknown, args: unknown[], depth: number, native: Callable) => unknown;

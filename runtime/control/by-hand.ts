@@ -1,7 +1,8 @@
 // Continuation-passing style written by hand, on the same trampoline as compiled code.
 import { expectFunction } from "../errors.js";
-import { type Callable, rt } from "../machine/state.js";
-import { withClauses } from "./conditions.js";
+import { claim, enter, link } from "../machine/calls.js";
+import { within } from "../machine/scopes.js";
+import { type Callable, CLAUSES, rt, Scope } from "../machine/state.js";
 import { currentEnv, type Env, withEnv } from "./dynamic.js";
 import { letCC } from "./let-cc.js";
 import { endEntry } from "./prompts.js";
@@ -31,15 +32,18 @@ const FORCING = "forcing";
 
 /** `resume` is the continuation of this very call, if it has one. */
 function force(first: Thunk, resume?: Callable): unknown {
+  const depth = claim(force);
+  if (depth < 0) return enter(force, [first, resume]);
+  return within(new Scope(rt.scope, CLAUSES, FORCING, resume), depth, () => link(runSteps, depth - 3)(first));
+}
+
+function runSteps(step: unknown): unknown {
   "use cps";
-  return withClauses(FORCING, resume, () => {
-    let step: unknown = first;
-    while (step instanceof Thunk) {
-      const { fn, args } = step;
-      step = fn(...args);
-    }
-    return step;
-  });
+  while (step instanceof Thunk) {
+    const { fn, args } = step;
+    step = fn(...args);
+  }
+  return step;
 }
 
 /** Delays a step, so that it runs from the trampoline and not on the current stack. */

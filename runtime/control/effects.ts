@@ -1,45 +1,15 @@
 // Deep, multi-shot effect handlers.
-import { badArgument, expectFunction, SegnoError } from "../errors.js";
-import { COMPILED, TAIL_RESUMES } from "../format.js";
+import { expectFunction, SegnoError } from "../errors.js";
+import { COMPILED } from "../format.js";
 import { apply, claim, enter, link } from "../machine/calls.js";
 import { compose, Continuation } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
-import { definePrimitives, hasTrait, originOf, stamp } from "../machine/origin.js";
+import { definePrimitives, stamp } from "../machine/origin.js";
 import { dropTo, recover, within } from "../machine/scopes.js";
 import { type Callable, type Code, delimiter, ENTRY, type Frame, HANDLER, rt, type Scope } from "../machine/state.js";
 import { capture, frameOn, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
+import { checkClauses, type Clause, type Effect, type EffectClause } from "./clauses.js";
 import { claimIfDirect, composable } from "./prompts.js";
-
-declare const types: unique symbol;
-
-/** An operation that the nearest `handle` gives a meaning to. Call it like a function. */
-export interface Effect<Args extends unknown[], Result> {
-  (...args: Args): Result;
-  readonly [types]: "effect";
-}
-
-/** What `on(effect, …)` makes, for `handle`. */
-export interface EffectClause<Answer> {
-  readonly [types]: (resumed: Answer) => Answer;
-}
-
-/** A clause as `on` makes it, for an effect or for a condition. */
-export class Clause {
-  readonly key: unknown;
-  readonly handler: Callable;
-  /** Whether the handler can run on top of the code that performs the effect, with no capture. */
-  readonly inPlace: boolean;
-
-  constructor(key: unknown, handler: Callable) {
-    this.key = key;
-    this.handler = handler;
-    this.inPlace = hasTrait(handler, TAIL_RESUMES);
-  }
-}
-
-export function isEffect(value: unknown): boolean {
-  return originOf(value)?.[1] === effect;
-}
 
 /** Declares an effect that takes `Args` and is resumed with a `Result`. The name is for error messages. */
 export function effect<Args extends unknown[] = [], Result = void>(name = "effect"): Effect<Args, Result> {
@@ -135,11 +105,7 @@ export function handle<Answer>(body: () => Answer, ...clauses: EffectClause<Answ
   const depth = claim(handle);
   if (depth < 0) return enter(handle, [body, ...clauses]);
   expectFunction("handle", body);
-  for (const clause of clauses) {
-    if (!(clause instanceof Clause && isEffect(clause.key)))
-      throw badArgument("handle", "clauses made by on(effect, handler)", clause);
-  }
-  return within(delimiter(rt.scope, HANDLER, clauses), depth, body);
+  return within(delimiter(rt.scope, HANDLER, checkClauses("handle", clauses, true)), depth, body);
 }
 
 definePrimitives({ effect, handle, resumeInPlace, finishHandler });

@@ -28,13 +28,13 @@ export const overrides = new WeakMap<object, Callable>();
  * `text` is the callee's source text. Library code gives none, and `strict` does not apply to it.
  */
 export function link(fn: unknown, depth: number, text?: string): Callable {
-  if (rt.hooked || typeof fn !== "function") return lookUp(fn, depth, text);
+  if (rt.hooked || typeof fn !== "function") return linkOverridden(fn, depth, text);
   rt.depth = depth;
   return (rt.callee = fn as Callable);
 }
 
-/** `link` for a call that may be to a built-in with a compiled twin. */
-export function lookUp(fn: unknown, depth: number, text?: string): Callable {
+/** `link`, after looking for an override and asking the guards. */
+export function linkOverridden(fn: unknown, depth: number, text?: string): Callable {
   if (typeof fn !== "function") throw new TypeError(`${text ?? show(fn)} is not a function`);
   const override = overrides.get(fn);
   if (override === undefined && text !== undefined) hooks.checkCall?.(fn);

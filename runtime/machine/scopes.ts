@@ -1,8 +1,19 @@
 // Entering and leaving scopes while their code is still on the native stack.
+import { GUARDED } from "../format.js";
 import { link } from "./calls.js";
 import { Jump } from "./jump.js";
-import { BINDING, ENTRY, FINALLY, rt, Scope } from "./state.js";
-import { divert, frameOn, stopUnwinding, type Tail, throwValue, transfer, type Transfer, unwinding } from "./unwind.js";
+import { BINDING, type Code, ENTRY, FINALLY, Frame, rt, Scope } from "./state.js";
+import {
+  divert,
+  frameOn,
+  save,
+  stopUnwinding,
+  type Tail,
+  throwValue,
+  transfer,
+  type Transfer,
+  unwinding,
+} from "./unwind.js";
 
 /** Calls `body` inside `scope`. Nothing is captured unless the body asks for it. */
 export function within<T>(scope: Scope, depth: number, body: unknown): T {
@@ -18,6 +29,20 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
   if (unwinding) return unwindThrough(scope, value as Tail) as T;
   rt.scope = scope.parent;
   return value as T;
+}
+
+/** `within`, and then `finish` with the body's value or its exception. Its frame holds `state`. */
+export function withinThen<T>(scope: Scope, depth: number, body: unknown, finish: Code, state: unknown): T {
+  let value: unknown;
+  let throwing = false;
+  try {
+    value = within(scope, depth - 1, body);
+  } catch (error) {
+    value = recover(error);
+    throwing = true;
+  }
+  if (unwinding) return save(value as Tail, finish, GUARDED, state) as T;
+  return finish(new Frame(finish, GUARDED, state), value, depth - 2, throwing) as T;
 }
 
 function unwindThrough(scope: Scope, tail: Tail): unknown {

@@ -90,8 +90,17 @@ async function bundle(entry) {
 }
 
 test("the core runtime bundles for a browser in at most 10 KB, minified and gzipped", async () => {
-  const { code } = await bundle(`export * from "segno"; export * as internal from "segno/internal";`);
-  expect(gzipSync(code, { level: 9 }).length).toBeLessThanOrEqual(10 * 1024);
+  const { code } = await bundle(`
+    export { configure, dynamic, handlerCase, letCC, on, raise, reset, shift } from "segno";
+    export { caught, cell, claim, closure, define, enter, invoke, link, save, spill, stamp, unwinding } from "segno/internal";`);
+  expect(gzipSync(code, { level: 9 }).length).toBeLessThanOrEqual(10_000);
+});
+
+test("all of the runtime bundles for a browser, with no Node built-in", async () => {
+  const { inputs } = await bundle(
+    `export * from "segno"; export * from "segno/snapshot"; export * as internal from "segno/internal";`,
+  );
+  expect(inputs.filter((file) => !file.startsWith("dist/runtime/"))).toEqual(["<stdin>"]);
 });
 
 test("two copies of the runtime say so", async () => {

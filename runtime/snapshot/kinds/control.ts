@@ -1,6 +1,6 @@
 // Continuations and their scopes. Nothing outside a continuation's delimiter is saved.
 import { Task } from "../../control/async.js";
-import { Clause } from "../../control/effects.js";
+import { Clause } from "../../control/clauses.js";
 import { arm } from "../../control/guards.js";
 import { Continuation, copyOn } from "../../machine/continuation.js";
 import { Jump } from "../../machine/jump.js";

@@ -1,7 +1,7 @@
 // Frames: where a function waits, and its live variables by name.
 import { composable } from "../../control/prompts.js";
 import { FRAME_SLOTS, GUARDED, type SiteRow, type VariableRow } from "../../format.js";
-import { Continuation } from "../../machine/continuation.js";
+import type { Continuation } from "../../machine/continuation.js";
 import { primitives } from "../../machine/origin.js";
 import { type Code, Frame } from "../../machine/state.js";
 import { isLiveAt } from "../../machine/units.js";
@@ -17,8 +17,9 @@ import type { Writer } from "../writer.js";
 
 const SLOTS = ["a", "b", "c", "d", "e", "f"] as const;
 
-/** The runtime's own frames that a continuation can hold. Each has a continuation in its first slot. */
-const RUNTIME_FRAMES = ["returnFromBody", "finishHandler"];
+/** The runtime's own frames that a continuation can hold. Each uses one slot. The guarded ones see exceptions. */
+const GUARDED_FRAMES = ["finishCase", "finishClause", "finishRestartCase"];
+const RUNTIME_FRAMES = ["returnFromBody", "finishHandler", ...GUARDED_FRAMES];
 
 const liveAt = ({ row }: Definition, site: number): VariableRow[] =>
   row[5].filter((variable) => isLiveAt(site, variable));
@@ -176,9 +177,13 @@ export const FRAME_KINDS = {
   "runtime frame": kind({
     needs: 1,
     create: frameOver,
-    fill(frame, [name, k]) {
+    fill(frame, [name, a]) {
       expectType(RUNTIME_FRAMES.includes(text(name)), "the name of a frame");
-      Object.assign(frame, { code: primitives.get(name as string), a: instanceOf(Continuation, k) });
+      Object.assign(frame, {
+        code: primitives.get(name as string),
+        point: GUARDED_FRAMES.includes(name as string) ? GUARDED : 0,
+        a,
+      });
     },
   }),
 };

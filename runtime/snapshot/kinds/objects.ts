@@ -1,7 +1,7 @@
 // Plain objects, instances of registered classes, and the properties of any object.
 import { classesByName, classesByPrototype, hasPrivateState, registerClass } from "../../classes.js";
 import { Returning, Thunk } from "../../control/by-hand.js";
-import { Restarting } from "../../control/conditions.js";
+import { Restarting } from "../../control/restarts.js";
 import { Dynamic, Env } from "../../control/dynamic.js";
 import { PromptTag } from "../../control/prompts.js";
 import { nameOf, SegnoError } from "../../errors.js";

@@ -1,0 +1,69 @@
+import { badArgument, expectFunction } from "../errors.js";
+import { TAIL_RESUMES } from "../format.js";
+import { definePrimitives, hasTrait, originOf, primitives } from "../machine/origin.js";
+import type { Callable } from "../machine/state.js";
+
+declare const types: unique symbol;
+
+/** An operation that the nearest `handle` gives a meaning to. Call it like a function. */
+export interface Effect<Args extends unknown[], Result> {
+  (...args: Args): Result;
+  readonly [types]: "effect";
+}
+
+/** What `on(effect, …)` makes, for `handle`. */
+export interface EffectClause<Answer> {
+  readonly [types]: (resumed: Answer) => Answer;
+}
+
+declare const result: unique symbol;
+
+/** What `on(Type, …)` makes, for `handlerCase` and `withHandler`. */
+export interface ConditionClause<Result> {
+  readonly [result]: Result;
+}
+
+/** A clause as `on` makes it, for an effect or for a condition. */
+export class Clause {
+  declare readonly key: unknown;
+  declare readonly handler: Callable;
+  /** Whether the handler can run on top of the code that performs the effect, with no capture. */
+  declare readonly inPlace: boolean;
+
+  constructor(key: unknown, handler: Callable) {
+    this.key = key;
+    this.handler = handler;
+    this.inPlace = hasTrait(handler, TAIL_RESUMES);
+  }
+}
+
+export function checkClauses(operator: string, clauses: readonly unknown[], forEffects: boolean): Clause[] {
+  for (const clause of clauses) {
+    if (clause instanceof Clause && isEffect(clause.key) === forEffects) continue;
+    throw badArgument(operator, `clauses made by on(${forEffects ? "effect" : "Type"}, handler)`, clause);
+  }
+  return clauses as Clause[];
+}
+
+function isEffect(value: unknown): boolean {
+  const factory = originOf(value)?.[1];
+  return factory !== undefined && factory === primitives.get("effect");
+}
+
+/** Pairs an effect with its handler, for `handle`. */
+export function on<Args extends unknown[], Result, Answer>(
+  effect: Effect<Args, Result>,
+  handler: (resume: (value: Result) => Answer, ...args: Args) => Answer,
+): EffectClause<Answer>;
+/** Pairs a class of conditions, subclasses included, with its handler, for `handlerCase` or `withHandler`. */
+export function on<Condition, Result>(
+  type: abstract new (...args: never[]) => Condition,
+  handler: (condition: Condition) => Result,
+): ConditionClause<Result>;
+export function on(key: unknown, handler: unknown): unknown {
+  if (typeof key !== "function") throw badArgument("on", "an effect or a class", key);
+  expectFunction("on", handler);
+  return new Clause(key, handler as Callable);
+}
+
+definePrimitives({ on });
