@@ -1,0 +1,153 @@
+// Every timeout and timer, behind one timer of the clock.
+//
+// Nearly every call is answered before the scheduler pauses. So a timeout is only noted at first, and those that are
+// still wanted at the pause are dated and queued then. The others never read the clock. A timeout starts late by at most
+// one slice, and so is never early.
+import { type Clock, steadyClock, type Timer } from "../../shared/clock.js";
+import { Heap, type HeapEntry } from "../../shared/heap.js";
+import { badArgument } from "../errors.js";
+
+export interface AlarmListener {
+  ring(): void;
+}
+
+let clock: Clock = steadyClock;
+
+const queue = new Heap<Alarm>();
+/** How many alarms in the queue keep Node alive. */
+let keepingAlive = 0;
+
+/** The timeouts that are noted but not dated, oldest first. A cancelled one leaves a gap. */
+const noted: (Alarm | null)[] = [];
+let notedCount = 0;
+
+/** The clock's timer. It may be set for an alarm that has been cancelled since, but never for too late. */
+let wakeUp: { readonly timer: Timer; readonly time: number; readonly keepAlive: boolean } | null = null;
+let isUpdateDue = false;
+
+const resolved = Promise.resolve();
+
+export class Alarm {
+  readonly listener: AlarmListener;
+  readonly #keepAlive: boolean;
+  #delay = 0;
+  #notedAt = -1;
+  #entry: HeapEntry<Alarm> | null = null;
+
+  constructor(listener: AlarmListener, keepAlive = true) {
+    this.listener = listener;
+    this.#keepAlive = keepAlive;
+  }
+
+  /** Rings `delay` after the running code has paused. */
+  setTimeout(delay: number): void {
+    this.#delay = delay;
+    noted[(this.#notedAt = notedCount++)] = this;
+    updateSoon();
+  }
+
+  setAt(time: number): void {
+    this.#entry = queue.push(time, this);
+    if (this.#keepAlive) keepingAlive++;
+    updateSoon();
+  }
+
+  cancel(): void {
+    if (this.#notedAt >= 0) {
+      noted[this.#notedAt] = null;
+      if (this.#notedAt === notedCount - 1) notedCount--;
+      this.#notedAt = -1;
+    } else if (this.#entry !== null) {
+      queue.remove(this.#entry);
+      this.#entry = null;
+      if (this.#keepAlive) keepingAlive--;
+      updateSoon();
+    }
+  }
+
+  static dateNoted(): void {
+    let time: number | undefined;
+    for (let i = 0; i < notedCount; i++) {
+      const alarm = noted[i];
+      if (!alarm) continue;
+      noted[i] = null;
+      alarm.#notedAt = -1;
+      alarm.setAt((time ??= clock.now()) + alarm.#delay);
+    }
+    notedCount = 0;
+  }
+}
+
+/** A promise job runs as soon as the scheduler, or any other caller, has returned. */
+function updateSoon(): void {
+  if (isUpdateDue) return;
+  isUpdateDue = true;
+  void resolved.then(update);
+}
+
+function update(): void {
+  Alarm.dateNoted();
+  isUpdateDue = false;
+  const time = queue.peek()?.priority;
+  const keepAlive = keepingAlive > 0;
+  if (time !== undefined && wakeUp !== null && wakeUp.time <= time && wakeUp.keepAlive === keepAlive) return;
+  dropWakeUp();
+  if (time === undefined) return;
+  wakeUp = { timer: clock.after(Math.max(time - clock.now(), 0), ringDue, { keepAlive }), time, keepAlive };
+}
+
+function dropWakeUp(): void {
+  wakeUp?.timer.cancel();
+  wakeUp = null;
+}
+
+async function ringDue(): Promise<void> {
+  const source = clock;
+  // Rounding can leave a clock a hair short of the time that was asked for.
+  const limit = Math.max(clock.now(), wakeUp?.time ?? -Infinity);
+  wakeUp = null;
+  const dueTime = (): number | undefined => {
+    const time = queue.peek()?.priority;
+    return clock === source && time !== undefined && time <= limit ? time : undefined;
+  };
+  for (let time = dueTime(); time !== undefined; time = dueTime()) {
+    while (queue.peek()?.priority === time) {
+      const alarm = queue.peek()!.value;
+      alarm.cancel();
+      alarm.listener.ring();
+    }
+    // When the host is late, several instants are due at once. The processes that one woke run before the next.
+    await resolved;
+    // A timeout of 0 that they set is for a later turn, or a loop of them would never let go.
+    if (time === limit) break;
+  }
+  updateSoon();
+}
+
+export const now = (): number => clock.now();
+
+export function countAlarms(): number {
+  Alarm.dateNoted();
+  return queue.size;
+}
+
+/**
+ * Makes all timeouts, timers and supervisors go by `next`, such as a `virtualClock()`. Those that are waiting keep the
+ * time that they have left. Returns the clock that it replaces.
+ */
+export function setClock(next: Clock): Clock {
+  if (typeof next?.now !== "function" || typeof next.after !== "function") {
+    throw badArgument("setClock", "a clock, with the methods now and after", next);
+  }
+  const previous = clock;
+  const shift = next.now() - previous.now();
+  const waiting: HeapEntry<Alarm>[] = [];
+  for (let entry = queue.peek(); entry !== undefined; entry = queue.peek()) {
+    waiting.push(entry);
+    entry.value.cancel();
+  }
+  dropWakeUp();
+  clock = next;
+  for (const { priority, value: alarm } of waiting) alarm.setAt(priority + shift);
+  return previous;
+}

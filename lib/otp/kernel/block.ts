@@ -1,0 +1,40 @@
+// Suspending the running process.
+import { Coroutine, trampolineDepth } from "segno";
+import { ExitError, notInProcess } from "../errors.js";
+import { type Process, running } from "./process.js";
+import { ExitWait, type Outcome, type Wait, YIELD } from "./waits.js";
+
+export function currentProcess(operator: string, remedy?: string): Process {
+  if (running === null) throw notInProcess(operator, remedy);
+  return running;
+}
+
+/** Suspends `process`, which is running, and gives what `wait` resumes it with. */
+export function block<Result>(process: Process, wait: Wait, operator: string): Result {
+  "use cps";
+  return Coroutine.suspend(process.coroutine, wait, operator) as Result;
+}
+
+/** Processes run from an empty stack, so any further trampoline means a native frame inside the process. */
+const isUnderNativeFrame = (): boolean => trampolineDepth() > 1;
+
+/** For an operation that acts before it blocks: throws now the error that blocking would throw. */
+export function expectNoNativeFrame(process: Process, operator: string): void {
+  "use cps";
+  if (isUnderNativeFrame()) block(process, YIELD, operator);
+}
+
+/** Stops the running process here if it has just brought a fatal signal on itself. */
+export function stopIfCondemned(process: Process, operator: string): void {
+  "use cps";
+  if (!process.mustStop) return;
+  // Only an exception can leave a native frame. Catching it does not save the process.
+  if (isUnderNativeFrame()) throw new ExitError(process.ties!.doom!.reason);
+  block(process, YIELD, operator);
+}
+
+/** Blocks until `target`, which has not exited yet, does so or the time runs out. */
+export function awaitExit(process: Process, target: Process, timeout: number, operator: string): Outcome {
+  "use cps";
+  return block(process, new ExitWait(target, timeout), operator);
+}

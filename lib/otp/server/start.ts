@@ -1,0 +1,119 @@
+import { expectDuration, expectOptions } from "../checks.js";
+import { badArgument, ExitError, failure } from "../errors.js";
+import { block, currentProcess, expectNoNativeFrame } from "../kernel/block.js";
+import type { Process } from "../kernel/process.js";
+import { ExitWait, type Outcome } from "../kernel/waits.js";
+import { Watch } from "../kernel/watches.js";
+import type { Pid } from "../pid.js";
+import { createProcess, PROCESS_OPTIONS, type ProcessOptions, runProcess } from "../processes.js";
+import { initialize, serve } from "./loop.js";
+import { endsServer } from "./results.js";
+import type { Server, ServerPid } from "./types.js";
+
+export interface StartOptions extends ProcessOptions {
+  /** How long `init` may take before the server is killed. The default is for ever. */
+  readonly timeout?: number;
+}
+
+const OPTIONS = [...PROCESS_OPTIONS, "timeout"];
+
+/** A server's arguments may be left out if `init` does not need them. */
+type StartArguments<Args> = undefined extends Args
+  ? [args?: Args, options?: StartOptions]
+  : [args: Args, options?: StartOptions];
+
+function expectServer(operator: string, server: unknown): void {
+  const isClass = typeof server === "function" && !("init" in server);
+  if ((typeof server === "object" && server !== null) || (typeof server === "function" && !isClass)) return;
+  throw badArgument(operator, "a server's callbacks, as an object, a class instance or a module", server);
+}
+
+/** Defines a server, for `start`, and infers its types from its callbacks. */
+export function genServer<State, Args = void, Ask = unknown, Reply = unknown, Cast = unknown>(
+  callbacks: Server<State, Args, Ask, Reply, Cast>,
+): Server<State, Args, Ask, Reply, Cast> {
+  expectServer("genServer", callbacks);
+  return callbacks;
+}
+
+/** What a starter and its new server share until `init` is over. */
+interface Handshake {
+  starter: ExitWait | null;
+  /** Why `init` declined, when that is not the reason that the process exits with. */
+  refusal: unknown;
+}
+
+function run(server: Server, args: unknown, parent: Pid | null, handshake: Handshake): void {
+  "use cps";
+  const process = currentProcess("start");
+  const result = initialize(server, args);
+  if (result.stop !== undefined) throw new ExitError(result.stop);
+  if (endsServer(result)) {
+    handshake.refusal = result.error === undefined ? "ignore" : result.error;
+    return;
+  }
+  handshake.starter!.release();
+  return serve(server, process, parent, result);
+}
+
+/** Links for as long as the start lasts. A starter that traps exits hears of a failure once, by the error. */
+function linkForStart(starter: Process, child: Process): Watch {
+  starter.link(child);
+  return new Watch(child, { targetExited: () => starter.ties?.trapsExits && starter.unlink(child) });
+}
+
+function launch(operator: string, linked: boolean, server: Server, args: unknown, options: StartOptions = {}): Pid {
+  "use cps";
+  const starter = currentProcess(operator, "From normal code, use startAsync.");
+  expectServer(operator, server);
+  expectOptions(operator, options, OPTIONS);
+  const { timeout = Infinity } = options;
+  expectDuration(operator, timeout);
+  expectNoNativeFrame(starter, operator);
+
+  const parent = linked ? starter.pid : null;
+  const handshake: Handshake = { starter: null, refusal: undefined };
+  const child = createProcess(operator, () => run(server, args, parent, handshake), options);
+  const linkWatch = linked ? linkForStart(starter, child) : null;
+  const outcome = block<Outcome>(starter, (handshake.starter = new ExitWait(child, timeout)), operator);
+  linkWatch?.cancel();
+
+  if (outcome.kind === "released") return child.pid;
+  if (outcome.kind === "exited") {
+    const reason = handshake.refusal === undefined ? outcome.reason : handshake.refusal;
+    throw failure(reason, operator, [options.name ?? child.pid], { cause: outcome.cause });
+  }
+  starter.unlink(child);
+  child.kill();
+  throw failure("timeout", operator, [options.name ?? child.pid]);
+}
+
+/**
+ * Starts a server, waits for its `init`, and returns its pid. If it does not start, this throws an `ExitError` with the
+ * reason, once the process has gone.
+ */
+export function start<State, Args, Ask, Reply, Cast>(
+  server: Server<State, Args, Ask, Reply, Cast>,
+  ...[args, options]: StartArguments<NoInfer<Args>>
+): ServerPid<Ask, Reply, Cast> {
+  "use cps";
+  return launch("start", false, server, args, options);
+}
+
+/** Like `start`, and links the server to the caller before `init` runs. The caller becomes its parent. */
+export function startLink<State, Args, Ask, Reply, Cast>(
+  server: Server<State, Args, Ask, Reply, Cast>,
+  ...[args, options]: StartArguments<NoInfer<Args>>
+): ServerPid<Ask, Reply, Cast> {
+  "use cps";
+  return launch("startLink", true, server, args, options);
+}
+
+/** `start` for normal code. */
+export function startAsync<State, Args, Ask, Reply, Cast>(
+  server: Server<State, Args, Ask, Reply, Cast>,
+  ...[args, options]: StartArguments<NoInfer<Args>>
+): Promise<ServerPid<Ask, Reply, Cast>> {
+  "use cps";
+  return runProcess(() => launch("startAsync", false, server, args, options));
+}
