@@ -43,12 +43,13 @@ export default [
           return total;
         };
       },
-      Effect: peer("effectQueue", "effect"),
+      "Effect, Deferred": peer("effectDeferred", "effect"),
+      "Effect, reply queue": peer("effectReplyQueue", "effect"),
       nact: peer("nactQuery", "nact"),
     },
     targets: [
       { against: "async/await mailbox", atMost: 3 },
-      { against: "Effect", atMost: 1 / 2 },
+      { against: "Effect, Deferred", atMost: 1 / 2 },
     ],
   },
   {

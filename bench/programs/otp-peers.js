@@ -22,28 +22,40 @@ export async function bareMailbox(count) {
   return total;
 }
 
-/** With no timeout, which would slow it several times over. */
-export function effectQueue({ Deferred, Effect, Queue }, count) {
+/** `reply` says how a reply travels: `open` makes a slot for one, `put` fills it and `take` waits for it. No timeout. */
+function effectCalls({ Effect, Queue }, count, reply) {
   return Effect.runPromise(
     Effect.gen(function* () {
       const mailbox = yield* Queue.unbounded();
       yield* Effect.fork(
         Effect.gen(function* () {
           for (let total = 0; ;) {
-            const { amount, reply } = yield* Queue.take(mailbox);
-            yield* Deferred.succeed(reply, (total += amount));
+            const { amount, slot } = yield* Queue.take(mailbox);
+            yield* reply.put(slot, (total += amount));
           }
         }),
       );
       let total = 0;
       for (let i = 0; i < count; i++) {
-        const reply = yield* Deferred.make();
-        yield* Queue.offer(mailbox, { amount: 1, reply });
-        total = yield* Deferred.await(reply);
+        const slot = yield* reply.open();
+        yield* Queue.offer(mailbox, { amount: 1, slot });
+        total = yield* reply.take(slot);
       }
       return total;
     }),
   );
+}
+
+export function effectDeferred(effect, count) {
+  const { Deferred } = effect;
+  return effectCalls(effect, count, { open: Deferred.make, put: Deferred.succeed, take: Deferred.await });
+}
+
+/** On Node 20 most of the time above goes on making Deferreds. One queue for all replies shows Effect without that. */
+export function effectReplyQueue(effect, count) {
+  const { Effect, Queue } = effect;
+  const replies = Effect.succeed(Effect.runSync(Queue.unbounded()));
+  return effectCalls(effect, count, { open: () => replies, put: Queue.offer, take: Queue.take });
 }
 
 export async function nactQuery({ dispatch, query, spawn, start, stop }, count) {

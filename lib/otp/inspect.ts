@@ -1,4 +1,5 @@
 import { countAlarms } from "./kernel/alarms.js";
+import { commitPostponed } from "./kernel/postponed.js";
 import { type Process, processes } from "./kernel/process.js";
 import { registeredNames } from "./kernel/registry.js";
 import { Watch } from "./kernel/watches.js";
@@ -50,6 +51,7 @@ function describe(process: Process): ProcessInfo {
 
 /** Lists the processes, their mailbox sizes and the supervision tree. It does not block, and works from any code. */
 export function inspect(): SystemInfo {
+  commitPostponed();
   const infos = new Map<Process | undefined, ProcessInfo>(Array.from(processes, (each) => [each, describe(each)]));
   const supervised = new Set<ProcessInfo | undefined>();
   for (const process of processes) {

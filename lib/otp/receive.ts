@@ -1,70 +1,67 @@
 import { expectDuration, expectFunction, expectOptions } from "./checks.js";
 import { block, currentProcess } from "./kernel/block.js";
-import type { Letter } from "./kernel/mailbox.js";
+import type { Letter, Mailbox } from "./kernel/mailbox.js";
 import type { Process } from "./kernel/process.js";
 import { ExitWait, MailWait, YIELD } from "./kernel/waits.js";
 import { TIMEOUT } from "./messages.js";
 
-export interface ReceiveOptions<Message = unknown> {
+export interface ReceiveOptions<Message = unknown, Picked extends Message = Message> {
   /**
    * Picks the message to take. The others stay in the mailbox, in order. A type guard gives the result its type. Like a
    * guard in Erlang, it cannot suspend.
    */
-  readonly match?: ((message: unknown) => message is Message) | ((message: Message) => unknown);
+  readonly match?: ((message: Message) => message is Picked) | ((message: Message) => unknown);
   /** How long to wait. 0 looks once. The default is for ever. */
   readonly timeout?: number;
 }
 
 const OPTIONS = ["match", "timeout"];
 
-/** One selective receive. It remembers its place, so each message is tested once however often the process wakes. */
-class Search {
-  readonly #match: (message: unknown) => unknown;
-  #rejected: Letter | null = null;
-  readonly moreMail: MailWait;
+type Match = (message: unknown) => unknown;
 
-  constructor(match: (message: unknown) => unknown, timeout: number) {
-    this.#match = match;
-    this.moreMail = MailWait.more(timeout);
+/** Passes over the letters after `rejected` that do not match, and gives the last of them. */
+function skipUnmatched(mailbox: Mailbox, match: Match, rejected: Letter | null): Letter | null {
+  for (
+    let letter = mailbox.after(rejected);
+    letter !== null && !match(letter.message);
+    letter = mailbox.after(letter)
+  ) {
+    rejected = letter;
   }
-
-  /** Looks at the messages that are new, and says whether the search is over. */
-  advance({ mailbox }: Process): boolean {
-    const match = this.#match;
-    try {
-      for (let letter = mailbox.after(this.#rejected); letter !== null; letter = letter.next) {
-        if (match(letter.message)) return true;
-        this.#rejected = letter;
-      }
-    } catch (error) {
-      this.moreMail.abandon();
-      throw error;
-    }
-    return this.moreMail.hasExpired;
-  }
-
-  finish(process: Process): unknown {
-    this.moreMail.abandon();
-    if (process.mailbox.after(this.#rejected) === null) return TIMEOUT;
-    return (process.lastMessage = process.mailbox.takeAfter(this.#rejected));
-  }
+  return rejected;
 }
 
-function receiveMatching(process: Process, search: Search): unknown {
+/** It keeps its place in the mailbox, so each message is tested once however often the process wakes. */
+function receiveMatching(process: Process, match: Match, moreMail: MailWait): unknown {
   "use cps";
+  const { mailbox } = process;
   // Suspending even when the message is there keeps a busy receiver from holding up the others.
-  if (process.mailbox.size > 0 || search.moreMail.hasExpired) block(process, MailWait.look, "receive");
-  while (!search.advance(process)) block(process, search.moreMail, "receive");
-  return search.finish(process);
+  if (mailbox.size > 0 || moreMail.hasExpired) block(process, MailWait.look, "receive");
+  for (let rejected: Letter | null = null; ; block(process, moreMail, "receive")) {
+    // A `match` that throws or jumps ends the receive too.
+    let goesOn = false;
+    try {
+      rejected = skipUnmatched(mailbox, match, rejected);
+      if (mailbox.after(rejected) !== null) return (process.lastMessage = mailbox.takeAfter(rejected));
+      if (moreMail.hasExpired) return TIMEOUT;
+      goesOn = true;
+    } finally {
+      if (!goesOn) moreMail.abandon();
+    }
+  }
 }
 
 /**
  * Takes the oldest message, or the oldest that `match` accepts, and suspends the process until there is one. It works
  * at any call depth. The type argument says what the caller expects, and is not checked.
  */
-export function receive<Message = unknown>(options?: ReceiveOptions<Message> & { timeout?: undefined }): Message;
+export function receive<Message = unknown, Picked extends Message = Message>(
+  options?: ReceiveOptions<Message, Picked> & { timeout?: undefined },
+): Picked;
 /** With a `timeout`, gives `TIMEOUT` if no message has matched by then. */
-export function receive<Message = unknown>(options: ReceiveOptions<Message>): Message | typeof TIMEOUT;
+export function receive<Message = unknown, Picked extends Message = Message>(
+  options: ReceiveOptions<Message, Picked>,
+): Picked | typeof TIMEOUT;
 export function receive(options?: ReceiveOptions): unknown {
   "use cps";
   const process = currentProcess("receive");
@@ -74,7 +71,7 @@ export function receive(options?: ReceiveOptions): unknown {
   expectDuration("receive", timeout);
   if (match === undefined) return block(process, MailWait.take(timeout), "receive");
   expectFunction("receive", match, "match to be a function");
-  return receiveMatching(process, new Search(match, timeout));
+  return receiveMatching(process, match, MailWait.more(timeout));
 }
 
 /** Suspends the process for `ms`, and leaves its mail alone. `sleep(0)` only lets other work run. */

@@ -1,4 +1,5 @@
 import { expectFunction } from "./checks.js";
+import { ExitError } from "./errors.js";
 import type { Pid } from "./pid.js";
 import { show } from "./show.js";
 
@@ -64,8 +65,11 @@ export function report(kind: Report["kind"], subject: Subject, reason: unknown, 
   const stack = stackOf(reason) ?? stackOf(thrown);
   const lines = [`Process ${name === undefined ? pid : `${show(name)} ${pid}`} ${HEADLINES[kind]} ${show(reason)}`];
   if (lastMessage !== undefined) lines.push(`  last message: ${show(lastMessage)}`);
-  // The head of a stack repeats the reason.
-  if (stack !== undefined) lines.push(stack.slice(stack.search(/\n\s+at /) + 1));
+  if (stack !== undefined) {
+    // The head of a stack often says no more than the reason does.
+    const isRepeat = reason instanceof Error || (thrown instanceof ExitError && thrown.operation === undefined);
+    lines.push(isRepeat ? stack.slice(stack.search(/\n\s+at /) + 1) : stack);
+  }
   const entry = { kind, pid, name, lastMessage, reason, stack, text: lines.join("\n") };
   try {
     logger(entry);

@@ -1,11 +1,8 @@
 // Every timeout and timer, behind one timer of the clock.
-//
-// Nearly every call is answered before the scheduler pauses. So a timeout is only noted at first, and those that are
-// still wanted at the pause are dated and queued then. The others never read the clock. A timeout starts late by at most
-// one slice, and so is never early.
 import { type Clock, steadyClock, type Timer } from "../../shared/clock.js";
 import { Heap, type HeapEntry } from "../../shared/heap.js";
 import { badArgument } from "../errors.js";
+import { postpone, type Postponable, withdraw } from "./postponed.js";
 
 export interface AlarmListener {
   ring(): void;
@@ -17,21 +14,17 @@ const queue = new Heap<Alarm>();
 /** How many alarms in the queue keep Node alive. */
 let keepingAlive = 0;
 
-/** The timeouts that are noted but not dated, oldest first. A cancelled one leaves a gap. */
-const noted: (Alarm | null)[] = [];
-let notedCount = 0;
-
 /** The clock's timer. It may be set for an alarm that has been cancelled since, but never for too late. */
 let wakeUp: { readonly timer: Timer; readonly time: number; readonly keepAlive: boolean } | null = null;
 let isUpdateDue = false;
 
 const resolved = Promise.resolve();
 
-export class Alarm {
+export class Alarm implements Postponable {
   readonly listener: AlarmListener;
   readonly #keepAlive: boolean;
   #delay = 0;
-  #notedAt = -1;
+  slot = -1;
   #entry: HeapEntry<Alarm> | null = null;
 
   constructor(listener: AlarmListener, keepAlive = true) {
@@ -39,11 +32,14 @@ export class Alarm {
     this.#keepAlive = keepAlive;
   }
 
-  /** Rings `delay` after the running code has paused. */
+  /** Rings `delay` after the running code has paused: later than asked by at most one slice, and never early. */
   setTimeout(delay: number): void {
     this.#delay = delay;
-    noted[(this.#notedAt = notedCount++)] = this;
-    updateSoon();
+    postpone(this);
+  }
+
+  commit(): void {
+    this.setAt(clock.now() + this.#delay);
   }
 
   setAt(time: number): void {
@@ -53,32 +49,15 @@ export class Alarm {
   }
 
   cancel(): void {
-    if (this.#notedAt >= 0) {
-      noted[this.#notedAt] = null;
-      if (this.#notedAt === notedCount - 1) notedCount--;
-      this.#notedAt = -1;
-    } else if (this.#entry !== null) {
-      queue.remove(this.#entry);
-      this.#entry = null;
-      if (this.#keepAlive) keepingAlive--;
-      updateSoon();
-    }
-  }
-
-  static dateNoted(): void {
-    let time: number | undefined;
-    for (let i = 0; i < notedCount; i++) {
-      const alarm = noted[i];
-      if (!alarm) continue;
-      noted[i] = null;
-      alarm.#notedAt = -1;
-      alarm.setAt((time ??= clock.now()) + alarm.#delay);
-    }
-    notedCount = 0;
+    withdraw(this);
+    if (this.#entry === null) return;
+    queue.remove(this.#entry);
+    this.#entry = null;
+    if (this.#keepAlive) keepingAlive--;
+    updateSoon();
   }
 }
 
-/** A promise job runs as soon as the scheduler, or any other caller, has returned. */
 function updateSoon(): void {
   if (isUpdateDue) return;
   isUpdateDue = true;
@@ -86,7 +65,6 @@ function updateSoon(): void {
 }
 
 function update(): void {
-  Alarm.dateNoted();
   isUpdateDue = false;
   const time = queue.peek()?.priority;
   const keepAlive = keepingAlive > 0;
@@ -126,10 +104,7 @@ async function ringDue(): Promise<void> {
 
 export const now = (): number => clock.now();
 
-export function countAlarms(): number {
-  Alarm.dateNoted();
-  return queue.size;
-}
+export const countAlarms = (): number => queue.size;
 
 /**
  * Makes all timeouts, timers and supervisors go by `next`, such as a `virtualClock()`. Those that are waiting keep the

@@ -1,41 +1,47 @@
-/** A message in a mailbox. Letters form a list, so one can leave from the middle while the rest stay put. */
-export interface Letter {
+/** A message in a mailbox. */
+export class Letter {
   readonly message: unknown;
-  next: Letter | null;
+  next: Letter = this;
+
+  constructor(message: unknown) {
+    this.message = message;
+  }
 }
 
+/** Letters form a ring, so one can leave from the middle while the rest stay put, and one pointer finds both ends. */
 export class Mailbox {
-  #first: Letter | null = null;
-  #last: Letter | null = null;
+  #newest: Letter | null = null;
   size = 0;
 
   add(message: unknown): void {
-    const letter = { message, next: null };
-    if (this.#last === null) this.#first = letter;
-    else this.#last.next = letter;
-    this.#last = letter;
+    const letter = new Letter(message);
+    if (this.#newest !== null) {
+      letter.next = this.#newest.next;
+      this.#newest.next = letter;
+    }
+    this.#newest = letter;
     this.size++;
   }
 
-  /** The letter that follows `previous`. Here and below, null stands for the place before the first. */
+  /** The letter that follows `previous`. Here and below, null stands for the place before the oldest. */
   after(previous: Letter | null): Letter | null {
-    return previous === null ? this.#first : previous.next;
+    return this.#newest === previous ? null : (previous ?? this.#newest!).next;
   }
 
   /** Removes the letter that follows `previous`, which must exist, and gives its message. */
   takeAfter(previous: Letter | null): unknown {
-    const letter = this.after(previous)!;
-    if (previous === null) this.#first = letter.next;
-    else previous.next = letter.next;
-    if (letter.next === null) this.#last = previous;
+    const before = previous ?? this.#newest!;
+    const letter = before.next;
+    before.next = letter.next;
+    if (letter === this.#newest) this.#newest = previous;
     // A dead letter in the old generation would otherwise keep its successors alive through minor collections.
-    letter.next = null;
+    letter.next = letter;
     this.size--;
     return letter.message;
   }
 
   remove(message: unknown): void {
-    for (let previous = null, letter = this.#first; letter !== null; previous = letter, letter = letter.next) {
+    for (let previous = null, letter = this.after(null); letter !== null; letter = this.after((previous = letter))) {
       if (letter.message === message) return void this.takeAfter(previous);
     }
   }

@@ -6,6 +6,7 @@ import { Exit } from "../messages.js";
 import { Pid, retire } from "../pid.js";
 import { report } from "../report.js";
 import { Mailbox } from "./mailbox.js";
+import { commitPostponed } from "./postponed.js";
 import { freeName } from "./registry.js";
 import { schedule, type Task } from "./scheduler.js";
 import { PromiseWait, START, type Wait } from "./waits.js";
@@ -94,7 +95,7 @@ export class Process implements Task, Watched {
   offer(message: unknown): boolean {
     const limit = this.ties?.limit;
     if (limit && this.mailbox.size >= limit.size) {
-      if (limit.overflow === "exit") this.#condemn("mailbox_full", new Error());
+      if (limit.overflow === "exit") this.#condemn("mailbox_full", new ExitError("mailbox_full"));
       return false;
     }
     this.deliver(message);
@@ -184,6 +185,7 @@ export class Process implements Task, Watched {
     retire(pid);
     freeName(this);
     for (const monitor of ties?.monitors ?? []) monitor.cancel();
+    commitPostponed();
     notifyWatchers(this, reason, cause);
     for (const other of ties?.links ?? []) {
       other.unlink(this);

@@ -20,9 +20,9 @@ function prepareCall(operator: string, server: Address, request: unknown, timeou
  * leaves the caller's mail alone. It throws an `ExitError` whose reason is `"timeout"`, `"noproc"`, `"calling_self"`,
  * `"mailbox_full"`, or that of the server if that exits first. A timeout does not withdraw the request.
  */
-export function call<Ask, Reply, Cast, const Given extends Ask>(
+export function call<Ask, Reply, Cast, const Given>(
   server: ServerRef<Ask, Reply, Cast>,
-  request: Given,
+  request: Given & NoInfer<Ask>,
   timeout = CALL_TIMEOUT,
 ): ReplyTo<Ask, Reply, Given> {
   "use cps";
@@ -31,9 +31,9 @@ export function call<Ask, Reply, Cast, const Given extends Ask>(
 }
 
 /** `call` for normal code. */
-export function callAsync<Ask, Reply, Cast, const Given extends Ask>(
+export function callAsync<Ask, Reply, Cast, const Given>(
   server: ServerRef<Ask, Reply, Cast>,
-  request: Given,
+  request: Given & NoInfer<Ask>,
   timeout = CALL_TIMEOUT,
 ): Promise<ReplyTo<Ask, Reply, Given>> {
   return new Promise((resolve, reject) =>

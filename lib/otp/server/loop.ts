@@ -9,7 +9,7 @@ import { MailWait } from "../kernel/waits.js";
 import { Exit } from "../messages.js";
 import type { Pid } from "../pid.js";
 import { report } from "../report.js";
-import { Call, Cast, Stop } from "./requests.js";
+import { Call, Cast, Continue, Stop } from "./requests.js";
 import { type Callback, type Checked, checkResult } from "./results.js";
 import type { Server } from "./types.js";
 
@@ -44,6 +44,10 @@ function handleMessage(
     if (typeof server.handleCast !== "function") throw missing("handleCast");
     return settle("handleCast", server.handleCast(message.request, state));
   }
+  if (message instanceof Continue) {
+    if (typeof server.handleContinue !== "function") throw missing("handleContinue");
+    return settle("handleContinue", server.handleContinue(message.value, state));
+  }
   if (message instanceof Stop || (message instanceof Exit && message.from === parent)) {
     throw new ExitError(message.reason);
   }
@@ -51,11 +55,6 @@ function handleMessage(
   if (typeof server.handleInfo === "function") return settle("handleInfo", server.handleInfo(message, state));
   report("unhandled", process, "the server has no handleInfo");
   return { state };
-}
-
-function handleContinue(server: Server, value: unknown, state: unknown): Checked {
-  if (typeof server.handleContinue !== "function") throw missing("handleContinue");
-  return settle("handleContinue", server.handleContinue(value, state));
 }
 
 /** Runs `terminate`, and then lets `thrown` end the process. */
@@ -80,16 +79,14 @@ export function serve(server: Server, process: Process, parent: Pid | null, resu
   // A callback's `finally` block can throw or return over a fatal signal. The server ends all the same.
   while (process.isAlive) {
     const { state, timeout = Infinity, continue: next } = result;
-    const message = next === undefined ? block(process, MailWait.take(timeout), "receive") : undefined;
+    // A chain of continues lets other processes run between its steps, as a stream of messages does.
+    const message = block(process, next === undefined ? MailWait.take(timeout) : new Continue(next), "receive");
     try {
-      result =
-        next === undefined
-          ? handleMessage(server, process, parent, message, state)
-          : handleContinue(server, next, state);
+      result = handleMessage(server, process, parent, message, state);
     } catch (error) {
-      terminate(server, process, error, state);
+      return terminate(server, process, error, state);
     }
-    if (result.stop !== undefined) stop(server, process, message, result, state);
+    if (result.stop !== undefined) return stop(server, process, message, result, state);
     if ("reply" in result) (message as Call).answer(result.reply);
   }
 }

@@ -1,6 +1,7 @@
-// What clients put in a server's mailbox.
+// What a server handles besides plain messages.
 import { failure } from "../errors.js";
 import type { Alarm, AlarmListener } from "../kernel/alarms.js";
+import { postpone, type Postponable, withdraw } from "../kernel/postponed.js";
 import type { Process } from "../kernel/process.js";
 import { find } from "../kernel/registry.js";
 import { startTimeout, type Wait } from "../kernel/waits.js";
@@ -14,6 +15,25 @@ export class Cast {
   constructor(request: unknown) {
     this.request = request;
   }
+}
+
+/** A wait that is over at once, and resumes the server with itself in place of a message. */
+export class Continue implements Wait {
+  readonly value: unknown;
+
+  constructor(value: unknown) {
+    this.value = value;
+  }
+
+  begin(process: Process): void {
+    process.wake();
+  }
+
+  resume({ coroutine }: Process): unknown {
+    return coroutine.resume(this);
+  }
+
+  abandon(): void {}
 }
 
 export class Stop {
@@ -33,7 +53,7 @@ interface Resolvers {
  * A call in flight: the caller's wait, the server's message and the `from` of `handleCall`, all in one. The reply comes
  * here and not to the caller's mailbox, so other mail cannot slow it and a late one has nowhere to land.
  */
-export class Call implements From, Wait, Watcher, AlarmListener {
+export class Call implements From, Wait, Postponable, Watcher, AlarmListener {
   readonly request: unknown;
   readonly #server: Address;
   readonly #timeout: number;
@@ -41,6 +61,8 @@ export class Call implements From, Wait, Watcher, AlarmListener {
   #process: Process | null = null;
   #promise: Resolvers | null = null;
   #pid: Pid | undefined = undefined;
+  #target: Process | null = null;
+  slot = -1;
   #watch: Watch | null = null;
   #alarm: Alarm | null = null;
   #failed = false;
@@ -72,7 +94,12 @@ export class Call implements From, Wait, Watcher, AlarmListener {
     if (server === this.#process) return this.fail("calling_self");
     if (server === undefined || !server.isAlive) return this.fail("noproc");
     if (!server.offer(this)) return this.fail("mailbox_full");
-    this.#watch = new Watch(server, this);
+    this.#target = server;
+    postpone(this);
+  }
+
+  commit(): void {
+    this.#watch = new Watch(this.#target!, this);
     this.#alarm = startTimeout(this, this.#timeout);
   }
 
@@ -120,7 +147,8 @@ export class Call implements From, Wait, Watcher, AlarmListener {
   }
 
   abandon(): void {
-    this.#process = this.#promise = null;
+    this.#process = this.#promise = this.#target = null;
+    withdraw(this);
     this.#watch?.cancel();
     this.#alarm?.cancel();
   }

@@ -8,7 +8,7 @@ import type { Pid } from "../pid.js";
 import { createProcess, PROCESS_OPTIONS, type ProcessOptions, runProcess } from "../processes.js";
 import { initialize, serve } from "./loop.js";
 import { endsServer } from "./results.js";
-import type { Server, ServerPid } from "./types.js";
+import type { Answering, Callbacks, ReplyIn, Server, ServerPid } from "./types.js";
 
 export interface StartOptions extends ProcessOptions {
   /** How long `init` may take before the server is killed. The default is for ever. */
@@ -29,9 +29,9 @@ function expectServer(operator: string, server: unknown): void {
 }
 
 /** Defines a server, for `start`, and infers its types from its callbacks. */
-export function genServer<State, Args = void, Ask = unknown, Reply = unknown, Cast = unknown>(
-  callbacks: Server<State, Args, Ask, Reply, Cast>,
-): Server<State, Args, Ask, Reply, Cast> {
+export function genServer<State, Args, Ask, Returned extends Answering<State>, Cast>(
+  callbacks: Callbacks<State, Args, Ask, Returned, Cast>,
+): Callbacks<State, Args, Ask, Returned, Cast> {
   expectServer("genServer", callbacks);
   return callbacks;
 }
@@ -92,28 +92,28 @@ function launch(operator: string, linked: boolean, server: Server, args: unknown
  * Starts a server, waits for its `init`, and returns its pid. If it does not start, this throws an `ExitError` with the
  * reason, once the process has gone.
  */
-export function start<State, Args, Ask, Reply, Cast>(
-  server: Server<State, Args, Ask, Reply, Cast>,
+export function start<State, Args, Ask, Returned extends Answering<State>, Cast>(
+  server: Callbacks<State, Args, Ask, Returned, Cast>,
   ...[args, options]: StartArguments<NoInfer<Args>>
-): ServerPid<Ask, Reply, Cast> {
+): ServerPid<Ask, ReplyIn<Returned>, Cast> {
   "use cps";
   return launch("start", false, server, args, options);
 }
 
 /** Like `start`, and links the server to the caller before `init` runs. The caller becomes its parent. */
-export function startLink<State, Args, Ask, Reply, Cast>(
-  server: Server<State, Args, Ask, Reply, Cast>,
+export function startLink<State, Args, Ask, Returned extends Answering<State>, Cast>(
+  server: Callbacks<State, Args, Ask, Returned, Cast>,
   ...[args, options]: StartArguments<NoInfer<Args>>
-): ServerPid<Ask, Reply, Cast> {
+): ServerPid<Ask, ReplyIn<Returned>, Cast> {
   "use cps";
   return launch("startLink", true, server, args, options);
 }
 
 /** `start` for normal code. */
-export function startAsync<State, Args, Ask, Reply, Cast>(
-  server: Server<State, Args, Ask, Reply, Cast>,
+export function startAsync<State, Args, Ask, Returned extends Answering<State>, Cast>(
+  server: Callbacks<State, Args, Ask, Returned, Cast>,
   ...[args, options]: StartArguments<NoInfer<Args>>
-): Promise<ServerPid<Ask, Reply, Cast>> {
+): Promise<ServerPid<Ask, ReplyIn<Returned>, Cast>> {
   "use cps";
   return runProcess(() => launch("startAsync", false, server, args, options));
 }

@@ -1,4 +1,3 @@
-import type { TIMEOUT } from "../messages.js";
 import type { Pid } from "../pid.js";
 
 declare const replyType: unique symbol;
@@ -23,8 +22,19 @@ type DeclaredReply<Ask, Otherwise> = Ask extends unknown
     : Otherwise
   : never;
 
+/** Inferring a request's literals also makes its arrays readonly. This undoes that. */
+type Thawed<T> = T extends readonly unknown[] | Record<string, unknown>
+  ? { -readonly [K in keyof T]: Thawed<T[K]> }
+  : T;
+
 /** The members of the union `Ask` that a value of type `Given` can be. */
-type Matching<Ask, Given> = Ask extends unknown ? (Given extends Ask ? Ask : never) : never;
+type Matching<Ask, Given> = Ask extends unknown
+  ? Given extends Ask
+    ? Ask
+    : Thawed<Given> extends Ask
+      ? Ask
+      : never
+  : never;
 
 /** The reply to `Given`, from a server that takes `Ask` and whose `handleCall` replies with `Reply`. */
 export type ReplyTo<Ask, Reply, Given> = DeclaredReply<Matching<Ask, Given>, Reply>;
@@ -69,19 +79,37 @@ export type InitResult<State> =
 export type Result<State> = ({ readonly state: State } & Next) | { readonly stop: unknown; readonly state?: State };
 
 /** What `handleCall` returns. With no `reply` key, the caller waits for `reply(from, value)`. */
-export type CallResult<State, Reply = unknown> = Result<State> & { readonly reply?: Reply };
+export type CallResult<State, Reply = unknown> = Result<State> &
+  ({ readonly reply: Reply } | { readonly reply?: never });
 
 type Eventually<T> = T | PromiseLike<T>;
+
+/** All that a `handleCall` may return. */
+export type Answering<State> = Eventually<CallResult<State>>;
+
+type Replies<Returned> = Returned extends { readonly reply: infer Reply } ? Reply : never;
+
+/** The replies of a `handleCall` that returns `Returned`. Of one that only answers later, nothing is known. */
+export type ReplyIn<Returned> = [Replies<Awaited<Returned>>] extends [never] ? unknown : Replies<Awaited<Returned>>;
 
 /**
  * The callbacks of a server: an object, a class instance or a module. They are looked up at every use, and run one at
  * a time. One that suspends, or returns a promise, holds up the rest.
  */
-export interface Server<State = unknown, Args = unknown, Ask = unknown, Reply = unknown, Cast = unknown> {
+export type Server<State = unknown, Args = unknown, Ask = unknown, Reply = unknown, Cast = unknown> = Callbacks<
+  State,
+  Args,
+  Ask,
+  Eventually<CallResult<State, Reply>>,
+  Cast
+>;
+
+/** A server by what its `handleCall` returns. Inferring that whole lets each branch reply with a type of its own. */
+export interface Callbacks<State, Args, Ask, Returned, Cast> {
   init(args: Args): Eventually<InitResult<State>>;
-  handleCall?(request: Ask, from: From, state: State): Eventually<CallResult<State, Reply>>;
+  handleCall?(request: Ask, from: From, state: State): Returned;
   handleCast?(request: Cast, state: State): Eventually<Result<State>>;
-  /** Gets every message that is neither a call nor a cast, and {@link TIMEOUT} after an idle timeout. */
+  /** Gets every message that is neither a call nor a cast, and `TIMEOUT` after an idle timeout. */
   handleInfo?(message: unknown, state: State): Eventually<Result<State>>;
   handleContinue?(value: unknown, state: State): Eventually<Result<State>>;
   /** Runs when the server stops, when a callback fails, and on its parent's exit if it traps exits. */
