@@ -2,7 +2,7 @@
 // within one format number, none may go or change its meaning.
 export { admit, apply, claim, enter, entryOf, invoke, link, spill, takeNewTarget } from "./machine/calls.js";
 export { closure, stamp } from "./machine/origin.js";
-export { caught, leaving, protect, unprotect } from "./machine/scopes.js";
+export { caught, leaving, prevailing, protect, unprotect } from "./machine/scopes.js";
 export { rt } from "./machine/state.js";
 // CommonJS cannot import a live binding, so it reads `u` from this module at each test.
 export { save, unwinding, unwinding as u } from "./machine/unwind.js";

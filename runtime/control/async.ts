@@ -5,7 +5,7 @@ import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
 import { type Callable, type Code, ENV, type Frame, rt, Scope } from "../machine/state.js";
 import { frameOn, throwValue } from "../machine/unwind.js";
-import { Fiber, leave, suspendFiber } from "./coroutine.js";
+import { cancel, Fiber, suspendFiber } from "./coroutine.js";
 import { currentEntries } from "./dynamic.js";
 import { claimOperator } from "./prompts.js";
 
@@ -134,7 +134,7 @@ export async function runAbortable<Args extends unknown[], Result>(
   }
   signal.removeEventListener("abort", onAbort);
   if (!run.pending) return run.result() as Awaited<Result>;
-  run.next(undefined, leave);
+  run.next(undefined, cancel);
   await drive(run);
   throw signal.reason;
 }

@@ -3,6 +3,7 @@
 import { expectFunction, SegnoError } from "../errors.js";
 import { link } from "../machine/calls.js";
 import { exitFrom } from "../machine/continuation.js";
+import { Jump } from "../machine/jump.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
 import { Region } from "../machine/regions.js";
@@ -15,6 +16,12 @@ const callBody: Code = (frame, value, depth) => link(frame.a, depth)(value);
 
 /** Frame code that jumps to the end of the coroutine, through its `finally` blocks. */
 export const leave: Code = (_frame, value) => exitFrom(rt.scope.entry.scope, value, true);
+
+/** Like `leave`, but it goes on even if a `finally` throws. */
+export const cancel: Code = (_frame, value) => {
+  const { id } = rt.scope.entry.scope;
+  throw Object.assign(new Jump(id, value, null, id), { failures: [] });
+};
 
 /** The state that all kinds of coroutine share. */
 export class Fiber implements Owner {
@@ -91,9 +98,12 @@ export class Coroutine<In = unknown, Out = unknown> {
     return this.#suspended("throw").run(error, throwValue) as Out;
   }
 
-  /** Like `resume`, but the body jumps to its end and returns `value`. Its `finally` blocks run, and may suspend. */
+  /**
+   * Like `resume`, but the body jumps to its end and returns `value`. Its `finally` blocks run, and may suspend.
+   * If one throws, the rest still run, and the body ends with that error.
+   */
   cancel(value: Out): Out {
-    return this.#suspended("cancel").run(value, leave) as Out;
+    return this.#suspended("cancel").run(value, cancel) as Out;
   }
 
   #suspended(method: string): Fiber {

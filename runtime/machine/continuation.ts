@@ -122,7 +122,8 @@ export function exitFrom(scope: Scope, value: unknown, direct: boolean): never {
 
 /** Frame code that ends a jump, once nothing is left to leave. */
 export const landJump: Code = (_frame, jump) => {
-  const { target, floor, value } = jump as Jump;
+  const { target, floor, value, failures } = jump as Jump;
+  if (failures?.length) throw failures.at(-1);
   const scope = scopeWithId(floor) ?? (target?.root.kind === ENTRY ? rt.scope.entry.scope : undefined);
   if (scope === undefined) throw lostJump();
   return target === null ? dropTo(scope, value, false) : land(target, scope, value);

@@ -10,6 +10,8 @@ export class Jump {
   readonly target: Continuation | null;
   /** The scope that stands for the target's delimiter. */
   readonly floor: number;
+  /** For a cancellation, the errors of the `finally` blocks that it has passed. It ends by throwing the last. */
+  failures: unknown[] | null = null;
   // oxlint-disable-next-line no-unused-private-class-members -- `is` tests for it
   readonly #isJump = true;
 

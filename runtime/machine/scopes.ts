@@ -91,6 +91,13 @@ export function leaving(error: unknown): unknown {
   return recover(error);
 }
 
+/** What goes on when a `finally` throws. A cancellation does, so that no `catch` further out can undo it. */
+export function prevailing(pending: unknown, error: unknown): unknown {
+  if (!Jump.is(pending) || pending.failures === null) return error;
+  if (!Jump.is(leaving(error))) pending.failures.push(error);
+  return pending;
+}
+
 /** A native stack overflow can strike between any two steps of a call or an unwind. */
 export function recover(error: unknown): unknown {
   rt.callee = rt.grafts = null;

@@ -1,4 +1,4 @@
-import { Coroutine, iterate, wait } from "segno";
+import { Coroutine, iterate, unwindProtect, wait } from "segno";
 import { describe, expect, test } from "vitest";
 import { thrownBy } from "../support/errors.js";
 
@@ -41,6 +41,26 @@ describe("Coroutine", () => {
       "cancelled",
     ]);
     expect(log).toEqual(["clean"]);
+  });
+
+  test("a finally that throws cannot undo cancel", () => {
+    const log = [];
+    const coroutine = new Coroutine(() => {
+      "use cps";
+      try {
+        unwindProtect(
+          () => Coroutine.suspend(coroutine),
+          () => null.field,
+        );
+      } catch {
+        log.push("caught");
+      } finally {
+        log.push("outer");
+      }
+    });
+    coroutine.resume();
+    expect(thrownBy(() => coroutine.cancel())).toBeInstanceOf(TypeError);
+    expect([log, coroutine.state]).toEqual([["outer"], "done"]);
   });
 
   test("onWait lets the body wait, and leaves settling to whoever resumes it", () => {

@@ -98,7 +98,8 @@ function lowerFinally(b: Builder, node: t.TryStatement, finalizer: t.BlockStatem
   const recover = [set(value, cx.callHelper("leaving", id(error))), set(outcome, number(THREW))];
   b.add({ kind: "block", label: exit.label, body: b.collect(() => b.attempt(run, error, recover)) });
   b.plain(statement(cx.callHelper("unprotect")));
-  lowerStatement(b, finalizer);
+  const failed = t.throwStatement(cx.callHelper("prevailing", id(value), id(error)));
+  b.attempt(() => lowerStatement(b, finalizer), error, [failed]);
   b.plain(when(outcomeIs(exit, THREW), [t.throwStatement(id(value))]));
   if (exit.returns) b.plain(when(outcomeIs(exit, RETURNED), b.exits.returning(id(value))));
   for (const [text, jump] of exit.jumps) b.plain(when(outcomeIs(exit, text), b.exits.jumping(jump)));
