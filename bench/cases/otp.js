@@ -43,13 +43,12 @@ export default [
           return total;
         };
       },
-      "Effect, Deferred": peer("effectDeferred", "effect"),
-      "Effect, reply queue": peer("effectReplyQueue", "effect"),
+      Effect: peer("effectQueue", "effect"),
       nact: peer("nactQuery", "nact"),
     },
     targets: [
       { against: "async/await mailbox", atMost: 3 },
-      { against: "Effect, Deferred", atMost: 1 / 2 },
+      { against: "Effect", atMost: 1 / 2 },
     ],
   },
   {

@@ -22,8 +22,11 @@ export async function bareMailbox(count) {
   return total;
 }
 
-/** `reply` says how a reply travels: `open` makes a slot for one, `put` fills it and `take` waits for it. No timeout. */
-function effectCalls({ Effect, Queue }, count, reply) {
+/**
+ * With no timeout. On Node 20, making a Deferred takes this version of Effect microseconds, and a `Queue.take` that has
+ * to wait makes one too. That is much of its time.
+ */
+export function effectQueue({ Deferred, Effect, Queue }, count) {
   return Effect.runPromise(
     Effect.gen(function* () {
       const mailbox = yield* Queue.unbounded();
@@ -31,31 +34,19 @@ function effectCalls({ Effect, Queue }, count, reply) {
         Effect.gen(function* () {
           for (let total = 0; ;) {
             const { amount, slot } = yield* Queue.take(mailbox);
-            yield* reply.put(slot, (total += amount));
+            yield* Deferred.succeed(slot, (total += amount));
           }
         }),
       );
       let total = 0;
       for (let i = 0; i < count; i++) {
-        const slot = yield* reply.open();
+        const slot = yield* Deferred.make();
         yield* Queue.offer(mailbox, { amount: 1, slot });
-        total = yield* reply.take(slot);
+        total = yield* Deferred.await(slot);
       }
       return total;
     }),
   );
-}
-
-export function effectDeferred(effect, count) {
-  const { Deferred } = effect;
-  return effectCalls(effect, count, { open: Deferred.make, put: Deferred.succeed, take: Deferred.await });
-}
-
-/** On Node 20 most of the time above goes on making Deferreds. One queue for all replies shows Effect without that. */
-export function effectReplyQueue(effect, count) {
-  const { Effect, Queue } = effect;
-  const replies = Effect.succeed(Effect.runSync(Queue.unbounded()));
-  return effectCalls(effect, count, { open: () => replies, put: Queue.offer, take: Queue.take });
 }
 
 export async function nactQuery({ dispatch, query, spawn, start, stop }, count) {

@@ -21,11 +21,8 @@ type Match = (message: unknown) => unknown;
 
 /** Passes over the letters after `rejected` that do not match, and gives the last of them. */
 function skipUnmatched(mailbox: Mailbox, match: Match, rejected: Letter | null): Letter | null {
-  for (
-    let letter = mailbox.after(rejected);
-    letter !== null && !match(letter.message);
-    letter = mailbox.after(letter)
-  ) {
+  for (let letter = mailbox.after(rejected); letter !== null; letter = mailbox.after(letter)) {
+    if (match(letter.message)) break;
     rejected = letter;
   }
   return rejected;

@@ -76,7 +76,7 @@ function stop(server: Server, process: Process, message: unknown, result: Checke
 
 /** Serves messages until the server stops. `result` is that of `init`. */
 export function serve(server: Server, process: Process, parent: Pid | null, result: Checked): void {
-  // A callback's `finally` block can throw or return over a fatal signal. The server ends all the same.
+  // A callback's `finally` block can return over a fatal signal. The server ends all the same.
   while (process.isAlive) {
     const { state, timeout = Infinity, continue: next } = result;
     // A chain of continues lets other processes run between its steps, as a stream of messages does.

@@ -310,7 +310,7 @@ describe("stopping", () => {
       try {
         receive();
       } finally {
-        crash();
+        return { state: "rescued" }; // oxlint-disable-line no-unsafe-finally
       }
     });
     settle();

@@ -195,6 +195,21 @@ describe("a fatal signal", () => {
     expect(world.reports).toMatchObject([{ kind: "cleanup", pid, reason: error }]);
   });
 
+  processTest("is not caught by way of a finally that throws", () => {
+    const seen = [];
+    const failingCleanup = () => {
+      try {
+        receive();
+      } finally {
+        call("nobody", "flush");
+      }
+    };
+    const pid = guarded(seen, failingCleanup, () => sleep(5));
+    settle();
+    expect([fateOf(pid, () => kill(pid, "shutdown")), seen]).toEqual(["shutdown", ["inner", "outer"]]);
+    expect(world.reports).toMatchObject([{ kind: "cleanup", reason: "noproc" }]);
+  });
+
   processTest("drops the promise that the victim waited for", () => {
     let reject;
     const seen = [];

@@ -57,6 +57,7 @@ export function fateOf(pid, action) {
   return downOf(ref).reason;
 }
 
+/** What `body` throws. It is compiled, so `body` may block. */
 export function thrownBy(body) {
   try {
     body();
