@@ -2,42 +2,40 @@
 // therefore walk the same alternatives twice, even those of a one-pass iterator.
 import { SegnoError } from "segno";
 
-export abstract class Alternatives<T> {
-  abstract readonly first: T;
+export interface Alternatives<T> {
+  readonly first: T;
 
   /** Whether `rest` is known to be empty, so that no choice point has to stay behind. */
-  abstract isLast(): boolean;
+  readonly isLast: boolean;
 
-  abstract rest(): Alternatives<T> | null;
+  /** Reading this may advance an iterator, the first time. */
+  readonly rest: Alternatives<T> | null;
 
   /** Whether they may never end. A fair strategy then takes each one a level deeper than the one before. */
-  isOpenEnded(): boolean {
-    return false;
-  }
+  readonly isOpenEnded?: boolean;
 
   /** Says that the rest will not be needed. */
-  close(): void {}
+  close?(): void;
 }
 
-class Range extends Alternatives<number> {
+class Range implements Alternatives<number> {
   declare readonly first: number;
   declare readonly high: number;
 
   constructor(first: number, high: number) {
-    super();
     this.first = first;
     this.high = high;
   }
 
-  isLast(): boolean {
+  get isLast(): boolean {
     return this.first + 1 > this.high;
   }
 
-  rest(): Alternatives<number> | null {
+  get rest(): Alternatives<number> | null {
     return range(this.first + 1, this.high);
   }
 
-  override isOpenEnded(): boolean {
+  get isOpenEnded(): boolean {
     return this.high === Infinity;
   }
 }
@@ -46,23 +44,22 @@ export function range(low: number, high: number): Alternatives<number> | null {
   return low <= high ? new Range(low, high) : null;
 }
 
-class Items<T> extends Alternatives<T> {
+class Items<T> implements Alternatives<T> {
   declare readonly first: T;
   declare readonly items: readonly T[];
   declare readonly index: number;
 
   constructor(items: readonly T[], index: number) {
-    super();
     this.first = items[index]!;
     this.items = items;
     this.index = index;
   }
 
-  isLast(): boolean {
+  get isLast(): boolean {
     return this.index + 1 >= this.items.length;
   }
 
-  rest(): Alternatives<T> | null {
+  get rest(): Alternatives<T> | null {
     return itemsOf(this.items, this.index + 1);
   }
 }
@@ -76,32 +73,31 @@ interface Source<T> {
   state: "open" | "finished" | "closed";
 }
 
-class Pulled<T> extends Alternatives<T> {
+class Pulled<T> implements Alternatives<T> {
   declare readonly first: T;
   declare readonly source: Source<T>;
   declare following: Alternatives<T> | null | undefined;
 
   constructor(first: T, source: Source<T>) {
-    super();
     this.first = first;
     this.source = source;
     this.following = undefined;
   }
 
-  isLast(): boolean {
+  get isLast(): boolean {
     return false;
   }
 
-  rest(): Alternatives<T> | null {
+  get rest(): Alternatives<T> | null {
     if (this.following === undefined) this.following = pull(this.source);
     return this.following;
   }
 
-  override isOpenEnded(): boolean {
+  get isOpenEnded(): boolean {
     return true;
   }
 
-  override close(): void {
+  close(): void {
     const { source } = this;
     if (source.state !== "open" || typeof source.iterator.return !== "function") return;
     source.state = "closed";
@@ -110,11 +106,10 @@ class Pulled<T> extends Alternatives<T> {
 }
 
 /** An iterator is advanced where a branch fails. This carries its exception back to the choice, and throws it there. */
-class Broken extends Alternatives<never> {
+class Broken implements Alternatives<never> {
   declare readonly error: unknown;
 
   constructor(error: unknown) {
-    super();
     this.error = error;
   }
 
@@ -122,11 +117,11 @@ class Broken extends Alternatives<never> {
     throw this.error;
   }
 
-  isLast(): boolean {
+  get isLast(): boolean {
     return true;
   }
 
-  rest(): null {
+  get rest(): null {
     return null;
   }
 }
@@ -159,12 +154,11 @@ export function alternativesOf<T>(choices: Iterable<T>): Alternatives<T> | null 
 }
 
 /** Other alternatives, each with its position. */
-export class Numbered<T> extends Alternatives<{ value: T; index: number }> {
+export class Numbered<T> implements Alternatives<{ value: T; index: number }> {
   declare readonly inner: Alternatives<T>;
   declare readonly index: number;
 
   constructor(inner: Alternatives<T>, index: number) {
-    super();
     this.inner = inner;
     this.index = index;
   }
@@ -173,17 +167,17 @@ export class Numbered<T> extends Alternatives<{ value: T; index: number }> {
     return { value: this.inner.first, index: this.index };
   }
 
-  isLast(): boolean {
-    return this.inner.isLast();
+  get isLast(): boolean {
+    return this.inner.isLast;
   }
 
-  rest(): Numbered<T> | null {
-    const rest = this.inner.rest();
+  get rest(): Numbered<T> | null {
+    const rest = this.inner.rest;
     return rest === null ? null : new Numbered(rest, this.index + 1);
   }
 
-  override close(): void {
-    this.inner.close();
+  close(): void {
+    this.inner.close?.();
   }
 }
 
@@ -192,7 +186,7 @@ export function closeAll(dropped: readonly Alternatives<unknown>[]): void {
   const errors: unknown[] = [];
   for (const alternatives of dropped) {
     try {
-      alternatives.close();
+      alternatives.close?.();
     } catch (error) {
       errors.push(error);
     }

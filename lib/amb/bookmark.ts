@@ -1,30 +1,29 @@
-import { Alternatives, itemsOf } from "./alternatives.js";
+import { type Alternatives, itemsOf } from "./alternatives.js";
 
 /**
  * The alternatives of a choice that is made only for its choice point: null at once, and `later` when the search comes
  * back. Giving the first at once is what pins the variables. `held` is closed if the search never does come back.
  */
-export class Bookmark<T> extends Alternatives<T | null> {
+export class Bookmark<T> implements Alternatives<T | null> {
   declare readonly first: null;
   declare readonly later: T;
   declare readonly held: Alternatives<unknown> | null;
 
   constructor(later: T, held: Alternatives<unknown> | null = null) {
-    super();
     this.first = null;
     this.later = later;
     this.held = held;
   }
 
-  isLast(): boolean {
+  get isLast(): boolean {
     return false;
   }
 
-  rest(): Alternatives<T> | null {
+  get rest(): Alternatives<T> | null {
     return itemsOf([this.later]);
   }
 
-  override close(): void {
-    this.held?.close();
+  close(): void {
+    this.held?.close?.();
   }
 }

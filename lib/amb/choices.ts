@@ -5,10 +5,10 @@ import { park } from "./parking.js";
 import { type Context, currentContext } from "./search.js";
 import { chooseByBreadth, chooseByDeepening } from "./strategies.js";
 
-function choose<T>({ search, strategy }: Context, alternatives: Alternatives<T> | null): T {
+export function choose<T>({ search, strategy }: Context, alternatives: Alternatives<T> | null): T {
   if (alternatives === null) return search.backtrack();
   // Under best-first, all alternatives are as good as the branch that has the turn. Only `cost` gives the turn up.
-  if (strategy === "depth" || strategy === "best" || search.isOver()) return search.choose(alternatives, search.meter);
+  if (strategy === "depth" || strategy === "best" || search.isOver()) return search.choose(alternatives, true);
   return strategy === "breadth" ? chooseByBreadth(search, alternatives) : chooseByDeepening(search, alternatives);
 }
 

@@ -54,7 +54,7 @@ export function once<T>(body: () => T): T {
 export function not(body: () => unknown): true {
   expectFunction("not", body);
   return depthFirst("not", (search, mark) => {
-    if (search.choose(new Bookmark(true), null)) return true;
+    if (search.choose(new Bookmark(true), false)) return true;
     body();
     cutTo(search, mark);
     return search.backtrack();

@@ -20,7 +20,7 @@ export function detach(search: Search): ChoicePoint {
 /** Suspends this branch until it is first on the agenda. That leaves nothing, so it runs no `finally`. */
 export function park(search: Search, priority: number, estimate: number, held?: Alternatives<unknown>): void {
   if (search.isOver()) return;
-  const order = search.choose(new Bookmark<Order>(GO_ON, held), null);
+  const order = search.choose(new Bookmark<Order>(GO_ON, held), false);
   if (order === GO_ON) return;
   if (order !== null) {
     search.takeScheduled();

@@ -44,8 +44,8 @@ export interface Search extends Omit<Heritage, "state"> {
   readonly root: PromptTag<void>;
   /** Inside `root`, and around the running branch. */
   readonly branch: PromptTag<void>;
-  /** A depth-first choice. Each alternative is a step on `meter`. */
-  choose<T>(alternatives: Alternatives<T> | null, meter: Meter | null): T;
+  /** A depth-first choice. `isStep` says whether its alternatives count as steps. */
+  choose<T>(alternatives: Alternatives<T> | null, isStep: boolean): T;
   backtrack(): never;
   newest(): ChoicePoint | null;
   setNewest(point: ChoicePoint | null): void;
@@ -68,6 +68,7 @@ export interface Search extends Omit<Heritage, "state"> {
 }
 
 export function newSearch(heritage: Heritage): Search {
+  const { meter, memory } = heritage;
   const root = promptTag<void>("search");
   const branch = promptTag<void>("branch");
   let newest: ChoicePoint | null = null;
@@ -78,41 +79,46 @@ export function newSearch(heritage: Heritage): Search {
   let round: Round | null = null;
   let isOver = false;
 
-  function choose<T>(alternatives: Alternatives<T> | null, meter: Meter | null): T {
-    if (alternatives === null) return backtrack();
-    const stateBefore = state;
-    const spentBefore = spent;
-    const point = letCC<ChoicePoint>((resume) => ({ resume, tried: alternatives, older: newest }), root);
-    // The alternative counts as tried only now. A `finally` on the way here may fail, and must not skip it.
-    newest = point.tried.isLast() ? point.older : point;
-    if (state !== stateBefore) state = stateBefore;
-    if (spent !== spentBefore) spent = spentBefore;
-    if (meter !== null && !isOver && !step(meter)) abort(undefined, branch);
-    return point.tried.first as T;
-  }
-
-  function backtrack(): never {
-    for (;;) {
-      if (newest === null && !isOver) newest = takeScheduled();
-      if (newest === null) return abort(undefined, branch);
-      const { resume, older } = newest;
-      const tried = newest.tried.rest();
-      if (tried !== null) return resume({ resume, tried, older });
-      // A spent choice point is dropped from here. Jumping to it first would enter its `try` blocks once too often.
-      newest = older;
-    }
-  }
-
-  function takeScheduled(): ChoicePoint | null {
+  const takeScheduled = (): ChoicePoint | null => {
     if (agenda === null) return null;
     const { point } = agenda.least;
     agenda = withoutLeast(agenda);
     return point;
-  }
+  };
+
+  const backtrack = (): never => {
+    for (let point = newest; ; newest = point = point.older) {
+      if (point === null && !isOver) newest = point = takeScheduled();
+      if (point === null) return abort(undefined, branch);
+      const tried = point.tried.rest;
+      // A spent choice point is dropped from here. Jumping to it first would enter its `try` blocks once too often.
+      if (tried === null) continue;
+      const { resume, older } = point;
+      return resume({ resume, tried, older });
+    }
+  };
+
+  const countStep = (): void => {
+    if (!isOver && !step(meter!)) abort(undefined, branch);
+  };
+
+  const choose = <T>(alternatives: Alternatives<T> | null, isStep: boolean): T => {
+    if (alternatives === null) return backtrack();
+    const count = isStep && meter !== null ? countStep : null;
+    const stateBefore = state;
+    const spentBefore = spent;
+    const point = letCC<ChoicePoint>((resume) => ({ resume, tried: alternatives, older: newest }), root);
+    // The alternative counts as tried only now. A `finally` on the way here may fail, and must not skip it.
+    newest = point.tried.isLast ? point.older : point;
+    if (state !== stateBefore) state = stateBefore;
+    if (spent !== spentBefore) spent = spentBefore;
+    if (count !== null) count();
+    return point.tried.first as T;
+  };
 
   return {
-    meter: heritage.meter,
-    memory: heritage.memory,
+    meter,
+    memory,
     root,
     branch,
     choose,

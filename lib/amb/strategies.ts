@@ -9,8 +9,8 @@ import type { Round, Search } from "./search.js";
 /** Waits for the shallower branches, then runs each alternative as far as its next choice. */
 export function chooseByBreadth<T>(search: Search, alternatives: Alternatives<T>): T {
   park(search, 0, 0, alternatives);
-  if (!alternatives.isOpenEnded()) return search.choose(alternatives, search.meter);
-  const value = search.choose(alternatives, search.meter);
+  if (!alternatives.isOpenEnded) return search.choose(alternatives, true);
+  const value = search.choose(alternatives, true);
   search.schedule(detach(search), 0, 0);
   return value;
 }
@@ -21,18 +21,18 @@ export function chooseByDeepening<T>(search: Search, alternatives: Alternatives<
   if (depth === 0) beginRound(search, alternatives);
   const { bound } = search.round()!;
   if (depth === bound) {
-    alternatives.close();
+    alternatives.close?.();
     return cutOff(search);
   }
-  if (!alternatives.isOpenEnded()) {
-    const value = search.choose(alternatives, search.meter);
+  if (!alternatives.isOpenEnded) {
+    const value = search.choose(alternatives, true);
     search.setSpent(depth + 1);
     return value;
   }
-  const { value, index } = search.choose(new Numbered(alternatives, 0), search.meter);
+  const { value, index } = search.choose(new Numbered(alternatives, 0), true);
   if (depth + index === bound) {
     const { tried } = detach(search);
-    if (depth > 0) tried.close();
+    if (depth > 0) tried.close?.();
     return cutOff(search);
   }
   search.setSpent(depth + index + 1);
@@ -41,7 +41,7 @@ export function chooseByDeepening<T>(search: Search, alternatives: Alternatives<
 
 /** Every round starts here, at the first choice. What comes before it runs once, and so does its iterator. */
 function beginRound(search: Search, first: Alternatives<unknown>): void {
-  const later = search.choose(new Bookmark<Round | null>(null), null);
+  const later = search.choose(new Bookmark<Round | null>(null), false);
   search.setRound(later ?? { bound: 1, restart: detach(search).resume, first, isFollowed: false });
 }
 

@@ -1,12 +1,13 @@
 "use cps";
-import { amb } from "../amb/choices.js";
+import { itemsOf } from "../amb/alternatives.js";
+import { choose } from "../amb/choices.js";
 import { badArgument, expectKeys } from "../amb/errors.js";
 import { context, currentContext, type Search } from "../amb/search.js";
 import type { Bindings, Watched, Watcher } from "./bindings.js";
 import { bindingsOf } from "./branch.js";
 import { resolveTerm } from "./substitution.js";
 import type { Resolved, Untyped } from "./types.js";
-import { unifyTerms, type Woken } from "./unification.js";
+import { Unification, type Woken } from "./unification.js";
 import { checkName, LVar, namespace } from "./variables.js";
 
 function currentBindings(): Bindings | null {
@@ -40,10 +41,10 @@ export function unify(a: unknown, b: unknown, options?: UnifyOptions): void {
   if (options !== undefined) expectKeys("unify", options, ["occursCheck"]);
   const { search } = currentContext("unify");
   const bindings = bindingsOf(search);
-  const woken = unifyTerms(bindings, a, b, options !== undefined && options.occursCheck === true, null);
-  if (woken === false) return search.backtrack();
+  const unification = new Unification(bindings, options !== undefined && options.occursCheck === true);
+  if (!unification.run(a, b)) return search.backtrack();
   search.setState(bindings.present);
-  if (woken !== null) return wake(search, woken);
+  if (unification.woken !== null) return wake(search, unification.woken);
 }
 
 function wake(search: Search, last: Woken): void {
@@ -70,7 +71,8 @@ export function resolve<Term>(term: Term): Resolved<Term> {
 
 /** Runs each of `bodies` in a branch of its own, like the clauses of a Prolog predicate, and gives what it returns. */
 export function either<Bodies extends (() => unknown)[]>(...bodies: Bodies): ReturnType<Bodies[number]> {
-  for (const body of bodies) if (typeof body !== "function") throw badArgument("either", "functions", body);
-  currentContext("either");
-  return amb(bodies)() as ReturnType<Bodies[number]>;
+  for (let i = 0; i < bodies.length; i++) {
+    if (typeof bodies[i] !== "function") throw badArgument("either", "functions", bodies[i]);
+  }
+  return choose(currentContext("either"), itemsOf(bodies))() as ReturnType<Bodies[number]>;
 }

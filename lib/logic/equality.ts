@@ -1,6 +1,16 @@
 // Structural equality, and a hash and a map that agree with it. A variable is equal only to itself, whatever it is
 // bound to. No hash depends on an object's identity, so a `TermMap` is still right when it has been copied.
-import { headOf, isObject, isPair, isRecord, Meetings, pairUp, tailOf, UNWATCHED_PARTS } from "./terms.js";
+import {
+  type Fields,
+  headOf,
+  isObject,
+  isPair,
+  isRecord,
+  Meetings,
+  sharedKeys,
+  tailOf,
+  UNWATCHED_PARTS,
+} from "./terms.js";
 import { LVar } from "./variables.js";
 
 /** As `===`, but `NaN` is the same as itself. */
@@ -49,6 +59,25 @@ export function equalAtoms(a: object, b: object, outer: Assumed = null): boolean
   if (!(a instanceof Set || a instanceof Map) || a.size !== (b as Set<unknown>).size) return false;
   for (let pair = outer; pair !== null; pair = pair.outer) if (pair.a === a && pair.b === b) return true;
   return matchUp(a, b as Iterable<unknown>, { a, b, outer });
+}
+
+/**
+ * Pushes onto `pending`, two by two and last first, the parts that must agree for two lists or records to agree.
+ * It returns false if their shapes differ, or if they are atoms.
+ */
+function pairUp(a: object, b: object, pending: unknown[]): boolean {
+  if (Array.isArray(a) && Array.isArray(b)) {
+    if (a.length !== b.length) return false;
+    for (let i = a.length - 1; i >= 0; i--) if (a[i] !== b[i]) pending.push(a[i], b[i]);
+  } else if (isPair(a)) {
+    if (!isPair(b)) return false;
+    pending.push(tailOf(a), tailOf(b), headOf(a), headOf(b));
+  } else {
+    const keys = sharedKeys(a, b);
+    if (keys === null) return false;
+    for (let i = keys.length - 1; i >= 0; i--) pending.push((a as Fields)[keys[i]!], (b as Fields)[keys[i]!]);
+  }
+  return true;
 }
 
 function equalAssuming(left: unknown, right: unknown, assumed: Assumed): boolean {

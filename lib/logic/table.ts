@@ -63,12 +63,12 @@ function consume(current: Evaluation, call: Call): Stored {
   let table = current.tables.get(call.relation, call.goal);
   if (table === undefined) {
     table = start(current, call);
-    if (!search.choose(new Bookmark(true), null)) return produce(search, call, table);
+    if (!search.choose(new Bookmark(true), false)) return produce(search, call, table);
   }
-  const later = search.choose(new Bookmark<Stored | null>(null), search.meter);
+  const later = search.choose(new Bookmark<Stored | null>(null), true);
   if (later !== null) return later;
   table.consumers.push(detach(search).resume);
-  return search.choose(itemsOf(table.answers.slice()), search.meter);
+  return search.choose(itemsOf(table.answers.slice()), true);
 }
 
 function checkStratified(call: Call, outer: Evaluation | null): void {

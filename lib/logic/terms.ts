@@ -99,22 +99,3 @@ export class Meetings {
     return true;
   }
 }
-
-/**
- * Pushes onto `pending`, two by two and last first, the parts that must agree for two lists or records to agree.
- * It returns false if their shapes differ, or if they are atoms.
- */
-export function pairUp(a: object, b: object, pending: unknown[]): boolean {
-  if (Array.isArray(a) && Array.isArray(b)) {
-    if (a.length !== b.length) return false;
-    for (let i = a.length - 1; i >= 0; i--) if (a[i] !== b[i]) pending.push(a[i], b[i]);
-  } else if (isPair(a)) {
-    if (!isPair(b)) return false;
-    pending.push(tailOf(a), tailOf(b), headOf(a), headOf(b));
-  } else {
-    const keys = sharedKeys(a, b);
-    if (keys === null) return false;
-    for (let i = keys.length - 1; i >= 0; i--) pending.push((a as Fields)[keys[i]!], (b as Fields)[keys[i]!]);
-  }
-  return true;
-}

@@ -5,7 +5,7 @@ import { type Clause, clausesOf, expectPairs, type Where } from "./clauses.js";
 import { equal } from "./equality.js";
 import { resolveTerm } from "./substitution.js";
 import { isObject } from "./terms.js";
-import { unifyTerms } from "./unification.js";
+import { Unification } from "./unification.js";
 import type { LVar } from "./variables.js";
 
 export interface UnifierOptions {
@@ -62,7 +62,7 @@ export function unifier(terms: readonly unknown[], options: UnifierOptions = {})
   const variables = variablesIn(bindings, [terms, expectPairs("aliases", aliases)]);
   const clauses = clausesOf(where, variables);
 
-  const unifies = (a: unknown, b: unknown): boolean => unifyTerms(bindings, a, b, true, null) !== false;
+  const unifies = (a: unknown, b: unknown): boolean => new Unification(bindings, true).run(a, b);
   if (!aliases.every(([variable, term]) => unifies(term, variable))) return undefined;
   if (!terms.every((term) => unifies(terms[0], term))) return undefined;
 

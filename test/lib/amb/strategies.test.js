@@ -112,7 +112,7 @@ function run(instructions, open) {
   const perform = (list) => {
     for (const instruction of list) {
       if ("add" in instruction) total = (total * 3 + instruction.add) % 1009;
-      else if ("pay" in instruction) (cost(instruction.pay), (paid += instruction.pay));
+      else if ("pay" in instruction) pay(instruction.pay);
       else if ("unless" in instruction) ensure(total % instruction.unless !== 0);
       else if ("guard" in instruction) guard(instruction.guard);
       else if ("not" in instruction) not(() => perform(instruction.not));
@@ -127,6 +127,10 @@ function run(instructions, open) {
         perform(choose[i]);
       }
     }
+  };
+  const pay = (price) => {
+    cost(price);
+    paid += price;
   };
   const guard = (list) => {
     const token = {};
