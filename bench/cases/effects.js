@@ -1,3 +1,7 @@
+// Effect handlers. Effekt's compiler needs Java, so its column is skipped where there is none.
+import { spawnSync } from "node:child_process";
+import { readFileSync, statSync } from "node:fs";
+
 const PROGRAMS = {
   // name: [small, its result, large, its result]
   countdown: [5, 0, 200_000_000, 0],
@@ -12,6 +16,21 @@ const PROGRAMS = {
   handler_sieve: [10, 17, 60_000, 171848738],
 };
 
+const NOT_IN_EFFEKT = ["generator", "resume_nontail", "handler_sieve"];
+
+const effekt = (name) => (size) => {
+  const [source, folder] = ["programs/effects.effekt", "node_modules/.cache/effekt"];
+  const compiled = `${folder}/effects.js`;
+  if ((statSync(compiled, { throwIfNoEntry: false })?.mtimeMs ?? 0) < statSync(source).mtimeMs) {
+    const { error } = spawnSync("java", ["-jar", "node_modules/@effekt-lang/effekt/bin/effekt", "--compile", "--out", folder, source], { stdio: "inherit" });
+    if (error !== undefined) return { skipped: "Java is not installed" };
+  }
+  const module = {};
+  new Function("module", readFileSync(compiled, "utf8"))(module);
+  globalThis.effekt = { name, size };
+  return () => (module.exports.main(), globalThis.effekt.result);
+};
+
 export default Object.entries(PROGRAMS).map(([name, [quick, small, size, large]]) => ({
   name,
   size,
@@ -19,6 +38,7 @@ export default Object.entries(PROGRAMS).map(([name, [quick, small, size, large]]
   runs: 3,
   expected: { quick: small, full: large },
   contenders: {
+    ...(NOT_IN_EFFEKT.includes(name) ? {} : { effekt: effekt(name) }),
     async segno(n) {
       const run = (await import("../programs/effects.js"))[name];
       return () => run(n);
