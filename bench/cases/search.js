@@ -43,6 +43,10 @@ function againstProlog(name, sizes, goalOf, solve) {
     const ask = await load();
     return perCall(() => ask(goalOf(size)), duration(size));
   };
+  const inSegno = (lists) => async (size) => {
+    const program = await relations();
+    return perCall(() => solve(program, program[lists], size), duration(size));
+  };
   return {
     name,
     ...sizes,
@@ -51,12 +55,10 @@ function againstProlog(name, sizes, goalOf, solve) {
     contenders: {
       "tau-prolog": inProlog(tau),
       "swipl-wasm": inProlog(swipl),
-      segno: async (size) => {
-        const program = await relations();
-        return perCall(() => solve(program, size), duration(size));
-      },
+      segno: inSegno("BY_LIBRARY"),
+      "segno, clause for clause": inSegno("BY_CLAUSES"),
     },
-    targets: [{ against: "tau-prolog", atMost: 1 / 100 }],
+    targets: ["segno", "segno, clause for clause"].map((of) => ({ of, against: "tau-prolog", atMost: 1 / 100 })),
   };
 }
 
@@ -124,13 +126,13 @@ export default [
     "naive reverse",
     { size: 30, quick: 8 },
     (size) => `nrev([${upTo(size)}], Answer)`,
-    ({ reverse }, size) => reverse(upTo(size)),
+    ({ reverse }, lists, size) => reverse(upTo(size), lists),
   ),
   againstProlog(
     "zebra puzzle",
     { size: "all answers", quick: "first answer" },
     (size) => (size === "all answers" ? "findall(Owner, zebra(Owner), Answer)" : "zebra(Answer)"),
-    ({ zebra }, size) => (size === "all answers" ? findAll(zebra) : findFirst(zebra)),
+    ({ zebra }, lists, size) => zebra(lists, size === "all answers" ? findAll : findFirst),
   ),
   hardSudoku("hard sudoku", 7),
   hardSudoku("hard sudoku, first run in a process", 1),

@@ -1,8 +1,7 @@
 "use cps";
-// Two Prolog classics, clause for clause. `append` and `member` are written out here, as they are in the Prolog text,
-// so nothing gains from the library's own, which look at their arguments before they choose.
+// Two Prolog classics. Each runs on the library's list relations, and on the same ones written clause for clause.
 import { findFirst } from "segno/amb";
-import { cons, either, lvar, resolve, unify } from "segno/logic";
+import { append, cons, either, lvar, member, resolve, unify } from "segno/logic";
 
 export const PROLOG = `
   app([], L, L).
@@ -48,7 +47,7 @@ function app(front, back, whole) {
   );
 }
 
-function nrev(list, reversed) {
+function nrev(list, reversed, lists) {
   return either(
     () => {
       unify(list, []);
@@ -57,16 +56,16 @@ function nrev(list, reversed) {
     () => {
       const [head, tail, rest] = [lvar(), lvar(), lvar()];
       unify(list, cons(head, tail));
-      nrev(tail, rest);
-      return app(rest, [head], reversed);
+      nrev(tail, rest, lists);
+      return lists.append(rest, [head], reversed);
     },
   );
 }
 
-export function reverse(items) {
+export function reverse(items, lists) {
   return findFirst(() => {
     const reversed = lvar();
-    nrev(items, reversed);
+    nrev(items, reversed, lists);
     return resolve(reversed);
   });
 }
@@ -93,14 +92,20 @@ function left(a, b, list) {
   );
 }
 
-function next(a, b, list) {
-  return either(
-    () => left(a, b, list),
-    () => left(b, a, list),
-  );
+export const BY_CLAUSES = { append: app, member: mem, left };
+
+export const BY_LIBRARY = { append, member, left: (a, b, list) => append(lvar(), cons(a, cons(b, lvar())), list) };
+
+export function zebra(lists, find) {
+  return find(() => zebraOwner(lists));
 }
 
-export function zebra() {
+function zebraOwner({ member: mem, left }) {
+  const next = (a, b, list) =>
+    either(
+      () => left(a, b, list),
+      () => left(b, a, list),
+    );
   const _ = lvar;
   const owner = lvar();
   const houses = [[_(), "norwegian", _(), _(), _()], _(), [_(), _(), _(), "milk", _()], _(), _()];

@@ -6,11 +6,11 @@ import type { Version } from "../amb/trail.js";
 import { Bindings } from "./bindings.js";
 
 /** The bindings as this branch left them. After changing them, it must pass their `present` to `setState`. */
-export function bindingsOf(search: Search): Bindings {
-  const version = search.state() as Version<Bindings> | null;
+export function bindingsOf({ state, setState }: Search): Bindings {
+  const version = state() as Version<Bindings> | null;
   if (version === null) {
     const bindings = new Bindings();
-    search.setState(bindings.present);
+    setState(bindings.present);
     return bindings;
   }
   const { trail } = version;

@@ -42,8 +42,9 @@ export function unify(a: unknown, b: unknown, options?: UnifyOptions): void {
   const { search } = currentContext("unify");
   const bindings = bindingsOf(search);
   const unification = new Unification(bindings, options !== undefined && options.occursCheck === true);
-  if (!unification.run(a, b)) return search.backtrack();
-  search.setState(bindings.present);
+  const { backtrack, setState } = search;
+  if (!unification.run(a, b)) return backtrack();
+  setState(bindings.present);
   if (unification.woken !== null) return wake(search, unification.woken);
 }
 

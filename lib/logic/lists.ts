@@ -4,7 +4,7 @@ import { amb, between, fail } from "../amb/choices.js";
 import { currentContext } from "../amb/search.js";
 import { bindingsOf } from "./branch.js";
 import { lvar, unify } from "./core.js";
-import { Cons, headOf, isPair, type Pair, tailOf } from "./terms.js";
+import { Cons, headOf, isPair, type Pair, sliceOf, tailOf } from "./terms.js";
 import { LVar } from "./variables.js";
 
 const YES_THEN_NO = [true, false];
@@ -44,6 +44,12 @@ export function member(item: unknown, list: unknown): void {
 
 /** `whole` is the items of `front` and then those of `back`. It joins lists, and splits them in every way. */
 export function append(front: unknown, back: unknown, whole: unknown): void {
+  const items = walk("append", whole);
+  if (Array.isArray(items) && walk("append", front) instanceof LVar) {
+    const at = between(0, items.length);
+    unify(back, sliceOf(items, at, items.length));
+    return unify(front, sliceOf(items, 0, at));
+  }
   while (!ends("append", front)) {
     const pair = asPair("append", front);
     const known = walk("append", whole);

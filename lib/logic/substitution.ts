@@ -1,7 +1,7 @@
 // Copying a term with its variables replaced. One pass finds the parts that change, and a second makes their copies.
 // So a part with no variable in it stays the same object, shared parts stay shared, and a cycle becomes a cycle.
 import type { Bindings } from "./bindings.js";
-import { Cons, isObject, isRecord, partsOf, Suffix } from "./terms.js";
+import { Cons, isObject, isRecord, partsOf, Slice } from "./terms.js";
 import { LVar } from "./variables.js";
 
 /** A list or record within the term. */
@@ -25,7 +25,7 @@ function readList(list: Cons, follow: Follow, parts: unknown[]): boolean {
     if ((parts.length & (parts.length - 1)) === 0) noted = rest;
     parts.push(follow(rest.head));
   }
-  const isProper = Array.isArray(rest) || rest instanceof Suffix;
+  const isProper = Array.isArray(rest) || rest instanceof Slice;
   if (isProper) for (const item of partsOf(rest as object)) parts.push(follow(item));
   else parts.push(rest);
   return isProper;
@@ -51,7 +51,7 @@ function read(node: Node, follow: Follow): boolean {
     node.isProper = readList(source, follow, parts);
     return true;
   }
-  let isChanged = source instanceof Suffix;
+  let isChanged = source instanceof Slice;
   for (const part of partsOf(source)) {
     const value = follow(part);
     if (part instanceof LVar && value !== part) isChanged = true;
@@ -62,7 +62,7 @@ function read(node: Node, follow: Follow): boolean {
 
 function emptyCopy({ source, parts, isProper }: Node): object {
   if (!isProper) return new Cons(undefined, undefined);
-  const isList = Array.isArray(source) || source instanceof Cons || source instanceof Suffix;
+  const isList = Array.isArray(source) || source instanceof Cons || source instanceof Slice;
   return isList ? parts : Object.setPrototypeOf({ ...source }, Object.getPrototypeOf(source) as object | null);
 }
 

@@ -17,37 +17,41 @@ export function cons<Head, Tail>(head: Head, tail: Tail): Cons<Head, Tail> {
   return new Cons(head, tail);
 }
 
-/** The items of an array from some place on, without a copy. It is never empty, and `resolve` never shows it. */
-export class Suffix {
+/** Some items of an array, without a copy. It is never empty, and `resolve` never shows it. */
+export class Slice {
   declare readonly items: readonly unknown[];
   declare readonly from: number;
+  declare readonly to: number;
 
-  constructor(items: readonly unknown[], from: number) {
+  constructor(items: readonly unknown[], from: number, to: number) {
     this.items = items;
     this.from = from;
+    this.to = to;
   }
 }
 
+export function sliceOf(items: readonly unknown[], from: number, to: number): Slice | [] {
+  return from < to ? new Slice(items, from, to) : [];
+}
+
 /** A list that has a first item. */
-export type Pair = Cons | Suffix | readonly unknown[];
+export type Pair = Cons | Slice | readonly unknown[];
 
 export function isObject(term: unknown): term is object {
   return typeof term === "object" && term !== null;
 }
 
 export function isPair(term: unknown): term is Pair {
-  return term instanceof Cons || term instanceof Suffix || (Array.isArray(term) && term.length > 0);
+  return term instanceof Cons || term instanceof Slice || (Array.isArray(term) && term.length > 0);
 }
 
 export function headOf(pair: Pair): unknown {
-  return pair instanceof Cons ? pair.head : pair instanceof Suffix ? pair.items[pair.from] : pair[0];
+  return pair instanceof Cons ? pair.head : pair instanceof Slice ? pair.items[pair.from] : pair[0];
 }
 
 export function tailOf(pair: Pair): unknown {
   if (pair instanceof Cons) return pair.tail;
-  const items = pair instanceof Suffix ? pair.items : pair;
-  const from = pair instanceof Suffix ? pair.from + 1 : 1;
-  return from < items.length ? new Suffix(items, from) : [];
+  return pair instanceof Slice ? sliceOf(pair.items, pair.from + 1, pair.to) : sliceOf(pair, 1, pair.length);
 }
 
 export type Fields = Record<string, unknown>;
@@ -74,7 +78,7 @@ export function sharedKeys(a: object, b: object): string[] | null {
 export function partsOf(term: object): readonly unknown[] {
   if (Array.isArray(term)) return term;
   if (term instanceof Cons) return [term.head, term.tail];
-  if (term instanceof Suffix) return term.items.slice(term.from);
+  if (term instanceof Slice) return term.items.slice(term.from, term.to);
   return isRecord(term) ? Object.values(term) : [];
 }
 

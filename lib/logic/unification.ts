@@ -43,12 +43,15 @@ export class Unification {
 
   agree(a: unknown, b: unknown, nesting: number): boolean {
     for (;;) {
-      if (a instanceof LVar) a = this.bindings.walk(a);
-      if (b instanceof LVar) b = this.bindings.walk(b);
       if (a === b) return true;
-      // Of two variables, the right one is bound. It is usually the newer, and so chains stay short.
-      if (b instanceof LVar) return this.bind(b, a);
-      if (a instanceof LVar) return this.bind(a, b);
+      if (a instanceof LVar || b instanceof LVar) {
+        a = this.bindings.walk(a);
+        b = this.bindings.walk(b);
+        if (a === b) return true;
+        // Of two variables, the right one is bound. It is usually the newer, and so chains stay short.
+        if (b instanceof LVar) return this.bind(b, a);
+        if (a instanceof LVar) return this.bind(a, b);
+      }
       if (!isObject(a) || !isObject(b)) return isSame(a, b);
       if (nesting === MAX_NESTING) return (this.postponed ??= []).push([a, b]) > 0;
       if (this.parts++ > UNWATCHED_PARTS && !(this.meetings ??= new Meetings()).add(a, b)) return true;

@@ -282,7 +282,10 @@ describe("bad input", () => {
   });
 
   test("a choice in a body that was not compiled", () => {
-    expect(thrownBy(() => findAll(() => amb([1, 2]))).message).toContain("use cps");
+    expect(thrownBy(() => findAll(() => amb([1, 2])))).toMatchObject({
+      code: "SEGNO_NATIVE_FRAME",
+      message: expect.stringContaining("use cps"),
+    });
   });
 
   test("a second resumption that needs an iterator which the first one closed", () => {

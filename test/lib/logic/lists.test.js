@@ -40,6 +40,8 @@ describe.each(STRATEGIES)("under %s", (strategy) => {
     ]);
     expect(ask(append, [x, [z], [1, 2, 3]], [x, z])).toEqual([[[1, 2], 3]]);
     expect(ask(append, [[1], y, [2, 3]], y)).toEqual([]);
+    expect(ask(append, [x, x, [1, 2, 1, 2]], x)).toEqual([[1, 2]]);
+    expect(ask(append, [x, x, cons(1, [2, 1, 2])], x)).toEqual([[1, 2]]);
     expect(ask(append, [x, ["end"], y], y, 3).map((list) => list.length)).toEqual([1, 2, 3]);
   });
 
