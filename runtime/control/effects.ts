@@ -1,29 +1,50 @@
 // Deep, multi-shot effect handlers.
 import { expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
-import { apply, claim, enter, link } from "../machine/calls.js";
+import { apply, claim, enter, isCallee, link } from "../machine/calls.js";
 import { compose, Continuation } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
 import { dropTo, recover, within } from "../machine/scopes.js";
-import { type Callable, type Code, delimiter, ENTRY, type Frame, HANDLER, rt, type Scope } from "../machine/state.js";
+import { type Code, delimiter, ENTRY, type Frame, HANDLER, rt as registers, type Scope } from "../machine/state.js";
 import { capture, frameOn, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
 import { checkClauses, type Clause, type Effect, type EffectClause } from "./clauses.js";
-import { claimIfDirect, composable } from "./prompts.js";
+import { composable } from "./prompts.js";
+
+const rt = registers;
+
+/** What running a handler on top of its performer takes from the stack budget. */
+const IN_PLACE_COST = 2;
 
 /** Declares an effect that takes `Args` and is resumed with a `Result`. The name is for error messages. */
 export function effect<Args extends unknown[] = [], Result = void>(name = "effect"): Effect<Args, Result> {
-  const perform = (...args: unknown[]): unknown => {
-    if (!claimIfDirect(perform)) throw notCompiled(`The effect ${name}`);
-    for (let scope = rt.scope; scope.kind !== ENTRY; scope = scope.parent) {
-      const clause = clauseIn(scope, perform);
-      if (clause === undefined) continue;
-      return clause.inPlace && rt.depth > 0
-        ? handleInPlace(scope, clause.handler, args)
-        : capture(suspendTo, scope, clause.handler, args);
+  // Most effects take one argument or none. Reading them this way, the engine makes no array for them.
+  function perform(first: unknown): unknown {
+    if (rt.callee !== perform && !isCallee(perform)) throw notCompiled(`The effect ${name}`);
+    const performer = rt.scope;
+    let scope = performer;
+    let clause = clauseIn(scope, perform);
+    while (clause === undefined) {
+      if (scope.kind === ENTRY) throw unhandled(name, perform);
+      clause = clauseIn((scope = scope.parent), perform);
     }
-    throw unhandled(name, perform);
-  };
+    const { handler } = clause;
+    const count = arguments.length;
+    if (!clause.inPlace || rt.depth < IN_PLACE_COST) {
+      rt.callee = null;
+      return capture(clause.inPlace ? retryInPlace : suspendTo, scope, handler, count === 0 ? [] : count === 1 ? [first] : [...arguments]);
+    }
+    let value: unknown;
+    rt.scope = scope.parent;
+    rt.callee = handler;
+    rt.depth -= IN_PLACE_COST;
+    try {
+      value = count === 0 ? handler(resumeInPlace) : count === 1 ? handler(resumeInPlace, first) : handler(resumeInPlace, ...arguments);
+    } catch (error) {
+      return dropTo(scope, recover(error), true);
+    }
+    return afterHandler(value, performer, scope);
+  }
   Object.defineProperty(perform, "name", { value: name });
   return stamp(perform, [COMPILED, effect, name]) as unknown as Effect<Args, Result>;
 }
@@ -66,21 +87,20 @@ function resumeInPlace(value: unknown): unknown {
   return value;
 }
 
-function handleInPlace(scope: Scope, handler: Callable, args: unknown[]): unknown {
-  const performer = rt.scope;
-  let value: unknown;
-  rt.scope = scope.parent;
-  try {
-    value = callHandler(handler, rt.depth - 3, resumeInPlace, args);
-  } catch (error) {
-    return dropTo(scope, recover(error), true);
-  }
+function afterHandler(value: unknown, performer: Scope, scope: Scope): unknown {
   if (unwinding) return captureAfterAll(value as Tail, performer, scope);
   if (!lastHandler.resumed) return dropTo(scope, value, false);
   lastHandler.resumed = false;
   rt.scope = performer;
   return value;
 }
+
+/** The stack was too full to run the handler in place. Its frames go where `captureAfterAll` would put them. */
+const retryInPlace: Code = (frame) => {
+  const scope = frame.a as Scope;
+  const finish = frameOn(scope.next, finishHandler, new Continuation(frame.next, rt.scope, scope));
+  return transfer(frameOn(finish, runHandler, frame.b, frame.c), scope.parent, resumeInPlace);
+};
 
 /** The handler itself is being captured. Put its frames where `suspendTo` would have, and divert the rest into `k`. */
 function captureAfterAll(tail: Tail, performer: Scope, scope: Scope): Tail {
@@ -94,7 +114,10 @@ function captureAfterAll(tail: Tail, performer: Scope, scope: Scope): Tail {
 const finishHandler: Code = (frame, value) => {
   if (!lastHandler.resumed) return value;
   lastHandler.resumed = false;
-  return capture(compose, frame.a, value);
+  const k = frame.a as Continuation;
+  // Only a continuation further out can bring it here twice, and that one rewinds the variables of all but guests.
+  const isWhereItWas = rt.scope === k.root.parent && frame.next === k.root.next && k.scope.guests === rt.scope.guests;
+  return isWhereItWas ? transfer(k.next, k.scope, value) : capture(compose, k, value);
 };
 
 /**
