@@ -1,0 +1,53 @@
+import { TermMap } from "../logic/equality.js";
+import { isObject } from "../logic/terms.js";
+import { grown } from "./table.js";
+
+/** Stands where a number is not known: for a variable, or for a value that has none. */
+export const UNKNOWN = -1;
+
+const isIndex = (value: unknown): value is number => typeof value === "number" && value >>> 0 === value;
+
+/** Numbers values as they come, equal values alike, so that joins compare and hash nothing but small integers. */
+export class Symbols {
+  /** For whole numbers that are not far above the count of values, as ids tend to be: the number plus one, or 0. */
+  private dense: Int32Array = new Int32Array(0);
+  private readonly primitives = new Map<unknown, number>();
+  private readonly objects = new TermMap<number>();
+  private readonly values: unknown[] = [];
+  private readonly parent: Symbols | null;
+  private readonly inherited: number;
+
+  /** It goes on from the numbers that `parent` has given so far, and leaves `parent` as it is. */
+  constructor(parent: Symbols | null = null) {
+    this.parent = parent;
+    this.inherited = parent?.size ?? 0;
+  }
+
+  get size(): number {
+    return this.inherited + this.values.length;
+  }
+
+  find(value: unknown): number {
+    const id = this.parent?.find(value) ?? UNKNOWN;
+    if (id !== UNKNOWN && id < this.inherited) return id;
+    if (isIndex(value) && value < this.dense.length && this.dense[value] !== 0) return this.dense[value]! - 1;
+    return (isObject(value) ? this.objects.get(value) : this.primitives.get(value)) ?? UNKNOWN;
+  }
+
+  intern(value: unknown): number {
+    const known = this.find(value);
+    if (known !== UNKNOWN) return known;
+    const id = this.size;
+    if (isObject(value)) this.objects.set(value, id);
+    else if (isIndex(value) && value < 16 * (this.values.length + 1)) {
+      if (value >= this.dense.length) this.dense = grown(this.dense, value + 1);
+      this.dense[value] = id + 1;
+    } else this.primitives.set(value, id);
+    this.values.push(value);
+    return id;
+  }
+
+  value(id: number): unknown {
+    return id < this.inherited ? this.parent!.value(id) : this.values[id - this.inherited];
+  }
+}

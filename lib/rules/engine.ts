@@ -1,0 +1,114 @@
+import { SegnoError } from "segno";
+import { badArgument } from "../amb/errors.js";
+import { isInventive } from "../datalog/body.js";
+import type { Facts, KnowledgeBase } from "../datalog/knowledge.js";
+import { Matcher, type Watch } from "../datalog/matcher.js";
+import { byLevel, stratify } from "../datalog/strata.js";
+import { END } from "../datalog/table.js";
+import { type Agenda, agendaFor, type Selection } from "./agenda.js";
+import { Memory } from "./memory.js";
+import { Activation, type Compiled, compileProduction, type Productions } from "./productions.js";
+
+/** A run reached its limit, and had more facts to add. */
+export class RuleLimitError extends SegnoError {
+  /** The facts so far. `explain` works on them. */
+  readonly state: KnowledgeBase;
+
+  constructor(reached: string, state: KnowledgeBase) {
+    super(
+      "SEGNO_RULE_LIMIT",
+      `The rules were stopped after ${reached}, and had more facts to add. Bound them with a filter, or raise maxSteps.`,
+    );
+    this.state = state;
+  }
+}
+
+export interface Settings {
+  readonly select?: Selection | undefined;
+  readonly seed?: number | undefined;
+  readonly maxSteps?: number | undefined;
+}
+
+const LEAST_MAX_STEPS = 1_000_000;
+const STEPS_PER_FACT = 20;
+
+/** A runaway join can pile up matches much faster than they fire, so those have a limit too. */
+const MATCHES_PER_STEP = 5;
+
+/** Matches and fires. A production that negates waits until those that could make the negated facts are done. */
+export class Engine {
+  readonly memory: Memory;
+  private readonly agenda: Agenda;
+  private readonly strata: Compiled[][];
+  private readonly maxSteps: number;
+  private readonly maxMatches: number;
+  private matcher: Matcher | undefined;
+  private steps = 0;
+  private matches = 0;
+
+  constructor(operator: string, facts: Facts, productions: Productions, { select, seed, maxSteps }: Settings) {
+    if (!Array.isArray(productions)) throw badArgument(operator, "an array of productions", productions);
+    this.memory = new Memory(operator, facts);
+    const { symbols, table } = this.memory;
+    const rules = Array.from(productions, (each, rank) => compileProduction(operator, symbols, each, rank));
+    const bodies = rules.map(({ body }) => body);
+    const levels = stratify(symbols, bodies);
+    this.strata = byLevel(rules, ({ rank }) => levels[rank]!);
+    select ??= seed === undefined ? "first" : "random";
+    this.agenda = agendaFor(select, seed ?? Math.random(), ({ rule, registers }) => this.adds(rule, registers));
+    const usual = Math.max(LEAST_MAX_STEPS, STEPS_PER_FACT * table.size);
+    this.maxSteps = maxSteps ?? usual;
+    this.maxMatches = MATCHES_PER_STEP * Math.max(usual, this.maxSteps);
+  }
+
+  /** Fires one match, and says whether there was one. */
+  step(): boolean {
+    let activation = this.take();
+    while (activation === undefined && this.openStratum()) activation = this.take();
+    if (activation === undefined) return false;
+    if (this.steps++ === this.maxSteps) throw new RuleLimitError(`${this.maxSteps} steps`, this.memory.snapshot());
+    for (const head of activation.rule.heads) this.memory.add(activation, activation.registers, head);
+    return true;
+  }
+
+  /** Removes from the agenda the next match that adds a fact. */
+  take(): Activation | undefined {
+    this.matcher?.catchUp();
+    for (;;) {
+      const activation = this.agenda.take();
+      if (activation === undefined || this.adds(activation.rule, activation.registers)) return activation;
+    }
+  }
+
+  /** Goes on to the next stratum, if there is one. */
+  openStratum(): boolean {
+    const stratum = this.strata.shift();
+    if (stratum === undefined) return false;
+    const { symbols, table } = this.memory;
+    const watches = stratum.map((rule) => this.watch(rule));
+    this.matcher = new Matcher({ symbols, fixed: [], growing: table, shapes: [] }, watches);
+    return true;
+  }
+
+  private adds({ heads }: Compiled, registers: ArrayLike<number>): boolean {
+    for (const head of heads) if (this.memory.table.find(registers, head) === END) return true;
+    return false;
+  }
+
+  private watch(rule: Compiled): Watch {
+    const { body } = rule;
+    const alwaysCounts = isInventive(body);
+    const blank = Array.from(body.initial);
+    const found = (registers: Int32Array): void => {
+      const isUseful = this.adds(rule, registers);
+      if ((isUseful || alwaysCounts) && ++this.matches > this.maxMatches) {
+        throw new RuleLimitError(`${this.maxMatches} matches`, this.memory.snapshot());
+      }
+      if (!isUseful) return;
+      const copy = blank.slice();
+      for (let i = 0; i < copy.length; i++) copy[i] = registers[i]!;
+      this.agenda.add(new Activation(rule, copy));
+    };
+    return { body, wanted: [...body.variables.values()], found };
+  }
+}
