@@ -10,6 +10,7 @@ const USAGE = `Usage:
   segno run FILE [ARGUMENT…]            Compile a TypeScript or JavaScript program, and run it.
   segno compile FILE [--all]            Print the compiled file. --all compiles unmarked functions too.
   segno compile FILE --dump PASS        Print what the compiler has after that pass.
+  segno flows COMMAND …                 list, show, signal, cancel, rewind or check stored runs. See segno flows --help.
 `;
 
 class UsageError extends Error {}
@@ -61,9 +62,18 @@ async function compile(args: string[]): Promise<void> {
   console.log(values.dump === undefined ? code : dumped);
 }
 
+async function flows(args: string[]): Promise<void> {
+  await import("./register.js");
+  const { flowsCommand } = await import("../lib/flow/cli/index.js");
+  const code = await flowsCommand(args);
+  // A module that `check` loaded may have left a connection open.
+  process.stdout.write("", () => process.stderr.write("", () => process.exit(code)));
+}
+
 async function main([command, ...args]: string[]): Promise<void> {
   if (command === "run") return run(args);
   if (command === "compile") return compile(args);
+  if (command === "flows") return flows(args);
   if (command === "--help" || command === "-h" || command === "help") return console.log(USAGE);
   if (command !== "--version")
     throw new UsageError(command === undefined ? "Give a command." : `There is no command "${command}".`);

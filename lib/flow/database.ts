@@ -8,17 +8,21 @@
 // All who connect to one store share one connection or pool. It closes with the last of them, and can open again.
 import { SegnoError } from "segno";
 import { badArgument } from "./checks.js";
+import type { Ledger } from "./ledger/types.js";
 
 /** Where runs are kept. Making one opens nothing: whoever is given it opens it, and closes it. */
 export class Store {
   readonly kind: "memory" | "sqlite" | "postgres";
   /** @internal */
   readonly open: () => Promise<Database>;
+  /** @internal */
+  readonly ledgerOn: (database: Database) => Promise<Ledger>;
 
   /** @internal */
-  constructor(kind: Store["kind"], open: () => Promise<Database>) {
+  constructor(kind: Store["kind"], open: () => Promise<Database>, ledgerOn: (database: never) => Promise<Ledger>) {
     this.kind = kind;
     this.open = open;
+    this.ledgerOn = ledgerOn as Store["ledgerOn"];
   }
 }
 

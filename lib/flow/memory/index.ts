@@ -1,4 +1,5 @@
 import { type MemoryDatabase, Store } from "../database.js";
+import { memoryLedger } from "./ledger.js";
 
 /** A store for tests and trials. It outlives the engines that use it, but not the process. */
 export function memoryStore(): Store {
@@ -11,5 +12,5 @@ export function memoryStore(): Store {
     },
     close: async () => {},
   };
-  return new Store("memory", async () => database);
+  return new Store("memory", async () => database, memoryLedger);
 }

@@ -2,6 +2,7 @@
 import { badArgument, expectCount, expectOptions } from "../checks.js";
 import { Store } from "../database.js";
 import { openPostgres } from "./database.js";
+import { postgresLedger } from "./ledger.js";
 
 export interface PostgresOptions {
   /** The most connections to keep for queries. The default is 10. */
@@ -14,5 +15,5 @@ export function postgresStore(url: string, options: PostgresOptions = {}): Store
   expectOptions("postgresStore", options, ["poolSize"]);
   const { poolSize = 10 } = options;
   expectCount("postgresStore", "poolSize", poolSize);
-  return new Store("postgres", () => openPostgres(url, poolSize));
+  return new Store("postgres", () => openPostgres(url, poolSize), postgresLedger);
 }

@@ -5,7 +5,7 @@ import type Libsql from "libsql";
 import { loadPeer, scriptsAfter, type SqliteDatabase, type SqliteValue, storeFailure } from "../database.js";
 
 /** How long a write waits for another process's transaction. */
-const BUSY_TIMEOUT = 5000;
+export const BUSY_TIMEOUT = 5000;
 
 export const loadDriver = async (): Promise<typeof Libsql> =>
   (await loadPeer("sqliteStore", "libsql", () => import("libsql"))).default;

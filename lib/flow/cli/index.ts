@@ -1,0 +1,71 @@
+// `segno flows …`
+import { existsSync } from "node:fs";
+import { parseArgs } from "node:util";
+import type { Store } from "../database.js";
+import { openEngine } from "../engine/engine.js";
+import { postgresStore } from "../postgres/index.js";
+import { sqliteStore } from "../sqlite/index.js";
+import { type Command, COMMANDS, type Flags, OPTIONS, UsageError } from "./commands.js";
+import { loadFlows } from "./modules.js";
+import { printable } from "./text.js";
+
+const USAGE = `Usage:
+${Object.entries(COMMANDS)
+  .map(([name, { usage, summary }]) => `  segno flows ${name} ${usage}\n      ${summary}`)
+  .join("\n")}
+
+Options:
+  --store FILE|URL    A SQLite file or a postgres:// URL. The default is $SEGNO_STORE.
+  --json              Print JSON.`;
+
+function storeAt(place: string | undefined): Store {
+  if (!place) throw new UsageError("Say where the runs are, with --store or the variable SEGNO_STORE.");
+  if (/^postgres(ql)?:\/\//.test(place)) return postgresStore(place);
+  if (!existsSync(place)) throw new UsageError(`There is no file ${place}. Check the path of the store.`);
+  return sqliteStore(place);
+}
+
+function parse(args: string[]): { command: Command; operands: string[]; flags: Flags } | undefined {
+  const { values: flags, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
+  const [name, ...operands] = positionals;
+  if (flags.help) return undefined;
+  if (name === undefined) throw new UsageError('"segno flows" needs a command.');
+  if (!Object.hasOwn(COMMANDS, name)) throw new UsageError(`There is no command "flows ${name}".`);
+  const command = COMMANDS[name]!;
+  const [fewest, most] = command.operands;
+  const stray = Object.keys(flags).find((flag) => !["store", "json", ...command.flags].includes(flag));
+  if (stray !== undefined) throw new UsageError(`"segno flows ${name}" has no option --${stray}.`);
+  if (operands.length < fewest || operands.length > most)
+    throw new UsageError(`"segno flows ${name}" takes ${command.usage}.`);
+  return { command, operands, flags };
+}
+
+async function execute(args: string[]): Promise<number> {
+  const call = parse(args);
+  if (call === undefined) return (console.log(USAGE), 0);
+  const { command, operands, flags } = call;
+  const store = storeAt(flags.store ?? process.env["SEGNO_STORE"]);
+  const code = command.takesModules ? await loadFlows(operands) : { flows: [] };
+  // It runs no flow, and cannot know how much history the engines that do would keep.
+  const engine = await openEngine({ ...code, store, concurrency: 0, history: Number.MAX_SAFE_INTEGER });
+  try {
+    const { data, text, hasFailed = false } = await command.run(engine, operands, flags);
+    console.log(flags.json ? JSON.stringify(data, null, 2) : printable(text));
+    return hasFailed ? 1 : 0;
+  } finally {
+    await engine.close();
+  }
+}
+
+/** Runs a command, and gives the exit code: 1 for a failure, and 2 for a mistake in the arguments. */
+export async function flowsCommand(args: string[]): Promise<number> {
+  try {
+    return await execute(args);
+  } catch (error) {
+    const { message = String(error), code } = Object(error) as { message?: string; code?: unknown };
+    const isUsage = error instanceof UsageError || /^(ERR_PARSE_ARGS|SEGNO_BAD_ARGUMENT)/.test(String(code));
+    if (args.includes("--json")) console.log(JSON.stringify({ error: { code, message } }, null, 2));
+    console.error(`segno: ${printable(message)}${isUsage ? `\n\n${USAGE}` : ""}`);
+    return isUsage ? 2 : 1;
+  }
+}

@@ -1,0 +1,95 @@
+// A run's code and continuation, while it is in memory.
+import { Coroutine } from "segno";
+import { deserialize, type DeserializeOptions, type Migration, serialize } from "segno/snapshot";
+import { waitInFlow } from "../errors.js";
+import type { Flow } from "../flow.js";
+import { enter } from "../frames.js";
+import { type Delivery, type Outcome, type Request, type Resume, Suspension } from "../requests.js";
+
+/** A run's first snapshot, and every later one. `count` is how many requests it has made. */
+type Stored = { input: unknown } | [k: Resume, count: number, isCancelled: boolean, ...requests: Request[]];
+
+/** The last moment that a `Date` can hold. */
+const END_OF_TIME = 8.64e15;
+
+export const deadline = (time: number): number => Math.min(Math.ceil(time), END_OF_TIME);
+
+function refuseToWait(): never {
+  throw waitInFlow();
+}
+
+function entering(body: Flow["body"]): (input: unknown) => unknown {
+  "use cps";
+  return (input) => enter(body, input as never);
+}
+
+/** Each gap is put to `first`, and then to `second`. */
+function either(first: Migration = {}, second: Migration = {}): Migration {
+  return {
+    variable: (gap) => first.variable?.(gap) ?? second.variable?.(gap),
+    call: (gap) => first.call?.(gap) ?? second.call?.(gap),
+    function: (gap) => first.function?.(gap) ?? second.function?.(gap),
+    binding: (gap) => first.binding?.(gap) ?? second.binding?.(gap),
+  };
+}
+
+export class Program {
+  /** By way of the body, a snapshot can name the variables of a native function that the flow was defined in. */
+  readonly names: NonNullable<DeserializeOptions["names"]>;
+  /** What it waits for now. A branch that is held up behind an effect handler has requests that are not here. */
+  requests: readonly Request[] = [];
+  /** A cancellation has been delivered, and its `finally` blocks are running. */
+  isCancelled = false;
+  outcome: Outcome | undefined;
+  readonly #migration: Migration;
+  #next: Resume | { readonly body: Flow["body"]; readonly input: unknown };
+  #count = 0;
+
+  /** It throws if the snapshot is damaged, or does not fit the code. */
+  constructor(flow: Flow, snapshot: Uint8Array, migration: Migration | undefined) {
+    this.names = { flow: flow.body };
+    this.#migration = either(flow.migration, migration);
+    const stored = this.decode<Stored>(snapshot);
+    if (Array.isArray(stored)) [this.#next, this.#count, this.isCancelled, ...this.requests] = stored;
+    else this.#next = { body: flow.body, input: stored.input };
+  }
+
+  get hasBegun(): boolean {
+    return typeof this.#next === "function";
+  }
+
+  decode<T>(bytes: Uint8Array): T {
+    return deserialize<T>(bytes, { names: this.names, migration: this.#migration });
+  }
+
+  snapshot(): Uint8Array {
+    return serialize([this.#next, this.#count, this.isCancelled, ...this.requests], { names: this.names });
+  }
+
+  /** Runs the flow until it waits or ends. With no delivery, it runs from the start. */
+  advance(delivery?: Delivery): void {
+    const next = this.#next;
+    const [code, argument] = typeof next === "function" ? [next, delivery] : [entering(next.body), next.input];
+    if (delivery === "cancel") this.isCancelled = true;
+    this.requests = [];
+    try {
+      // The coroutine adds no frame, and never suspends. It is here so that `wait` fails with advice for flows.
+      const value = new Coroutine(code as (argument: unknown) => unknown, refuseToWait).resume(argument);
+      if (value instanceof Suspension) ({ k: this.#next, requests: this.requests } = value);
+      else this.outcome = { value };
+    } catch (error) {
+      this.outcome = { error };
+    }
+  }
+
+  /** Gives new requests their numbers and deadlines. Returns those. */
+  takeUp(now: number): Request[] {
+    const fresh = this.requests.filter(({ n }) => n === undefined);
+    for (const request of fresh) {
+      request.n = ++this.#count;
+      const until = "date" in request ? request.date! : now + ("ms" in request ? request.ms! : Infinity);
+      if (until !== Infinity) request.until = deadline(Math.max(until, now));
+    }
+    return fresh;
+  }
+}

@@ -1,0 +1,183 @@
+// The time for which one engine holds one run: from its claim until the run waits, ends, is parked or is taken away.
+import { steadyClock } from "../../shared/clock.js";
+import { codeOf, messageOf, runParked } from "../errors.js";
+import { oldestWith } from "../ledger/changes.js";
+import { type Journal, method } from "../ledger/journal.js";
+import { finish, park, type Save, save } from "../ledger/progress.js";
+import type { Message, Run } from "../ledger/types.js";
+import { Execution } from "./execution.js";
+import type { Settings } from "./options.js";
+
+/** After this many saves, a run makes room if the engine is full. */
+const FAIR_SHARE = 100;
+
+const [FIRST_RETRY, LAST_RETRY] = [50, 2000];
+
+export class Tenure {
+  /** Never rejects. */
+  readonly done: Promise<void>;
+  readonly #journal: Journal;
+  readonly #settings: Settings;
+  readonly #isEngineFull: () => boolean;
+  #run: Run;
+  #execution: Execution | undefined;
+  /** `leaving` starts no more steps, `evicted` does not wait for them or for the store, and `lost` writes nothing. */
+  #state: "holding" | "leaving" | "evicted" | "lost" = "holding";
+  #hasNews = false;
+  #wake: (() => void) | undefined;
+
+  constructor(run: Run, journal: Journal, settings: Settings, isEngineFull: () => boolean) {
+    this.#run = run;
+    this.#journal = journal;
+    this.#settings = settings;
+    this.#isEngineFull = isEngineFull;
+    this.done = this.#hold();
+  }
+
+  /** Takes note of the run as it was stored at some moment, which may be before what is known already. */
+  observe(stored: Pick<Run, "fence" | "mail" | "cancelling">): void {
+    const { fence, mail, cancelling } = this.#run;
+    if (stored.fence > fence) return this.#become("lost");
+    if (stored.fence < fence || (stored.mail <= mail && (cancelling || !stored.cancelling))) return;
+    this.#run = { ...this.#run, mail: Math.max(mail, stored.mail), cancelling: cancelling || stored.cancelling };
+    this.#nudge();
+  }
+
+  leave(): void {
+    if (this.#state === "holding") this.#become("leaving");
+  }
+
+  evict(): void {
+    if (this.#state !== "lost") this.#become("evicted");
+  }
+
+  #become(state: "leaving" | "evicted" | "lost"): void {
+    this.#state = state;
+    if (state !== "leaving") this.#execution?.steps.interrupt();
+    this.#nudge();
+  }
+
+  readonly #nudge = (): void => {
+    this.#hasNews = true;
+    this.#wake?.();
+  };
+
+  async #hold(): Promise<void> {
+    try {
+      await this.#execute().catch((error: unknown) => this.#park(error));
+    } catch (error) {
+      // The lease runs out, and an engine goes on from the last checkpoint.
+      this.#settings.report(error);
+    }
+    this.#execution?.steps.interrupt();
+  }
+
+  async #execute(): Promise<void> {
+    const { id, seq } = this.#run;
+    const checkpoint = await this.#insist(() => this.#journal.read(method("checkpoint"), id, seq));
+    if (checkpoint === undefined) return;
+    const execution = (this.#execution = new Execution(this.#run, checkpoint.snapshot, this.#settings, this.#nudge));
+    const isStale = (): boolean => this.#run.status === "parked" || execution.lacksChildren;
+    for (let saves = 0; ;) {
+      this.#hasNews = false;
+      await this.#turn(execution);
+      if (this.#state === "lost") return;
+      if (execution.hasEnded) return this.#finish(execution);
+      const letGo = this.#whetherToLetGo(execution, saves);
+      if (letGo === "never" && !execution.hasProgressed && !isStale()) {
+        await this.#idle(this.#state === "holding" ? execution.nextDeadline() : Infinity);
+        continue;
+      }
+      const change = execution.change(this.#run, letGo);
+      if (!(await this.#insist(() => this.#save(change)))) return;
+      execution.markStored(change);
+      saves++;
+    }
+  }
+
+  async #turn(execution: Execution): Promise<void> {
+    let upTo = this.#settings.now();
+    let messages: Message[] = [];
+    const topics = execution.topics(this.#run);
+    if (topics.length > 0) {
+      const limit = topics.length + 1;
+      messages = await this.#insist(() => this.#journal.read(method("messages"), this.#run.id, topics, limit));
+      // A sender's clock may be ahead of this one.
+      messages = messages.map((message) => ({ ...message, at: Math.min(message.at, this.#settings.now()) }));
+      // There may be more, and they may be older than a timer that is up.
+      if (messages.length === limit) upTo = Math.min(upTo, messages.at(-1)!.at);
+    }
+    if (this.#state !== "lost") execution.turn(this.#run, messages, upTo, this.#state === "holding");
+  }
+
+  #whetherToLetGo(execution: Execution, saves: number): "never" | "if idle" | "always" {
+    if (execution.steps.isBusy) return "never";
+    if (this.#state !== "holding" || (saves >= FAIR_SHARE && this.#isEngineFull())) return "always";
+    return execution.hasStepsDue(this.#settings.now()) ? "never" : "if idle";
+  }
+
+  /** Waits for a step to end, for news of the run, or for `time`. */
+  async #idle(time: number): Promise<void> {
+    if (this.#hasNews) return;
+    const { clock } = this.#settings;
+    const timer = time === Infinity ? undefined : clock.after(time - clock.now(), this.#nudge);
+    await new Promise<void>((resolve) => (this.#wake = resolve));
+    timer?.cancel();
+  }
+
+  /** Gives whether the run is still held. */
+  async #save(change: Save): Promise<boolean> {
+    const stored =
+      (await this.#advance(change)) ?? (await this.#journal.write(save, this.#run, change, this.#settings.now()));
+    if (stored === undefined) return false;
+    const known = this.#run;
+    this.#run = stored;
+    this.observe(known);
+    return true;
+  }
+
+  /** Uses the store's quick way, if it has one and the change is no more than a checkpoint. */
+  async #advance({ checkpoint, history, taken, newChildren, pastChildren, release }: Save): Promise<Run | undefined> {
+    const run = this.#run;
+    if (!checkpoint || release || run.status !== "running" || taken.length + newChildren.length + pastChildren.size > 0)
+      return undefined;
+    const oldest = oldestWith(run, checkpoint.seq, history);
+    const news = await this.#journal.ledger.advance?.(run, checkpoint, oldest);
+    return news && { ...run, ...news, seq: checkpoint.seq, oldest };
+  }
+
+  async #finish(execution: Execution): Promise<void> {
+    const { ending, taken } = execution.ending(this.#run.id);
+    execution.steps.interrupt();
+    await this.#insist(() => this.#journal.write(finish, this.#run, ending, taken, this.#settings.now()));
+  }
+
+  async #park(cause: unknown): Promise<void> {
+    if (codeOf(cause) === "SEGNO_STORE_FAILED") throw cause;
+    const run = this.#run;
+    this.#execution?.steps.interrupt();
+    const parking = {
+      error: messageOf(cause),
+      kept: this.#execution?.steps.unstored(true) ?? [],
+      isWorthRetrying: this.#execution === undefined || codeOf(cause) === "SEGNO_SNAPSHOT_MISMATCH",
+    };
+    await this.#insist(() => this.#journal.write(park, run, parking, this.#settings.now()));
+    if (run.error !== parking.error) this.#settings.report(runParked(run.id, parking.error, { cause }));
+  }
+
+  /** Tries until the store answers, so that an outage makes no step repeat. */
+  async #insist<T>(action: () => Promise<T>): Promise<T> {
+    for (let delay = FIRST_RETRY; ; delay = Math.min(2 * delay, LAST_RETRY)) {
+      try {
+        return await action();
+      } catch (error) {
+        if (codeOf(error) !== "SEGNO_STORE_FAILED" || this.#state === "evicted" || this.#state === "lost") throw error;
+        this.#settings.report(error);
+      }
+      await new Promise<void>((resolve) => {
+        const timer = steadyClock.after(delay, resolve);
+        this.#wake = () => (timer.cancel(), resolve());
+      });
+    }
+  }
+}

@@ -1,0 +1,138 @@
+// The part of an engine that takes due runs from the store, and holds them while they have work to do.
+import { steadyClock, type Timer } from "../../shared/clock.js";
+import { type Journal, method } from "../ledger/journal.js";
+import { claim, type Lease } from "../ledger/progress.js";
+import type { Run } from "../ledger/types.js";
+import type { Settings } from "./options.js";
+import { Tenure } from "./tenure.js";
+
+/** When to look again if the runs that were due are locked by another engine's transaction. */
+const CONTENTION_DELAY = 25;
+
+export class Worker {
+  /** The flows that it runs. */
+  readonly flows: readonly string[];
+  readonly #id = crypto.randomUUID();
+  readonly #journal: Journal;
+  readonly #settings: Settings;
+  readonly #tenures = new Map<string, Tenure>();
+  #state: "new" | "open" | "closed" = "new";
+  /** The one timer for all waiting runs. */
+  #alarm: Timer | undefined;
+  #looking: Promise<void> | undefined;
+  #mustLookAgain = false;
+  #awaitingRoom: (() => void)[] = [];
+
+  constructor(journal: Journal, settings: Settings) {
+    this.#journal = journal;
+    this.#settings = settings;
+    this.flows = settings.concurrency === 0 ? [] : [...settings.flows.keys()];
+  }
+
+  /** Gives parked runs another chance, as this engine's code may be new, and starts taking runs. */
+  async open(): Promise<void> {
+    if (this.flows.length === 0) return;
+    await this.#journal.write(method("unpark"), this.flows, this.#settings.now());
+    this.#state = "open";
+    void this.look();
+  }
+
+  holds(id: string): boolean {
+    return this.#tenures.has(id);
+  }
+
+  /** Takes note of a run that was written in this process. */
+  observe(run: Run): void {
+    const tenure = this.#tenures.get(run.id);
+    if (tenure !== undefined) tenure.observe(run);
+    else if (run.owner === null && run.wakeAt !== null && this.#settings.flows.has(run.flow)) void this.look();
+  }
+
+  /** Reads what other processes have done to runs that it holds. */
+  async refresh(ids = [...this.#tenures.keys()]): Promise<void> {
+    if (ids.length === 0) return;
+    const tenures = new Map(ids.map((id) => [id, this.#tenures.get(id)]));
+    for (const run of await this.#journal.read(method("find"), { ids })) tenures.get(run.id)?.observe(run);
+  }
+
+  async renewLeases(): Promise<void> {
+    if (this.#tenures.size === 0) return;
+    const { owner, wakeAt } = this.#lease();
+    await this.#journal.write(method("renew"), [...this.#tenures.keys()], owner, wakeAt);
+  }
+
+  /** Takes the runs that are due, as far as there is room, and sets the alarm for the next. It never rejects. */
+  look(): Promise<void> {
+    this.#mustLookAgain = true;
+    return (this.#looking ??= this.#lookUntilDone());
+  }
+
+  async lookWhenThereIsRoom(): Promise<void> {
+    if (this.#isFull() && this.#state === "open") await new Promise<void>((go) => this.#awaitingRoom.push(go));
+    await this.look();
+  }
+
+  /** Steps in flight get `grace` milliseconds to end. Then every run is handed back. */
+  async close(grace: number): Promise<void> {
+    this.#state = "closed";
+    this.#announceRoom();
+    for (const tenure of this.#tenures.values()) tenure.leave();
+    const timer = steadyClock.after(grace, () => this.#tenures.forEach((tenure) => tenure.evict()));
+    await this.#looking;
+    this.#alarm?.cancel();
+    await Promise.all(Array.from(this.#tenures.values(), ({ done }) => done));
+    timer.cancel();
+  }
+
+  readonly #isFull = (): boolean => this.#tenures.size >= this.#settings.concurrency;
+
+  #lease(): Lease {
+    return { owner: this.#id, wakeAt: this.#settings.now() + this.#settings.lease };
+  }
+
+  async #lookUntilDone(): Promise<void> {
+    // Whatever else this turn has written is then found by the same look.
+    await undefined;
+    try {
+      while (this.#mustLookAgain && this.#state === "open" && !this.#isFull()) {
+        this.#mustLookAgain = false;
+        await this.#takeDueRuns();
+      }
+    } catch (error) {
+      this.#settings.report(error);
+    }
+    this.#looking = undefined;
+  }
+
+  async #takeDueRuns(): Promise<void> {
+    const { clock, concurrency } = this.#settings;
+    const held = [...this.#tenures.keys()];
+    const wakes = (await this.#journal.read(method("earliest"), this.flows, held))
+      .flatMap(({ flow, wakeAt }) => (wakeAt === null ? [] : { flow, wakeAt }))
+      .sort((a, b) => a.wakeAt - b.wakeAt);
+    this.#alarm?.cancel();
+    if (wakes[0] === undefined || this.#state !== "open") return;
+    const now = this.#settings.now();
+    const due = wakes.filter(({ wakeAt }) => wakeAt <= now).map(({ flow }) => flow);
+    if (due.length === 0) return void (this.#alarm = clock.after(wakes[0].wakeAt - clock.now(), () => this.look()));
+    const runs = await this.#journal.write(claim, due, held, concurrency - this.#tenures.size, this.#lease(), now);
+    for (const run of runs) this.#begin(run);
+    if (runs.length > 0) this.#mustLookAgain = true;
+    else this.#alarm = steadyClock.after(CONTENTION_DELAY, () => this.look());
+  }
+
+  #begin(run: Run): void {
+    const tenure = new Tenure(run, this.#journal, this.#settings, this.#isFull);
+    if (this.#state === "closed") tenure.evict();
+    this.#tenures.set(run.id, tenure);
+    void tenure.done.then(() => {
+      this.#tenures.delete(run.id);
+      this.#announceRoom();
+      void this.look();
+    });
+  }
+
+  #announceRoom(): void {
+    for (const go of this.#awaitingRoom.splice(0)) go();
+  }
+}

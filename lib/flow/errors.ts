@@ -1,0 +1,68 @@
+import { SegnoError } from "segno";
+
+const quote = JSON.stringify;
+
+/** The message of whatever was thrown, short and fit for a text column. */
+export function messageOf(error: unknown): string {
+  try {
+    const { message } = Object(error) as { message?: unknown };
+    return (typeof message === "string" && message !== "" ? message : String(error))
+      .slice(0, 2000)
+      .replaceAll("\0", "\uFFFD");
+  } catch {
+    return "a value with no description";
+  }
+}
+
+export const codeOf = (error: unknown): unknown => (error instanceof SegnoError ? error.code : undefined);
+
+/** Puts an error from `shift` in the terms of the operator that the user called. */
+export function explainMisuse(error: unknown, operator: string): unknown {
+  if (codeOf(error) === "SEGNO_NATIVE_FRAME")
+    return new SegnoError("SEGNO_NATIVE_FRAME", messageOf(error).replace(/^shift/, operator));
+  if (codeOf(error) !== "SEGNO_NO_RESET") return error;
+  return new SegnoError(
+    "SEGNO_NO_FLOW",
+    `${operator} was called outside a flow, or inside a step's function. Call it from the body of a flow, and run ` +
+      "that with engine.start(flow, input).",
+  );
+}
+
+export function waitInFlow(): SegnoError {
+  return new SegnoError(
+    "SEGNO_WAIT_IN_FLOW",
+    "A flow cannot wait for a promise, because a promise cannot be stored. Make it in a step: step(name, () => promise).",
+  );
+}
+
+export function unknownFlow(name: string): SegnoError {
+  return new SegnoError(
+    "SEGNO_UNKNOWN_FLOW",
+    `This engine has no flow ${quote(name)}. Add it to the flows of openEngine({ flows, store }).`,
+  );
+}
+
+export function noRun(id: string): SegnoError {
+  return new SegnoError("SEGNO_NO_RUN", `There is no run ${quote(id)} in this store. Check the id, or start it first.`);
+}
+
+export function idTaken(id: string, flow: string): SegnoError {
+  return new SegnoError("SEGNO_RUN_EXISTS", `The id ${quote(id)} is taken by a run of ${quote(flow)}. Choose another.`);
+}
+
+export function runCancelled(id: string, options?: { cause: unknown }): SegnoError {
+  const cleanup = options === undefined ? "" : ` Its clean-up failed: ${messageOf(options.cause)}`;
+  return new SegnoError("SEGNO_RUN_CANCELLED", `The run ${quote(id)} was cancelled.${cleanup}`, options);
+}
+
+export function runParked(id: string, reason: string, options?: { cause: unknown }): SegnoError {
+  return new SegnoError(
+    "SEGNO_RUN_PARKED",
+    `The run ${quote(id)} is parked, and goes on from its last snapshot when an engine with mended code opens. ${reason}`,
+    options,
+  );
+}
+
+export function engineClosed(): SegnoError {
+  return new SegnoError("SEGNO_ENGINE_CLOSED", "This engine is closed. Its runs are in the store: open another.");
+}

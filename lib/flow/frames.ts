@@ -1,0 +1,73 @@
+// The library's only frames that a snapshot can hold. This file's path, the names of its functions and variables, and
+// their waiting calls are part of the stored format: test/durability/fixtures holds runs that wait in each.
+import { abort, promptTag, reset, shift } from "segno";
+import { accept, closed, type Group, isOver, nextBranch, paused, requestsOf, resultOf, running } from "./branches.js";
+import { explainMisuse } from "./errors.js";
+import { type Delivery, type Outcome, type Request, retire, Suspension } from "./requests.js";
+
+const TAG = promptTag("flow");
+
+/** Runs `body` as a flow or a branch. It gives the result, or a `Suspension`. Only tail calls lead to the body. */
+export function enter<Input>(body: (input: Input) => unknown, input: Input): unknown {
+  "use cps";
+  return reset(() => body(input), TAG);
+}
+
+/** Suspends the flow, or its innermost branch, until `request` is answered. */
+export function ask<T>(request: Request): T {
+  "use cps";
+  let delivery: Delivery;
+  try {
+    delivery = shift<Delivery>((k) => new Suspension(k, [request]), TAG);
+  } catch (error) {
+    throw explainMisuse(error, request.kind === "signal" ? "waitFor" : request.kind);
+  }
+  retire(request);
+  if (delivery === "cancel") return abort(undefined, TAG);
+  if ("error" in delivery.outcome) throw delivery.outcome.error;
+  return delivery.outcome.value as T;
+}
+
+/**
+ * Runs branches by turns, each inside a prompt of its own, and asks for all that they ask for. They run on this stack,
+ * so they see the handlers and bindings around it. No branch outlives the call, however it is left.
+ */
+export function join<T>(start: Group): T {
+  "use cps";
+  // A closure shares this variable, so an escape inside one branch leaves the others' progress alone, while a search
+  // that comes back to a choice rewinds it.
+  let group = start;
+
+  function drive(): void {
+    while (!isOver(group)) {
+      const index = nextBranch(group);
+      if (index < 0) {
+        try {
+          const delivery = shift<Delivery>((k) => new Suspension(k, requestsOf(group)), TAG);
+          group = accept(group, delivery);
+        } catch (error) {
+          throw explainMisuse(error, group.kind);
+        }
+        continue;
+      }
+      const { body, k, delivery } = group.branches[index]!;
+      group = running(group, index);
+      let outcome: Outcome;
+      try {
+        outcome = { value: body ? enter(body, undefined) : k!(delivery!) };
+      } catch (error) {
+        outcome = { error };
+      }
+      group = paused(group, index, outcome);
+    }
+  }
+
+  try {
+    drive();
+  } finally {
+    group = closed(group);
+    drive();
+    if (group.isCancelled) abort(undefined, TAG);
+  }
+  return resultOf(group) as T;
+}

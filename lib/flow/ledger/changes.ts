@@ -1,0 +1,103 @@
+// The changes that commands and progress are both made of. Each takes a run that is locked.
+"use cps";
+import { type Checkpoint, ENDED, type Link, type Run, type RunStatus, type Tables } from "./types.js";
+
+export const hasEnded = (run: Run): boolean => ENDED.includes(run.status);
+
+export interface NewRun {
+  readonly id: string;
+  readonly flow: string;
+  readonly parent?: string;
+  readonly watchers?: readonly Link[];
+}
+
+/** Gives false, and changes nothing, if the id is taken. */
+export function create(
+  tables: Tables,
+  { id, flow, parent, watchers }: NewRun,
+  first: Omit<Checkpoint, "seq">,
+): boolean {
+  const isNew = tables.insert({
+    id,
+    flow,
+    status: "running",
+    nonce: crypto.randomUUID(),
+    parent: parent ?? null,
+    seq: 0,
+    oldest: 0,
+    waitingFor: first.waitingFor,
+    children: [],
+    watchers: watchers ?? [],
+    mail: 0,
+    cancelling: false,
+    owner: null,
+    fence: 0,
+    wakeAt: first.at,
+    outcome: null,
+    error: null,
+    createdAt: first.at,
+    updatedAt: first.at,
+  });
+  if (isNew) tables.addCheckpoint(id, { ...first, seq: 0 });
+  return isNew;
+}
+
+export const firstCheckpoint = (snapshot: Uint8Array, at: number): Omit<Checkpoint, "seq"> => ({
+  at,
+  event: "started",
+  waitingFor: [],
+  snapshot,
+});
+
+/** The oldest checkpoint to keep once `seq` is added. */
+export const oldestWith = (run: Run, seq: number, history: number): number => Math.max(run.oldest, seq + 1 - history);
+
+export function withCheckpoint(tables: Tables, run: Run, checkpoint: Checkpoint, history: number): Run {
+  const oldest = oldestWith(run, checkpoint.seq, history);
+  tables.addCheckpoint(run.id, checkpoint);
+  if (oldest > run.oldest) tables.dropCheckpoints(run.id, run.oldest, oldest);
+  return { ...run, seq: checkpoint.seq, oldest, waitingFor: checkpoint.waitingFor, updatedAt: checkpoint.at };
+}
+
+export function withMessage(tables: Tables, run: Run, topic: string, payload: Uint8Array, now: number): Run {
+  tables.addMessage(run.id, { seq: run.mail, topic, at: now, payload });
+  return { ...run, mail: run.mail + 1 };
+}
+
+/** A run that is held needs no waking: its engine hears of the change, or finds it before it lets go. */
+export function woken(run: Run, now: number): Run {
+  if (run.owner !== null) return run;
+  return { ...run, status: "running", wakeAt: Math.min(run.wakeAt ?? now, now), updatedAt: now };
+}
+
+export function requestCancel(tables: Tables, run: Run, now: number): void {
+  if (!hasEnded(run) && !run.cancelling) tables.update(woken({ ...run, cancelling: true }, now));
+}
+
+/** Ends the wait of `parent` for a child, and cancels the child if `parent` started it. */
+export function abandonChild(tables: Tables, parent: Run, { id, topic }: Link, now: number): void {
+  const child = id === parent.id ? undefined : tables.lock(id);
+  for (const { seq } of tables.messages(parent.id, [topic], 1)) tables.dropMessage(parent.id, seq);
+  if (child === undefined || hasEnded(child)) return;
+  const unwatched = { ...child, watchers: child.watchers.filter((watcher) => watcher.topic !== topic) };
+  tables.update(child.parent === parent.id ? woken({ ...unwatched, cancelling: true }, now) : unwatched);
+}
+
+export interface Ending {
+  readonly status: RunStatus;
+  readonly outcome: Uint8Array;
+  readonly error: string | null;
+}
+
+/** Ends a run, and posts its outcome to the runs that wait for it. */
+export function end(tables: Tables, run: Run, ending: Ending, now: number): void {
+  for (const link of run.children) abandonChild(tables, run, link, now);
+  for (const { id, topic } of run.watchers) {
+    const watcher = tables.lock(id);
+    if (watcher === undefined) continue;
+    const told = withMessage(tables, watcher, topic, ending.outcome, now);
+    tables.update(told.status === "waiting" ? woken(told, now) : told);
+  }
+  const idle = { waitingFor: [], children: [], watchers: [], owner: null, wakeAt: null, cancelling: false };
+  tables.update({ ...run, ...ending, ...idle, fence: run.fence + 1, updatedAt: now });
+}

@@ -1,0 +1,104 @@
+// What users ask of runs. Each function is the body of one transaction.
+"use cps";
+import { SegnoError } from "segno";
+import { idTaken, noRun, runCancelled } from "../errors.js";
+import { encode } from "../values.js";
+import {
+  abandonChild,
+  create,
+  end,
+  firstCheckpoint,
+  hasEnded,
+  type NewRun,
+  requestCancel,
+  withCheckpoint,
+  withMessage,
+  woken,
+} from "./changes.js";
+import { type Checkpoint, type HistoryEntry, type Run, signalTopic, type Tables } from "./types.js";
+
+export function existing(run: Run | undefined, id: string): Run {
+  if (run === undefined) throw noRun(id);
+  return run;
+}
+
+function checkpointOf(tables: Tables, run: Run, seq: number): Checkpoint {
+  const checkpoint = tables.checkpoint(run.id, seq);
+  if (checkpoint !== undefined) return checkpoint;
+  throw new SegnoError(
+    "SEGNO_NO_CHECKPOINT",
+    `The run "${run.id}" has no checkpoint ${seq}. Choose one from ${run.oldest} to ${run.seq}; the engine's option ` +
+      "history says how many are kept.",
+  );
+}
+
+export function start(tables: Tables, run: NewRun, snapshot: Uint8Array, now: number): void {
+  while (!create(tables, run, firstCheckpoint(snapshot, now))) {
+    const other = tables.get(run.id);
+    if (other?.flow === run.flow) return;
+    if (other !== undefined) throw idTaken(run.id, other.flow);
+  }
+}
+
+export function signal(tables: Tables, id: string, name: string, payload: Uint8Array, now: number): void {
+  const run = existing(tables.lock(id), id);
+  if (hasEnded(run)) {
+    throw new SegnoError(
+      "SEGNO_RUN_ENDED",
+      `The run "${id}" has ended (${run.status}), so the signal "${name}" was not sent. Rewind it, or start another.`,
+    );
+  }
+  const told = withMessage(tables, run, signalTopic(name), payload, now);
+  const isAwaited =
+    run.status === "waiting" && run.waitingFor.some((wait) => wait.kind === "signal" && wait.name === name);
+  tables.update(isAwaited ? woken(told, now) : told);
+}
+
+/** Gives false if the run had ended. */
+export function cancel(tables: Tables, id: string, force: boolean, now: number): boolean {
+  const run = existing(tables.lock(id), id);
+  if (hasEnded(run)) return false;
+  if (force) end(tables, run, { status: "cancelled", outcome: encode({ error: runCancelled(id) }), error: null }, now);
+  else requestCancel(tables, run, now);
+  return true;
+}
+
+/** The old snapshot becomes a new checkpoint, so the history still shows what was undone. */
+export function rewind(tables: Tables, id: string, seq: number, history: number, now: number): void {
+  const run = existing(tables.lock(id), id);
+  const checkpoint = { ...checkpointOf(tables, run, seq), seq: run.seq + 1, at: now, event: `rewound to ${seq}` };
+  for (const link of run.children) abandonChild(tables, run, link, now);
+  const fresh = { nonce: crypto.randomUUID(), children: [], cancelling: false, outcome: null, error: null };
+  const taken = { ...withCheckpoint(tables, run, checkpoint, history), ...fresh, owner: null, fence: run.fence + 1 };
+  tables.update(woken(taken, now));
+}
+
+export function fork(tables: Tables, id: string, seq: number | undefined, newId: string, now: number): void {
+  const run = existing(tables.lock(id), id);
+  const checkpoint = checkpointOf(tables, run, seq ?? run.seq);
+  const first = { ...checkpoint, at: now, event: `forked from ${checkpoint.seq} of "${id}"` };
+  if (!create(tables, { id: newId, flow: run.flow }, first)) throw idTaken(newId, tables.get(newId)?.flow ?? run.flow);
+}
+
+export function remove(tables: Tables, id: string): void {
+  const run = existing(tables.lock(id), id);
+  if (!hasEnded(run))
+    throw new SegnoError("SEGNO_RUN_ACTIVE", `The run "${id}" is ${run.status}. Cancel it before you remove it.`);
+  tables.remove(id);
+}
+
+export function historyOf(tables: Tables, id: string): HistoryEntry[] {
+  const entries = tables.history(id);
+  if (entries.length === 0) throw noRun(id);
+  return entries;
+}
+
+/** The snapshot of a checkpoint, or of the latest. */
+export function snapshotOf(tables: Tables, id: string, seq: number | undefined): Uint8Array {
+  const run = existing(tables.get(id), id);
+  if (seq !== undefined) return checkpointOf(tables, run, seq).snapshot;
+  // Nothing is locked, so a busy run with a short history may have moved on.
+  const latest = tables.checkpoint(id, run.seq);
+  if (latest === undefined && tables.get(id)?.seq !== run.seq) return snapshotOf(tables, id, seq);
+  return (latest ?? checkpointOf(tables, run, run.seq)).snapshot;
+}

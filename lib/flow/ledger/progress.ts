@@ -1,0 +1,178 @@
+// What an engine writes as it runs flows. Each exported function is the body of one transaction. Those that take `held`
+// write nothing unless the run is still held under that fence, and may be sent again if their answer was lost.
+"use cps";
+import { SegnoError } from "segno";
+import { idTaken } from "../errors.js";
+import { encode } from "../values.js";
+import {
+  abandonChild,
+  create,
+  end,
+  type Ending,
+  firstCheckpoint,
+  hasEnded,
+  withCheckpoint,
+  withMessage,
+  woken,
+} from "./changes.js";
+import type { Checkpoint, Link, Run, Tables, Wait } from "./types.js";
+
+export interface Lease {
+  readonly owner: string;
+  readonly wakeAt: number;
+}
+
+/** Takes up to `limit` due runs, from the first of `flows` on. */
+export function claim(
+  tables: Tables,
+  flows: readonly string[],
+  except: readonly string[],
+  limit: number,
+  lease: Lease,
+  now: number,
+): Run[] {
+  const claimed: Run[] = [];
+  for (const flow of flows) {
+    if (claimed.length === limit) break;
+    for (const run of tables.due(flow, now, except, limit - claimed.length)) {
+      // A parked run stays so until its snapshot has loaded.
+      claimed.push({ ...run, ...lease, status: run.status === "parked" ? "parked" : "running", fence: run.fence + 1 });
+      tables.update(claimed.at(-1)!);
+    }
+  }
+  return claimed;
+}
+
+function lockHeld(tables: Tables, held: Run): Run | undefined {
+  const run = tables.lock(held.id);
+  return run?.fence === held.fence && run.owner === held.owner ? run : undefined;
+}
+
+export interface Child extends Link {
+  readonly flow: string;
+  readonly start: Uint8Array;
+}
+
+/** The outcome of a step that no checkpoint has taken in. */
+export interface Kept {
+  readonly topic: string;
+  readonly payload: Uint8Array;
+}
+
+/** How a run is let go, once it has nothing to do but wait. */
+export interface Release {
+  /** What would wake it: a time, a message under one of the topics, or a cancellation. */
+  readonly wakeAt: number | null;
+  readonly topics: readonly string[];
+  readonly isCancellable: boolean;
+  /** Let go even if one of those has come. */
+  readonly always: boolean;
+  readonly kept: readonly Kept[];
+}
+
+export interface Save {
+  readonly checkpoint: Checkpoint | undefined;
+  readonly history: number;
+  readonly waitingFor: readonly Wait[];
+  /** The messages that the checkpoint has taken in. */
+  readonly taken: readonly number[];
+  readonly newChildren: readonly Child[];
+  /** The topics of the children that it no longer waits for. */
+  readonly pastChildren: ReadonlySet<string>;
+  readonly release: Release | undefined;
+}
+
+/** Starts a child, or joins the run that has its id. If no outcome will be posted later, it is posted now. */
+function withChild(tables: Tables, parent: Run, { id, topic, flow, start }: Child, now: number): Run {
+  const watcher = { id: parent.id, topic };
+  while (!create(tables, { id, flow, parent: parent.id, watchers: [watcher] }, firstCheckpoint(start, now))) {
+    const other = tables.lock(id);
+    if (other === undefined) continue;
+    if (id === parent.id) {
+      const error = new SegnoError("SEGNO_RUN_EXISTS", `The run "${id}" cannot be its own child. Choose another id.`);
+      return withMessage(tables, parent, topic, encode({ error }), now);
+    }
+    if (other.flow !== flow) return withMessage(tables, parent, topic, encode({ error: idTaken(id, other.flow) }), now);
+    if (hasEnded(other)) return withMessage(tables, parent, topic, other.outcome!, now);
+    tables.update({ ...other, watchers: [...other.watchers, watcher] });
+    break;
+  }
+  return parent;
+}
+
+function withChildren(tables: Tables, run: Run, { newChildren, pastChildren }: Save, now: number): Run {
+  const children: Link[] = [];
+  for (const link of run.children) {
+    if (pastChildren.has(link.topic)) abandonChild(tables, run, link, now);
+    else children.push(link);
+  }
+  const known = new Set(children.map(({ topic }) => topic));
+  for (const child of newChildren) {
+    if (known.has(child.topic)) continue;
+    run = withChild(tables, run, child, now);
+    children.push({ id: child.id, topic: child.topic });
+  }
+  return { ...run, children };
+}
+
+function withKept(tables: Tables, run: Run, kept: readonly Kept[], now: number): Run {
+  return kept.reduce((told, { topic, payload }) => withMessage(tables, told, topic, payload, now), run);
+}
+
+/** The run is locked, so whatever is sent to it is either seen here, or finds it let go and wakes it. */
+function released(tables: Tables, run: Run, release: Release, now: number): Run {
+  const { wakeAt, topics } = release;
+  const isReady =
+    (wakeAt !== null && wakeAt <= now) ||
+    (run.cancelling && release.isCancellable) ||
+    (run.mail > 0 && topics.length > 0 && tables.messages(run.id, topics, 1).length > 0);
+  if (isReady && !release.always) return run;
+  const waiting: Run = { ...withKept(tables, run, release.kept, now), status: "waiting", owner: null, wakeAt };
+  return isReady ? woken({ ...waiting, wakeAt: null }, now) : waiting;
+}
+
+/** Gives the run if it is still held afterwards. */
+export function save(tables: Tables, held: Run, change: Save, now: number): Run | undefined {
+  const { checkpoint, release } = change;
+  let run = lockHeld(tables, held);
+  if (run === undefined) return undefined;
+  if (checkpoint !== undefined && checkpoint.seq > run.seq)
+    run = withCheckpoint(tables, run, checkpoint, change.history);
+  for (const seq of change.taken) tables.dropMessage(run.id, seq);
+  run = withChildren(tables, { ...run, status: "running", error: null, waitingFor: change.waitingFor }, change, now);
+  if (release !== undefined) run = released(tables, run, release, now);
+  tables.update(run);
+  return run.owner === null ? undefined : run;
+}
+
+export function finish(tables: Tables, held: Run, ending: Ending, taken: readonly number[], now: number): void {
+  const run = lockHeld(tables, held);
+  if (run === undefined) return;
+  for (const seq of taken) tables.dropMessage(run.id, seq);
+  end(tables, run, ending, now);
+}
+
+const [SOONEST_RETRY, LATEST_RETRY] = [5000, 3_600_000];
+
+export interface Parking {
+  readonly error: string;
+  readonly kept: readonly Kept[];
+  /** Whether another engine, with other code, might do better. If so the run is offered again, less and less often. */
+  readonly isWorthRetrying: boolean;
+}
+
+export function park(tables: Tables, held: Run, { error, kept, isWorthRetrying }: Parking, now: number): void {
+  const run = lockHeld(tables, held);
+  if (run === undefined) return;
+  const since = run.status === "parked" ? run.updatedAt : now;
+  const retryAt = isWorthRetrying ? now + Math.min(Math.max(now - since, SOONEST_RETRY), LATEST_RETRY) : null;
+  const wakeAt = run.cancelling && !held.cancelling ? now : retryAt;
+  tables.update({
+    ...withKept(tables, run, kept, now),
+    status: "parked",
+    error,
+    owner: null,
+    wakeAt,
+    updatedAt: since,
+  });
+}

@@ -1,0 +1,52 @@
+export const COMPONENT = "flow";
+
+export interface ColumnTypes {
+  /** A column that numbers rows as they are inserted, and is the primary key. */
+  readonly ordinal: string;
+  readonly bytes: string;
+}
+
+/** One script for each version. A script that was released never changes: add another. */
+export const schemaFor = ({ ordinal, bytes }: ColumnTypes): string[] => [
+  `CREATE TABLE segno_runs (
+     ordinal ${ordinal},
+     id text NOT NULL UNIQUE,
+     flow text NOT NULL,
+     status text NOT NULL,
+     nonce text NOT NULL,
+     parent text,
+     seq bigint NOT NULL,
+     oldest bigint NOT NULL,
+     waiting_for text NOT NULL,
+     children text NOT NULL,
+     watchers text NOT NULL,
+     mail bigint NOT NULL,
+     cancelling smallint NOT NULL,
+     owner text,
+     fence bigint NOT NULL,
+     wake_at bigint,
+     outcome ${bytes},
+     error text,
+     created_at bigint NOT NULL,
+     updated_at bigint NOT NULL
+   );
+   CREATE INDEX segno_runs_due ON segno_runs (flow, wake_at) WHERE wake_at IS NOT NULL;
+   CREATE INDEX segno_runs_status ON segno_runs (status, ordinal);
+   CREATE TABLE segno_checkpoints (
+     run text NOT NULL,
+     seq bigint NOT NULL,
+     at bigint NOT NULL,
+     event text NOT NULL,
+     waiting_for text NOT NULL,
+     snapshot ${bytes} NOT NULL,
+     PRIMARY KEY (run, seq)
+   );
+   CREATE TABLE segno_messages (
+     run text NOT NULL,
+     seq bigint NOT NULL,
+     topic text NOT NULL,
+     at bigint NOT NULL,
+     payload ${bytes} NOT NULL,
+     PRIMARY KEY (run, seq)
+   );`,
+];

@@ -1,0 +1,179 @@
+// The tables in SQL that SQLite and PostgreSQL both take.
+"use cps";
+import type { Checkpoint, Filter, HistoryEntry, Message, Run, Tables } from "./types.js";
+
+export type Value = string | number | Uint8Array | null;
+
+/** What the two differ in. Parameters are written `$1`. */
+export interface Dialect {
+  /** The end of a SELECT that locks its rows, and of one that passes over locked rows. */
+  readonly locking: string;
+  readonly skipping: string;
+  /** A table with the column `value`, from a parameter that holds a JSON array of text. */
+  items(parameter: string): string;
+  rows<Row>(sql: string, ...values: Value[]): Row[];
+  /** A statement that gives no rows. */
+  run(sql: string, ...values: Value[]): void;
+  /** Hears of each run that is written, in the same transaction. */
+  written?(run: Run): void;
+}
+
+const FIELDS = (
+  "id flow status nonce parent seq oldest waitingFor children watchers mail cancelling owner fence wakeAt outcome " +
+  "error createdAt updatedAt"
+).split(" ") as (keyof Run)[];
+
+const columnOf = (field: string): string => field.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);
+
+const RUN = FIELDS.map((field) => `${columnOf(field)} AS "${field}"`).join(", ");
+const RUN_WITHOUT_OUTCOME = RUN.replace("outcome AS", "NULL AS");
+const INSERT = `INSERT INTO segno_runs (${FIELDS.map(columnOf).join(", ")})
+  VALUES (${FIELDS.map((_, i) => `$${i + 1}`).join(", ")}) ON CONFLICT (id) DO NOTHING RETURNING id`;
+const ASSIGNMENTS = FIELDS.map((field, i) => `${columnOf(field)} = $${i + 1}`).slice(1);
+const UPDATE = `UPDATE segno_runs SET ${ASSIGNMENTS.join(", ")} WHERE id = $1`;
+
+/** Lists are stored as JSON, and booleans as numbers. */
+type Stored<T> = {
+  [K in keyof T]: T[K] extends boolean ? number : T[K] extends readonly unknown[] ? string : T[K];
+};
+
+function valuesOf(run: Run): Value[] {
+  "use native";
+  return FIELDS.map((field) => {
+    const value = run[field];
+    return Array.isArray(value) ? JSON.stringify(value) : typeof value === "boolean" ? Number(value) : (value as Value);
+  });
+}
+
+function runOf(row: Stored<Run>): Run {
+  const [waitingFor, children, watchers] = [row.waitingFor, row.children, row.watchers].map((text) => JSON.parse(text));
+  return { ...row, waitingFor, children, watchers, cancelling: row.cancelling === 1 };
+}
+
+const json = JSON.stringify;
+
+export function sqlTables({ locking, skipping, items, rows, run: execute, written }: Dialect): Tables {
+  const among = (parameter: string): string => `(SELECT value FROM ${items(parameter)})`;
+  const runs = (sql: string, ...values: Value[]): Run[] => rows<Stored<Run>>(sql, ...values).map(runOf);
+  return {
+    get: (id) => runs(`SELECT ${RUN} FROM segno_runs WHERE id = $1`, id)[0],
+    lock: (id) => runs(`SELECT ${RUN} FROM segno_runs WHERE id = $1 ${locking}`, id)[0],
+
+    find({ ids, statuses, flow, after, limit }: Filter) {
+      const values: Value[] = [];
+      const parameter = (value: Value): string => `$${values.push(value)}`;
+      const conditions = [
+        ids && `id IN ${among(parameter(json(ids)))}`,
+        statuses && `status IN (${statuses.map(parameter).join(", ")})`,
+        flow && `flow = ${parameter(flow)}`,
+        after && `ordinal > (SELECT ordinal FROM segno_runs WHERE id = ${parameter(after)})`,
+      ];
+      const where = conditions.filter(Boolean).join(" AND ") || "TRUE";
+      const most = limit === undefined ? "" : `LIMIT ${parameter(limit)}`;
+      return runs(`SELECT ${RUN_WITHOUT_OUTCOME} FROM segno_runs WHERE ${where} ORDER BY ordinal ${most}`, ...values);
+    },
+
+    insert(run) {
+      const isNew = rows(INSERT, ...valuesOf(run)).length > 0;
+      if (isNew) written?.(run);
+      return isNew;
+    },
+
+    update(run) {
+      execute(UPDATE, ...valuesOf(run));
+      written?.(run);
+    },
+
+    remove(id) {
+      execute("DELETE FROM segno_messages WHERE run = $1", id);
+      execute("DELETE FROM segno_checkpoints WHERE run = $1", id);
+      execute("DELETE FROM segno_runs WHERE id = $1", id);
+    },
+
+    earliest: (flows, except) =>
+      rows(
+        `SELECT flows.value AS flow, (
+           SELECT wake_at FROM segno_runs WHERE flow = flows.value AND wake_at IS NOT NULL AND id NOT IN ${among("$2")}
+           ORDER BY wake_at LIMIT 1
+         ) AS "wakeAt" FROM ${among("$1")} AS flows`,
+        json(flows),
+        json(except),
+      ),
+
+    due: (flow, now, except, limit) =>
+      runs(
+        `SELECT ${RUN} FROM segno_runs WHERE flow = $1 AND wake_at <= $2 AND id NOT IN ${among("$3")}
+         ORDER BY wake_at LIMIT $4 ${skipping}`,
+        flow,
+        now,
+        json(except),
+        limit,
+      ),
+
+    renew: (ids, owner, wakeAt) =>
+      execute(
+        `UPDATE segno_runs SET wake_at = $3
+         WHERE id IN (SELECT id FROM segno_runs WHERE id IN ${among("$1")} AND owner = $2 ${skipping})`,
+        json(ids),
+        owner,
+        wakeAt,
+      ),
+
+    unpark: (flows, now) =>
+      execute(
+        `UPDATE segno_runs SET status = 'running', error = NULL, owner = NULL, fence = fence + 1, wake_at = $2
+         WHERE status = 'parked' AND flow IN ${among("$1")}`,
+        json(flows),
+        now,
+      ),
+
+    checkpoint: (id, seq) =>
+      rows<Stored<Checkpoint>>(
+        `SELECT seq, at, event, waiting_for AS "waitingFor", snapshot FROM segno_checkpoints WHERE run = $1 AND seq = $2`,
+        id,
+        seq,
+      ).map((row) => ({ ...row, waitingFor: JSON.parse(row.waitingFor) }))[0],
+
+    history: (id) =>
+      rows<Stored<HistoryEntry>>(
+        `SELECT seq, at, event, waiting_for AS "waitingFor", length(snapshot) AS bytes FROM segno_checkpoints
+         WHERE run = $1 ORDER BY seq`,
+        id,
+      ).map((row) => ({ ...row, waitingFor: JSON.parse(row.waitingFor) })),
+
+    addCheckpoint: (id, { seq, at, event, waitingFor, snapshot }) =>
+      execute(
+        "INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot) VALUES ($1, $2, $3, $4, $5, $6)",
+        id,
+        seq,
+        at,
+        event,
+        json(waitingFor),
+        snapshot,
+      ),
+
+    dropCheckpoints: (id, from, to) =>
+      execute("DELETE FROM segno_checkpoints WHERE run = $1 AND seq >= $2 AND seq < $3", id, from, to),
+
+    messages: (id, topics, limit) =>
+      rows<Message>(
+        `SELECT seq, topic, at, payload FROM segno_messages WHERE run = $1 AND topic IN ${among("$2")}
+         ORDER BY seq LIMIT $3`,
+        id,
+        json(topics),
+        limit,
+      ),
+
+    addMessage: (id, { seq, topic, at, payload }) =>
+      execute(
+        "INSERT INTO segno_messages (run, seq, topic, at, payload) VALUES ($1, $2, $3, $4, $5)",
+        id,
+        seq,
+        topic,
+        at,
+        payload,
+      ),
+
+    dropMessage: (id, seq) => execute("DELETE FROM segno_messages WHERE run = $1 AND seq = $2", id, seq),
+  };
+}

@@ -1,0 +1,122 @@
+import { Heap, type HeapEntry } from "../../shared/heap.js";
+import { nextTurn } from "../../shared/turns.js";
+import type { MemoryDatabase } from "../database.js";
+import { COMPONENT } from "../ledger/schema.js";
+import type { Checkpoint, Ledger, Message, Run, Tables } from "../ledger/types.js";
+
+interface Slot {
+  run: Run;
+  readonly ordinal: number;
+  readonly checkpoints: Map<number, Checkpoint>;
+  readonly messages: Map<number, Message>;
+  alarm?: HeapEntry<Slot>;
+}
+
+function firstOf<T>(items: Iterable<T>, isWanted: (item: T) => boolean, limit: number): T[] {
+  const found: T[] = [];
+  for (const item of items) if (isWanted(item) && found.push(item) === limit) break;
+  return found;
+}
+
+function memoryTables(): Tables {
+  const slots = new Map<string, Slot>();
+  const alarms = new Map<string, Heap<Slot>>();
+  const slotOf = (id: string): Slot => slots.get(id)!;
+  let ordinals = 0;
+
+  function alarmsOf(flow: string): Heap<Slot> {
+    if (!alarms.has(flow)) alarms.set(flow, new Heap());
+    return alarms.get(flow)!;
+  }
+
+  function update(run: Run): void {
+    const [slot, heap] = [slotOf(run.id), alarmsOf(run.flow)];
+    slot.run = run;
+    if (slot.alarm?.priority === run.wakeAt) return;
+    if (slot.alarm !== undefined) heap.remove(slot.alarm);
+    slot.alarm = run.wakeAt === null ? undefined : heap.push(run.wakeAt, slot);
+  }
+
+  function due(flow: string, now: number, except: readonly string[], limit: number): Run[] {
+    const [heap, excepted] = [alarmsOf(flow), new Set(except)];
+    const passed: Slot[] = [];
+    const found: Run[] = [];
+    while (found.length < limit && heap.size > 0 && heap.peek()!.priority <= now) {
+      const slot = heap.pop()!.value;
+      passed.push(slot);
+      if (!excepted.has(slot.run.id)) found.push(slot.run);
+    }
+    for (const slot of passed) slot.alarm = heap.push(slot.run.wakeAt!, slot);
+    return found;
+  }
+
+  const get = (id: string): Run | undefined => slots.get(id)?.run;
+
+  return {
+    get,
+    lock: get,
+    update,
+    due,
+
+    find({ ids, statuses, flow, after, limit = Infinity }) {
+      const start = after === undefined ? 0 : (slots.get(after)?.ordinal ?? Infinity);
+      const isWanted = ({ run, ordinal }: Slot): boolean =>
+        ordinal > start && (statuses?.includes(run.status) ?? true) && (flow ?? run.flow) === run.flow;
+      return firstOf(ids?.flatMap((id) => slots.get(id) ?? []) ?? slots.values(), isWanted, limit).map(
+        ({ run }) => run,
+      );
+    },
+
+    insert(run) {
+      if (slots.has(run.id)) return false;
+      slots.set(run.id, { run, ordinal: ++ordinals, checkpoints: new Map(), messages: new Map() });
+      update(run);
+      return true;
+    },
+
+    remove: (id) => void slots.delete(id),
+
+    earliest: (flows, except) =>
+      flows.map((flow) => ({ flow, wakeAt: due(flow, Infinity, except, 1)[0]?.wakeAt ?? null })),
+
+    renew(ids, owner, wakeAt) {
+      for (const run of ids.map(get)) if (run?.owner === owner) update({ ...run, wakeAt });
+    },
+
+    unpark(flows, now) {
+      for (const { run } of slots.values()) {
+        if (run.status === "parked" && flows.includes(run.flow))
+          update({ ...run, status: "running", error: null, owner: null, fence: run.fence + 1, wakeAt: now });
+      }
+    },
+
+    checkpoint: (id, seq) => slots.get(id)?.checkpoints.get(seq),
+
+    history: (id) =>
+      Array.from(slots.get(id)?.checkpoints.values() ?? [], ({ snapshot, ...entry }) => ({
+        ...structuredClone(entry),
+        bytes: snapshot.length,
+      })),
+
+    addCheckpoint: (id, checkpoint) => void slotOf(id).checkpoints.set(checkpoint.seq, checkpoint),
+
+    dropCheckpoints(id, from, to) {
+      for (let seq = from; seq < to; seq++) slotOf(id).checkpoints.delete(seq);
+    },
+
+    messages(id, topics, limit) {
+      const wanted = new Set(topics);
+      return firstOf(slots.get(id)?.messages.values() ?? [], ({ topic }) => wanted.has(topic), limit);
+    },
+
+    addMessage: (id, message) => void slotOf(id).messages.set(message.seq, message),
+    dropMessage: (id, seq) => void slotOf(id).messages.delete(seq),
+  };
+}
+
+export async function memoryLedger(database: MemoryDatabase): Promise<Ledger> {
+  const tables = database.state(COMPONENT, memoryTables);
+  // Without a turn of the event loop, a flow that never waits for long would starve timers and I/O.
+  const inTurn = <T>(body: (tables: Tables) => T): Promise<T> => new Promise<void>(nextTurn).then(() => body(tables));
+  return { read: inTurn, write: inTurn, attend: async () => {}, close: async () => {} };
+}

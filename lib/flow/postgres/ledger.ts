@@ -1,0 +1,66 @@
+import { runAsync, wait } from "segno";
+import type { PostgresDatabase, Queries } from "../database.js";
+import { COMPONENT, schemaFor } from "../ledger/schema.js";
+import { sqlTables, type Value } from "../ledger/sql.js";
+import type { Ledger, Tables } from "../ledger/types.js";
+import { ENQUEUE, openQueue, taskOf } from "./queue.js";
+
+const CHANNEL = "segno_runs";
+
+/** A step's whole save, in one round trip. It changes no indexed column of the run, so the row is updated in place. */
+const ADVANCE = `
+  WITH held AS (
+    UPDATE segno_runs SET seq = $3, oldest = $9, waiting_for = $6, updated_at = $4
+    WHERE id = $1 AND fence = $2 AND seq = $3::bigint - 1 AND owner = $10 RETURNING cancelling, mail
+  ), added AS (
+    INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot) SELECT $1, $3, $4, $5, $6, $7 FROM held
+  ), dropped AS (
+    DELETE FROM segno_checkpoints WHERE run = $1 AND seq >= $8 AND seq < $9 AND EXISTS (SELECT FROM held)
+  )
+  SELECT cancelling = 1 AS cancelling, mail FROM held`;
+
+function tablesOn({ query }: Queries): Tables {
+  "use cps";
+  const rows = <Row>(sql: string, ...values: Value[]): Row[] => wait(query<Row>(sql, ...values));
+  return sqlTables({
+    locking: "FOR UPDATE",
+    skipping: "FOR UPDATE SKIP LOCKED",
+    items: (parameter) => `unnest(ARRAY(SELECT json_array_elements_text(${parameter}::json))) AS value`,
+    rows,
+    run: rows,
+    written({ id, flow, status, owner, wakeAt, cancelling, mail, fence }) {
+      if (owner === null && wakeAt !== null) rows(ENQUEUE, taskOf(flow), id, status === "running" ? null : wakeAt);
+      // Those who await its result, and an engine that holds it or did, may need to know.
+      const isNews =
+        owner === null ? status !== "waiting" && (status !== "running" || fence > 0) : cancelling || mail > 0;
+      if (isNews) rows("SELECT pg_notify($1, $2)", CHANNEL, id);
+    },
+  });
+}
+
+export async function postgresLedger(database: PostgresDatabase): Promise<Ledger> {
+  const types = { ordinal: "bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY", bytes: "bytea" };
+  await database.migrate(COMPONENT, schemaFor(types));
+  const queue = await openQueue(database.url);
+  const tables = tablesOn(database);
+  let stopListening: (() => void) | undefined;
+  return {
+    read: async <T>(body: (tables: Tables) => T): Promise<T> => runAsync(body, tables),
+    write: <T>(body: (tables: Tables) => T) => database.transaction<T>((queries) => runAsync(body, tablesOn(queries))),
+
+    async advance(run, { seq, at, event, waitingFor, snapshot }, oldest) {
+      const values = [run.id, run.fence, seq, at, event, JSON.stringify(waitingFor), snapshot, run.oldest, oldest];
+      return (await database.query<{ cancelling: boolean; mail: number }>(ADVANCE, ...values, run.owner))[0];
+    },
+
+    async attend(flows, observer) {
+      stopListening = await database.listen(CHANNEL, observer.changed, () => observer.changed());
+      if (flows.length > 0) queue.serve(flows, observer.due);
+    },
+
+    async close() {
+      stopListening?.();
+      await queue.close();
+    },
+  };
+}

@@ -1,0 +1,151 @@
+// What a suspended flow asks of the engine, and what it gets back. Requests are stored in snapshots, as they are here.
+import { boundFn } from "segno";
+import { badArgument, expectCount, expectDuration, expectFunction, expectName, expectOptions } from "./checks.js";
+import { expectFlow, type Flow } from "./flow.js";
+import { encode } from "./values.js";
+
+/** What a step's function is told. */
+export interface StepContext {
+  /** The same for every attempt at this step, also after a crash, and for no other step. Give it to the service that you call. */
+  readonly idempotencyKey: string;
+  /** 1 at first. A repeat after a crash has the number of the attempt that was cut off. */
+  readonly attempt: number;
+  /** Aborts when the result is no longer wanted: at the timeout, a cancellation, a lost race or a shutdown. */
+  readonly signal: AbortSignal;
+  readonly runId: string;
+}
+
+export interface RetryPolicy {
+  /** How many times to try in all. The default is 3, and `Infinity` is allowed. */
+  readonly attempts?: number;
+  /** The wait after the first failure. The default is 100. */
+  readonly delay?: number;
+  /** What each further wait is multiplied by. The default is 2. */
+  readonly factor?: number;
+  /** The longest wait. The default is an hour, or `delay` if that is longer. */
+  readonly maxDelay?: number;
+  /** Whether an error is worth another attempt. By default all are. */
+  readonly when?: (error: unknown) => boolean;
+}
+
+export interface StepOptions {
+  /** How many times to try again after a failure, or a policy. By default a failure is final. */
+  readonly retry?: number | RetryPolicy;
+  /** Fails an attempt that takes longer, with `SEGNO_STEP_TIMEOUT`. */
+  readonly timeout?: number;
+}
+
+interface Progress {
+  /** Its place among the run's requests, from when the engine takes it up until it is answered or given up. */
+  n?: number;
+  /** When a sleep ends, a wait for a signal times out, or a step is tried again. */
+  until?: number;
+}
+
+export interface StepRequest extends Progress, Pick<StepOptions, "timeout"> {
+  readonly kind: "step";
+  readonly name: string;
+  readonly fn: (context: StepContext) => unknown;
+  readonly retry?: RetryPolicy;
+  failures?: number;
+  /** The message of the last failure. */
+  error?: string;
+}
+
+interface SleepRequest extends Progress {
+  readonly kind: "sleep";
+  readonly ms?: number;
+  readonly date?: number;
+}
+
+interface SignalRequest extends Progress {
+  readonly kind: "signal";
+  readonly name: string;
+  readonly ms?: number;
+}
+
+export interface ChildRequest extends Progress {
+  readonly kind: "child";
+  /** The flow's. */
+  readonly name: string;
+  /** The child's first snapshot. */
+  readonly start: Uint8Array;
+  readonly id?: string;
+}
+
+export type Request = StepRequest | SleepRequest | SignalRequest | ChildRequest;
+
+export type Outcome = { readonly value: unknown } | { readonly error: unknown };
+
+/** What a flow, or a branch of one, is resumed with. */
+export type Delivery = { readonly request: Request; readonly outcome: Outcome } | "cancel";
+
+export type Resume = (delivery: Delivery) => unknown;
+
+/** What a flow or a branch gives, in place of its result, when it has to wait. */
+export class Suspension {
+  readonly k: Resume;
+  readonly requests: readonly Request[];
+
+  constructor(k: Resume, requests: readonly Request[]) {
+    this.k = k;
+    this.requests = requests;
+  }
+}
+
+/** Makes a request as new. A continuation that is resumed twice may hold it, and then asks again. */
+export function retire(request: Request): void {
+  for (const key of ["n", "until", "failures", "error"]) Reflect.deleteProperty(request, key);
+}
+
+function policyOf(retry: number | RetryPolicy): RetryPolicy {
+  if (typeof retry === "number") {
+    if (retry !== Infinity) expectCount("step", "retry", retry, 0);
+    return { attempts: retry + 1 };
+  }
+  expectOptions("step's retry", retry, ["attempts", "delay", "factor", "maxDelay", "when"]);
+  const { attempts = 1, delay = 0, factor = 1, maxDelay = 0, when } = retry;
+  if (attempts !== Infinity) expectCount("step", "retry.attempts", attempts);
+  expectDuration("step", "retry.delay", delay);
+  expectDuration("step", "retry.maxDelay", maxDelay);
+  if (!Number.isFinite(factor) || factor < 1) throw badArgument("step", "retry.factor to be 1 or more", factor);
+  if (when !== undefined) expectFunction("step", "retry.when", when);
+  return { ...retry };
+}
+
+export function stepRequest(name: string, fn: StepRequest["fn"], options: StepOptions): StepRequest {
+  expectName("step", "the name", name);
+  expectFunction("step", "the second argument", fn);
+  expectOptions("step", options, ["retry", "timeout"]);
+  const { retry, timeout } = options;
+  if (timeout !== undefined) expectDuration("step", "timeout", timeout);
+  return {
+    kind: "step",
+    name,
+    fn: boundFn(fn),
+    ...(retry !== undefined && { retry: policyOf(retry) }),
+    ...(timeout !== undefined && { timeout }),
+  };
+}
+
+export function sleepRequest(time: number | Date): SleepRequest {
+  if (time instanceof Date && !Number.isNaN(time.getTime())) return { kind: "sleep", date: time.getTime() };
+  if (typeof time === "number" && !Number.isNaN(time)) return { kind: "sleep", ms: Math.max(time, 0) };
+  throw badArgument("sleep", "a number of milliseconds or a valid Date", time);
+}
+
+export function signalRequest(name: string, options: { readonly timeout?: number }): SignalRequest {
+  expectName("waitFor", "the signal's name", name);
+  expectOptions("waitFor", options, ["timeout"]);
+  if (options.timeout === undefined) return { kind: "signal", name };
+  expectDuration("waitFor", "timeout", options.timeout);
+  return { kind: "signal", name, ms: options.timeout };
+}
+
+export function childRequest(flow: Flow, input: unknown, options: { readonly id?: string }): ChildRequest {
+  expectFlow("child", flow);
+  expectOptions("child", options, ["id"]);
+  const { id } = options;
+  if (id !== undefined) expectName("child", "the id", id);
+  return { kind: "child", name: flow.name, start: encode({ input }), ...(id !== undefined && { id }) };
+}

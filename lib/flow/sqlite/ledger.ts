@@ -1,0 +1,97 @@
+import { nextTurn } from "../../shared/turns.js";
+import type { SqliteDatabase } from "../database.js";
+import { COMPONENT, schemaFor } from "../ledger/schema.js";
+import { sqlTables, type Value } from "../ledger/sql.js";
+import type { Ledger, Tables } from "../ledger/types.js";
+import { isBusy } from "./database.js";
+import { announce } from "./presence.js";
+
+/** How often to look whether another process has written. It costs one read of shared memory. */
+const POLL_INTERVAL = 50;
+
+/** The most writes that share a commit, so that other processes get the lock in between. */
+const LARGEST_BATCH = 500;
+
+interface Write {
+  body(tables: Tables): unknown;
+  resolve(result: unknown): void;
+  reject(error: unknown): void;
+}
+
+function tablesIn(database: SqliteDatabase): Tables {
+  const translations = new Map<string, string>();
+  function translated(sql: string): string {
+    if (!translations.has(sql)) translations.set(sql, sql.replaceAll("$", "?"));
+    return translations.get(sql)!;
+  }
+  return sqlTables({
+    locking: "",
+    skipping: "",
+    items: (parameter) => `json_each(${parameter})`,
+    rows: <Row>(sql: string, ...values: Value[]) => database.all<Row>(translated(sql), ...values),
+    run: (sql, ...values) => void database.run(translated(sql), ...values),
+  });
+}
+
+export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
+  await database.migrate(COMPONENT, schemaFor({ ordinal: "integer PRIMARY KEY", bytes: "blob" }));
+  const tables = tablesIn(database);
+  const queue: Write[] = [];
+  let poll: NodeJS.Timeout | undefined;
+  let withdraw: (() => void) | undefined;
+
+  /** The writes of one turn of the event loop share a sync to disk. If that fails, each is tried alone. */
+  function commit(writes: Write[]): void {
+    try {
+      const results = database.transaction(() => writes.map(({ body }) => body(tables)));
+      writes.forEach(({ resolve }, i) => resolve(results[i]));
+    } catch (error) {
+      if (writes.length === 1 || isLockedOut(error)) for (const { reject } of writes) reject(error);
+      else for (const write of writes) commit([write]);
+    }
+  }
+
+  function flush(): void {
+    commit(queue.splice(0, LARGEST_BATCH));
+    if (queue.length > 0) nextTurn(flush);
+  }
+
+  const dataVersion = (): number => database.get<{ data_version: number }>("PRAGMA data_version")!.data_version;
+
+  return {
+    read: (body) => new Promise<void>(nextTurn).then(() => body(tables)),
+
+    write: (body) =>
+      new Promise((resolve, reject) => {
+        if (queue.push({ body, resolve, reject }) === 1) nextTurn(flush);
+      }),
+
+    async attend(flows, observer) {
+      if (database.path === undefined) return;
+      if (flows.length > 0) {
+        // With no other engine alive, the leases are those of dead ones, and need not run out.
+        withdraw = await announce(database.path, () =>
+          database.run(
+            "UPDATE segno_runs SET owner = NULL, wake_at = 0 WHERE status = 'running' AND owner IS NOT NULL",
+          ),
+        );
+      }
+      let seen = dataVersion();
+      poll = setInterval(() => {
+        try {
+          if (seen !== (seen = dataVersion())) observer.changed();
+        } catch (error) {
+          observer.failed(error);
+        }
+      }, POLL_INTERVAL);
+    },
+
+    async close() {
+      clearInterval(poll);
+      withdraw?.();
+    },
+  };
+}
+
+/** The wait for the lock blocks the process, so it is not worth repeating for each write. */
+const isLockedOut = (error: unknown): boolean => error instanceof Error && isBusy(error.cause ?? {});

@@ -1,0 +1,15 @@
+// One suite for every store.
+import { describe } from "vitest";
+import { harness } from "../support.js";
+import { branches } from "./branches.js";
+import { cancelling } from "./cancelling.js";
+import { children } from "./children.js";
+import { control } from "./control.js";
+import { runs } from "./runs.js";
+import { steps } from "./steps.js";
+import { waits } from "./waits.js";
+
+export function testStore(createStore) {
+  for (const part of [steps, waits, branches, children, cancelling, runs, control])
+    describe(part.name, () => part(harness(createStore)));
+}
