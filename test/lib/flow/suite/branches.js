@@ -33,7 +33,15 @@ export function branches(setUp) {
         order.push(name);
         return total;
       };
-      return [all(add("a"), () => all(add("b"), add("c")), () => all([])), total, order];
+      return [
+        all(
+          add("a"),
+          () => all(add("b"), add("c")),
+          () => all([]),
+        ),
+        total,
+        order,
+      ];
     });
     const world = await setUp([sharing]);
     const id = await world.engine.start(sharing);

@@ -1,12 +1,17 @@
 // Flows with the rest of Segno inside them.
 import { dynamic, effect, handle, handlerCase, letCC, on, raise, reset, shift, wait, withHandler } from "segno";
-import { amb, ensure, findAll, findFirst } from "segno/amb";
 import { all, child, flow, race, sleep, step, waitFor } from "segno/flow";
 import { expect, test } from "vitest";
 import { eventually, gate } from "../support.js";
 
 const tenant = dynamic("nobody");
 const audit = effect("audit");
+
+/** Resumes the rest of the nearest `reset` once for each option, and joins the lists that it gives. */
+function choose(options) {
+  "use cps";
+  return shift((k) => options.flatMap((option) => k(option)));
+}
 
 export function control(setUp) {
   /** Answers each wait for "go" from the store, so that the run is loaded anew every time. */
@@ -36,12 +41,11 @@ export function control(setUp) {
   test("a search backtracks over steps and waits", async () => {
     const search = flow("search", () => {
       "use cps";
-      return findAll(() => {
-        let total = amb([10, 20]);
+      return reset(() => {
+        let total = choose([10, 20]);
         total += waitFor("go");
-        total += step("scale", () => 100) * amb([1, 2]);
-        ensure(total !== 211);
-        return total;
+        total += step("scale", () => 100) * choose([1, 2]);
+        return total === 211 ? [] : [total];
       });
     });
     expect(await runThrough([search], 2)).toEqual([111, 122, 222]);
@@ -50,13 +54,9 @@ export function control(setUp) {
   test("a search comes back into a branch", async () => {
     const search = flow("search", () => {
       "use cps";
-      return findFirst(() => {
-        const [a, b] = all([() => amb([1, 2, 3]), () => waitFor("go")]);
-        ensure(a + b === 6);
-        return [a, b];
-      });
+      return reset(() => [all([() => waitFor("go"), () => choose(["a", "b"])]).join("")]);
     });
-    expect(await runThrough([search], 3)).toEqual([3, 3]);
+    expect(await runThrough([search], 2)).toEqual(["1a", "2b"]);
   });
 
   test("letCC, shift and conditions work across waits", async () => {
@@ -131,7 +131,9 @@ export function control(setUp) {
     const id = await world.engine.start(audited);
     await door.reached();
     await world.engine.signal(id, "first", "a");
-    await eventually(async () => expect((await world.engine.status(id)).waitingFor).toMatchObject([{ name: "second" }]));
+    await eventually(async () =>
+      expect((await world.engine.status(id)).waitingFor).toMatchObject([{ name: "second" }]),
+    );
     door.open("stepped");
     await world.rests(id);
     await world.engine.signal("child", "answer", "answered");

@@ -65,7 +65,9 @@ export function runs(setUp) {
   test("a run that is missing or has ended is refused by name", async () => {
     const world = await setUp([echo, vote]);
     const { engine } = world;
-    const calls = ["result", "status", "history", "snapshot", "cancel", "fork", "remove"].map((name) => engine[name]("?"));
+    const calls = ["result", "status", "history", "snapshot", "cancel", "fork", "remove"].map((name) =>
+      engine[name]("?"),
+    );
     for (const end of await Promise.allSettled([...calls, engine.signal("?", "x"), engine.rewind("?", 0)]))
       expect(end.reason).toMatchObject(code("NO_RUN"));
     await engine.result(await engine.start(echo, 1, { id: "a" }));
@@ -175,7 +177,7 @@ export function runs(setUp) {
         });
       }
     });
-    const world = await setUp([busy], { concurrency: 2 });
+    const world = await setUp([busy], { concurrency: 2, clock: undefined });
     await Promise.all([Infinity, Infinity].map((count) => world.engine.start(busy, count)));
     await Promise.all([3, 3, 3].map((count) => world.run(busy, count)));
     expect(seen.most).toBeLessThanOrEqual(2);

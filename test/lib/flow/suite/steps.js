@@ -123,7 +123,10 @@ export function steps(setUp) {
       try {
         step("call", async () => {
           const cause = Object.assign(new TypeError("reset"), { socket: new Socket() });
-          throw Object.assign(new Declined("refused", { cause }), { code: "E1", response: { status: 502, body: never() } });
+          throw Object.assign(new Declined("refused", { cause }), {
+            code: "E1",
+            response: { status: 502, body: never() },
+          });
         });
       } catch (error) {
         waitFor("go");
