@@ -41,7 +41,7 @@ export function match(nonce: string, requests: readonly Request[], messages: Mes
   return arrivals;
 }
 
-export const isTimer = ({ message, outcome }: Arrival): boolean => message === undefined && outcome === undefined;
+const isTimer = ({ message, outcome }: Arrival): boolean => message === undefined && outcome === undefined;
 
 export function inOrder(a: Arrival, b: Arrival): number {
   const rank = (arrival: Arrival): number =>

@@ -6,7 +6,7 @@ import type { Child, Release, Save } from "../ledger/progress.js";
 import type { Message, Run } from "../ledger/types.js";
 import type { ChildRequest, Outcome, Request, StepRequest } from "../requests.js";
 import { encode, storableError } from "../values.js";
-import { type Arrival, eventOf, inOrder, isTimer, keyOf, match, topicOf, waitOf } from "./arrivals.js";
+import { type Arrival, eventOf, inOrder, keyOf, match, topicOf, waitOf } from "./arrivals.js";
 import type { Settings } from "./options.js";
 import { deadline, Program } from "./program.js";
 import { backOff, Steps } from "./steps.js";
@@ -83,8 +83,8 @@ export class Execution {
       const arrivals = match(this.#nonce, program.requests, messages, upTo);
       this.#attendToSteps(arrivals, upTo, mayStartSteps);
       for (const arrival of arrivals.sort(inOrder)) {
-        // A branch that has moved on may find a signal that is older than this timer.
-        if (isTimer(arrival) && program.requests.some(({ n }) => n === undefined)) break;
+        // A branch that has moved on may find a signal that is older than this arrival.
+        if (arrival.outcome === undefined && program.requests.some(isNewSignalWait)) break;
         if (arrival.request.n === arrival.n && program.requests.includes(arrival.request)) this.#deliver(arrival);
       }
     }
@@ -205,3 +205,5 @@ export class Execution {
 }
 
 const isDueStep = (request: Request, now: number): boolean => request.kind === "step" && (request.until ?? now) <= now;
+
+const isNewSignalWait = ({ kind, n }: Request): boolean => kind === "signal" && n === undefined;

@@ -95,6 +95,29 @@ export function waits(setUp) {
     expect(await Promise.all(ids.map((id) => world.engine.result(id)))).toEqual([expected, expected]);
   });
 
+  test.each([0, 1, 2, 3, 4])(
+    "branches take %i signals and a last one in the order that they were sent",
+    async (count) => {
+      const listener = flow("listener", () => {
+        "use cps";
+        const heard = [];
+        const listen = () => {
+          for (;;) heard.push(waitFor("n"));
+        };
+        race([() => waitFor("close"), listen]);
+        return heard;
+      });
+      const world = await setUp([listener], { concurrency: 0 });
+      const numbers = Array.from({ length: count }, (_, n) => n);
+      const id = await world.engine.start(listener);
+      for (const n of numbers) await world.engine.signal(id, "n", n);
+      await world.engine.signal(id, "close");
+      await world.engine.signal(id, "n", "late");
+      await world.open({ concurrency: 1 });
+      expect(await world.engine.result(id)).toEqual(numbers);
+    },
+  );
+
   test("signals and timers reach a run that has a step in flight", async () => {
     const door = gate();
     const busy = flow("busy", () => {
