@@ -5,5 +5,9 @@ export default {
   overrides: [
     { test: ["./runtime", "./lib"], plugins: [[segno, { lenient: true }]] },
     { test: ["./examples", "./test", "./bench"], plugins: [segno] },
+    {
+      test: [/\.tsx$/, "./test/lib/web", "./test/browser", "./test/conversations"],
+      plugins: [["@babel/plugin-transform-react-jsx", { runtime: "automatic", importSource: "segno/web" }]],
+    },
   ],
 };

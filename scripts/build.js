@@ -55,4 +55,6 @@ writeFileSync("dist/plugin/build-id.txt", hash.digest("hex"));
 if (!process.argv.includes("--no-types") && changedAt("dist/runtime/index.d.ts") < newestOf(all)) {
   const tsc = path.join(path.dirname(createRequire(import.meta.url).resolve("typescript/package.json")), "bin", "tsc");
   execFileSync(process.execPath, [tsc, "--project", "tsconfig.build.json"], { stdio: "inherit" });
+  // The browser client is checked apart, so that nothing else sees the DOM's types.
+  execFileSync(process.execPath, [tsc, "--project", "lib/web/client"], { stdio: "inherit" });
 }

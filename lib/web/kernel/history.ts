@@ -1,0 +1,31 @@
+// The pages that Back and Forward lead to. Steps are numbered as the browser's own history is: by position.
+import type { Page } from "./page.js";
+
+export interface History {
+  /** The step that the conversation is at. */
+  readonly step: number;
+  /** The earliest step that is kept. */
+  readonly first: number;
+  /** From `first` on. The present step's entry is unused, and one that is only in the store is undefined. */
+  readonly pages: readonly (Page | undefined)[];
+}
+
+export const historyAt = (step: number): History => ({ step, first: step, pages: [undefined] });
+
+export const lastOf = ({ first, pages }: History): number => first + pages.length - 1;
+
+export const canReach = (history: History, step: number): boolean => step >= history.first && step <= lastOf(history);
+
+/** Leaves `page` behind and takes a new step. The steps that lay ahead were another branch, and are dropped. */
+export function stepOn({ step, first, pages }: History, page: Page, limit: number): History {
+  const start = Math.max(first, step + 1 - limit);
+  const kept = pages.slice(start - first, step - first);
+  if (start <= step) kept.push(page);
+  kept.push(undefined);
+  return { step: step + 1, first: start, pages: kept };
+}
+
+/** Leaves `page` where it is, to come back to, and moves to another step that is kept. */
+export function moveTo({ step, first, pages }: History, page: Page, target: number): History {
+  return { step: target, first, pages: pages.with(step - first, page).with(target - first, undefined) };
+}

@@ -1,0 +1,96 @@
+// What a component's functions get as their first argument.
+import { registerClass } from "segno";
+import { unknown, webError } from "../errors.js";
+import { Action } from "../view/action.js";
+import { Hole } from "../view/element.js";
+import { type Definition, handlerOf, type State } from "./component.js";
+import { frozen } from "./data.js";
+import type { Instance } from "./page.js";
+import { expectRef, Ref } from "./ref.js";
+import { runningTurn } from "./running.js";
+import type { Turn } from "./turn.js";
+import type { Self, View } from "./types.js";
+
+const WHOLE = Object.freeze([]);
+
+/** It holds only an id, so a handler can keep it across a `call`, and then sees the state of that time. */
+export class Handle implements Self<unknown, State> {
+  readonly id: string;
+  /** For a native async handler, which goes on when no turn is marked as running. */
+  readonly #turn: Turn | undefined;
+
+  constructor(id: string, turn?: Turn) {
+    this.id = id;
+    this.#turn = turn;
+  }
+
+  get props(): unknown {
+    return this.#instance.props;
+  }
+
+  get state(): State {
+    return this.#instance.state;
+  }
+
+  get ref(): Ref<State> {
+    return new Ref(this.id, WHOLE);
+  }
+
+  get #instance(): Instance {
+    const instance = (runningTurn() ?? this.#turn)?.instances.get(this.id);
+    if (instance !== undefined) return instance;
+    throw webError("OUTSIDE", "This instance is gone, or its handler has ended. Read its state before that.");
+  }
+}
+
+registerClass(Handle, "segno/web.Self", { save: ({ id }) => id, load: (id) => new Handle(id) });
+
+/** What a view can depend on besides its own props and state. */
+export interface Surroundings {
+  read(ref: Ref<unknown>): unknown;
+  readonly canGoBack: boolean;
+}
+
+export class Viewer implements View<unknown, State> {
+  readonly id: string;
+  readonly props: unknown;
+  readonly state: State;
+  readonly #definition: Definition;
+  readonly #surroundings: Surroundings;
+  #slots: object | undefined;
+
+  constructor({ id, props, state }: Instance, definition: Definition, surroundings: Surroundings) {
+    this.id = id;
+    this.props = props;
+    this.state = state;
+    this.#definition = definition;
+    this.#surroundings = surroundings;
+  }
+
+  get ref(): Ref<State> {
+    return new Ref(this.id, WHOLE);
+  }
+
+  get canGoBack(): boolean {
+    return this.#surroundings.canGoBack;
+  }
+
+  readonly on = (event: string, payload?: unknown): Action => {
+    handlerOf(this.#definition, event);
+    return new Action(this.id, event, frozen(payload));
+  };
+
+  readonly slot = (name: string): Hole => {
+    const slots = (this.#slots ??= this.#definition.slots?.(this) ?? {});
+    if (!Object.hasOwn(slots, name)) throw unknown(`${this.#definition.name} has no slot`, name, Object.keys(slots));
+    return new Hole(String(name));
+  };
+
+  readonly read = <T>(ref: Ref<T>): T => {
+    expectRef("read", ref);
+    return this.#surroundings.read(ref) as T;
+  };
+
+  readonly each = <T>(list: Ref<readonly T[]>): { value: T; ref: Ref<T> }[] =>
+    this.read(list).map((value, index) => ({ value, ref: list.at(index) }));
+}

@@ -1,0 +1,93 @@
+// Continuations and pages as bytes. Variables rewind when a continuation is resumed twice, but objects do not, so
+// every resumption but the first starts from a snapshot.
+import { deserialize, serialize } from "segno/snapshot";
+import type { Resume } from "./call.js";
+import { type Definition, definitions } from "./component.js";
+import { refuseChange } from "./data.js";
+import type { Host, Instance, Page } from "./page.js";
+
+/** The function of a component that a task began in. */
+export interface Origin {
+  readonly component: string;
+  readonly part: "flow" | "start" | "stop" | "wakeup" | "handle";
+  readonly event?: string;
+  /** The key of the action that began it, if a user did. */
+  readonly key?: string;
+}
+
+/** What `Origin` leads to in the code that is loaded now. */
+export function codeOf({ component, part, event }: Origin): ((...args: never[]) => unknown) | undefined {
+  const definition: Definition | undefined = definitions[component];
+  if (part !== "handle") return definition?.[part];
+  return definition !== undefined && Object.hasOwn(definition.handle, event!) ? definition.handle[event!] : undefined;
+}
+
+/** With these, code that was defined inside a native function has a name too. */
+const namesFor = (host: Host, origin?: Origin): Record<string, unknown> => ({
+  ...host.names,
+  "segno/web.code": origin && codeOf(origin),
+  "segno/web.components": definitions,
+  "segno/web.refuseChange": refuseChange,
+});
+
+/** A flow or a handler that waits in a `call`. */
+export class Suspension {
+  readonly origin: Origin;
+  readonly bytes: Uint8Array | undefined;
+  /** A continuation that nobody has resumed. If there are no bytes, it is the only one. */
+  #fresh: Resume | undefined;
+
+  constructor(origin: Origin, bytes: Uint8Array | undefined, fresh?: Resume) {
+    this.origin = origin;
+    this.bytes = bytes;
+    this.#fresh = fresh;
+  }
+
+  static of(resume: Resume, origin: Origin, host: Host): Suspension {
+    const needsBytes = host.isDurable || host.history > 0;
+    return new Suspension(
+      origin,
+      needsBytes ? serialize(resume, { names: namesFor(host, origin) }) : undefined,
+      resume,
+    );
+  }
+
+  /** Makes the continuation ready. It throws if the code no longer fits. */
+  prepare(host: Host): Resume {
+    return (this.#fresh ??= deserialize<Resume>(this.bytes!, {
+      names: namesFor(host, this.origin),
+      migration: host.migration,
+    }));
+  }
+
+  take(host: Host): Resume {
+    const resume = this.prepare(host);
+    if (this.bytes !== undefined) this.#fresh = undefined;
+    return resume;
+  }
+}
+
+interface StoredPage {
+  readonly instances: (Omit<Instance, "caller"> & { caller: Pick<Suspension, "origin" | "bytes"> | undefined })[];
+  readonly shared: Page["shared"];
+}
+
+export function savePage({ instances, shared }: Page, host: Host): Uint8Array {
+  const stored = Array.from(instances.values(), ({ caller, ...instance }) => ({
+    ...instance,
+    caller: caller && { origin: caller.origin, bytes: caller.bytes },
+  }));
+  return serialize({ instances: stored, shared } satisfies StoredPage, { names: namesFor(host) });
+}
+
+/** It throws if any part of the page no longer fits the code, so that nobody fills in a form that leads nowhere. */
+export function loadPage(bytes: Uint8Array, host: Host): Page {
+  const stored = deserialize<StoredPage>(bytes, { names: namesFor(host), migration: host.migration });
+  const instances = new Map<string, Instance>();
+  for (const { caller, ...instance } of stored.instances) {
+    const suspension = caller && new Suspension(caller.origin, caller.bytes);
+    suspension?.prepare(host);
+    instances.set(instance.id, { ...instance, caller: suspension });
+  }
+  return { instances, shared: stored.shared };
+}

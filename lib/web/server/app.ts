@@ -1,0 +1,174 @@
+import type { Server } from "node:http";
+import type { AddressInfo } from "node:net";
+import type { Hono } from "hono";
+import { connect, type Database, loadPeer } from "../../flow/database.js";
+import { memoryStore } from "../../flow/memory/index.js";
+import { badArgument, expectOptions, expectText, webError } from "../errors.js";
+import { frozen } from "../kernel/data.js";
+import { expectTopic } from "../kernel/effects.js";
+import { type Report, reportOn } from "../kernel/inspect.js";
+import type { Host } from "../kernel/page.js";
+import { MemoryShelf } from "../stores/memory.js";
+import type { Neighbours, Shelf } from "../stores/shelf.js";
+import { SqlShelf } from "../stores/sql.js";
+import { postgresTables, sqliteTables } from "../stores/tables.js";
+import { ASSETS, serveAsset } from "./assets.js";
+import { startChores } from "./chores.js";
+import { isToken } from "./guards.js";
+import { Hub } from "./hub.js";
+import { type AppOptions, type Page, type Settings, settingsOf } from "./options.js";
+import { Paths, splitPath } from "./paths.js";
+import { Visit } from "./routes.js";
+import { Streams } from "./streams.js";
+
+export interface ConversationInfo {
+  readonly id: string;
+  readonly path: string;
+  readonly created: number;
+  /** When its user last did something, or was last seen with the page open. */
+  readonly touched: number;
+}
+
+export interface Listener {
+  /** Such as `http://127.0.0.1:3000`. */
+  readonly url: string;
+  readonly port: number;
+}
+
+/** What `createApp` resolves to. */
+export interface App {
+  /** To mount in another app, as in `site.route("/shop", app.hono)`, or to add routes to. */
+  readonly hono: Hono;
+  fetch(request: Request): Promise<Response>;
+  /** Serves the app on Node. The defaults are port 3000 on loopback. Port 0 takes any that is free. */
+  listen(options?: { readonly port?: number; readonly hostname?: string }): Promise<Listener>;
+  /** Adds or replaces a page, at any time. */
+  mount(path: string, page: Page): void;
+  /** Takes a page away, and gives whether there was one. Its conversations cannot be reached until it is back. */
+  unmount(path: string): boolean;
+  /** Sends a message to the subscribers of `topic`. It resolves to their number, without waiting for their handlers. */
+  publish(topic: string, message?: unknown): Promise<number>;
+  conversations(): Promise<ConversationInfo[]>;
+  /** What `inspect` shows of a replay, for a conversation of this app. */
+  inspect(id: string): Promise<Report | undefined>;
+  /** Ends a conversation, and resolves to whether there was one. */
+  end(id: string): Promise<boolean>;
+  /** Lets running events finish, then stops listening and closes the store. The conversations stay in it. */
+  close(): Promise<void>;
+}
+
+const PEERS = "hono @hono/node-server";
+
+function hostFor(settings: Settings, isDurable: boolean, shelf: () => Shelf): Host {
+  const { clock, limits, onEffect, names, migration } = settings;
+  // Datastar's own client would cancel a click that is followed by another, and repeat one whose response was lost.
+  const options = settings.datastar === undefined ? "" : "requestCancellation:'disabled',retryMaxCount:0";
+  const timeout = `A handler waited for over ${limits.wait} ms. Move slow work to io(task, event), or raise limits.wait.`;
+  return {
+    onEffect,
+    names,
+    migration,
+    isDurable,
+    history: limits.history,
+    now: () => Math.floor(clock.now()),
+    addressOf: (id) => ({ url: `?segno=${id}&on=`, options }),
+    recall: (id, step) => shelf().recall(id, step),
+    wait: (awaited) =>
+      new Promise((resolve, reject) => {
+        const timer = clock.after(limits.wait, () => reject(webError("TIMEOUT", timeout)));
+        Promise.resolve(awaited)
+          .finally(() => timer.cancel())
+          .then(resolve, reject);
+      }),
+  };
+}
+
+async function shelfIn(database: Database, name: string, host: Host, neighbours: Neighbours): Promise<Shelf> {
+  if (database.kind === "memory") return database.state(`web ${name}`, () => new MemoryShelf());
+  const tables = await (database.kind === "sqlite" ? sqliteTables(database) : postgresTables(database, neighbours));
+  return new SqlShelf(tables, name, host);
+}
+
+async function serve(hono: Hono, port: number, hostname: string): Promise<Server> {
+  if (!Number.isInteger(port) || port < 0 || port > 65_535) throw badArgument("listen", "a port from 0 to 65535", port);
+  expectText("listen", "hostname", hostname);
+  const { createAdaptorServer } = await loadPeer("listen", PEERS, () => import("@hono/node-server"));
+  const server = createAdaptorServer({ fetch: hono.fetch, hostname }) as Server;
+  return new Promise((resolve, reject) => server.once("error", reject).listen(port, hostname, () => resolve(server)));
+}
+
+function stop(server: Server): Promise<void> {
+  return new Promise((resolve) => {
+    server.close(() => resolve());
+    // The last responses are on their way. A reader that does not take them must not keep the process alive.
+    const idle = setInterval(() => server.closeIdleConnections(), 10);
+    const rest = setTimeout(() => server.closeAllConnections(), 500);
+    server.once("close", () => (clearInterval(idle), clearTimeout(rest)));
+  });
+}
+
+/** Makes a web app of pages, each of which starts a conversation. It needs the package `hono`. */
+export async function createApp(options: AppOptions = {}): Promise<App> {
+  const settings = settingsOf(options);
+  const paths = new Paths();
+  for (const [path, page] of Object.entries(options.pages ?? {})) paths.set(path, page);
+  const [{ Hono }, { routePath }] = await loadPeer("createApp", PEERS, () =>
+    Promise.all([import("hono"), import("hono/route")]),
+  );
+
+  const database = await connect(options.store ?? memoryStore());
+  const isDurable = database.kind !== "memory";
+  const host = hostFor(settings, isDurable, () => shelf);
+  const read = async (id: string) => (await shelf.read(id))?.conversation;
+  const streams = new Streams(settings, read);
+  const giveUp = async (error: unknown): Promise<never> => (await database.close(), Promise.reject(error));
+  const shelf: Shelf = await shelfIn(database, options.name ?? "app", host, streams).catch(giveUp);
+  const hub = new Hub(settings, host, shelf, streams);
+  const stopChores = await startChores(hub, settings, isDurable).catch(giveUp);
+
+  const hono = new Hono().on(["GET", "POST"], "/*", (c, next) => {
+    const [base, path] = splitPath(c.req.path, routePath(c));
+    if (path.startsWith(ASSETS)) return serveAsset(c, path.slice(ASSETS.length), settings.halos ?? false);
+    const match = paths.match(path);
+    // A post that names no conversation is for some other route.
+    if (match === undefined || (c.req.method === "POST" && c.req.query("segno") === undefined)) return next();
+    return new Visit(c, settings, hub, { base, path }).respond(match);
+  });
+
+  const servers: Server[] = [];
+  let closing: Promise<void> | undefined;
+  async function close(): Promise<void> {
+    stopChores();
+    await hub.close();
+    await Promise.all([...servers.map(stop), database.close()]);
+  }
+
+  return {
+    hono,
+    fetch: async (request) => hono.fetch(request),
+    async listen(where = {}) {
+      expectOptions("listen", where, ["port", "hostname"]);
+      hub.expectOpen();
+      const server = await serve(hono, where.port ?? 3000, where.hostname ?? "127.0.0.1");
+      servers.push(server);
+      const { address, family, port } = server.address() as AddressInfo;
+      return { url: `http://${family === "IPv6" ? `[${address}]` : address}:${port}`, port };
+    },
+    mount: (path, page) => paths.set(path, page),
+    unmount: (path) => paths.delete(expectText("unmount", "the path", path)),
+    publish: async (topic, message) => hub.publish(expectTopic("publish", topic), frozen(message)),
+    conversations: async () =>
+      (await shelf.list(Number.MAX_SAFE_INTEGER)).map(({ id, path, created, touched }) => ({
+        id,
+        path,
+        created,
+        touched,
+      })),
+    async inspect(id) {
+      const conversation = isToken(expectText("inspect", "the id", id)) ? await read(id) : undefined;
+      return conversation && reportOn(conversation);
+    },
+    end: async (id) => isToken(expectText("end", "the id", id)) && hub.end(id),
+    close: () => (closing ??= close()),
+  };
+}

@@ -1,0 +1,216 @@
+// Runs conversations: one turn at a time for each, saved before anyone hears of it. Then come its timers and errands.
+import { SegnoError } from "segno";
+import type { Timer } from "../../shared/clock.js";
+import { nextTurn } from "../../shared/turns.js";
+import { webError } from "../errors.js";
+import type { Embedding } from "../kernel/component.js";
+import { advance, begin, type Change, type Conversation, type Input } from "../kernel/conversation.js";
+import { dueOf, type Host } from "../kernel/page.js";
+import type { Errand } from "../kernel/turn.js";
+import type { Batch, Head, Shelf } from "../stores/shelf.js";
+import type { Settings } from "./options.js";
+import { Refusal } from "./refusal.js";
+import { eventsOf } from "./sse.js";
+import type { Streams } from "./streams.js";
+
+/** What became of an input. It has no batch if it changed nothing. */
+export interface Applied {
+  readonly conversation: Conversation;
+  readonly batch?: Batch;
+  readonly patches?: Change["patches"];
+}
+
+interface Source {
+  /** Whether a user did it, which keeps the conversation from expiring. */
+  readonly isUser?: boolean;
+  readonly tab?: string | undefined;
+  /** Leaves alone a conversation that was touched since. */
+  readonly idleSince?: number;
+}
+
+export const isMisfit = (error: unknown): boolean =>
+  error instanceof SegnoError && /^SEGNO_SNAPSHOT_(?!LIMIT)/.test(error.code);
+
+export class Hub {
+  readonly shelf: Shelf;
+  readonly streams: Streams;
+  readonly #settings: Settings;
+  readonly #host: Host;
+  /** For each conversation that is in a turn, those who wait for theirs. */
+  readonly #queues = new Map<string, (() => void)[]>();
+  readonly #alarms = new Map<string, { readonly due: number; readonly timer: Timer }>();
+  /** Conversations that this code cannot load. Their timers and messages are left for code that can. */
+  readonly #misfits = new Set<string>();
+  readonly #background = new Set<Promise<unknown>>();
+  #lastPublish: Promise<unknown> = Promise.resolve();
+  #starting = 0;
+  #isClosed = false;
+
+  constructor(settings: Settings, host: Host, shelf: Shelf, streams: Streams) {
+    this.#settings = settings;
+    this.#host = host;
+    this.shelf = shelf;
+    this.streams = streams;
+  }
+
+  async start(head: Head, root: Embedding): Promise<Change> {
+    this.expectOpen();
+    const ahead = this.#starting++;
+    try {
+      if ((await this.shelf.count()) + ahead >= this.#settings.limits.conversations)
+        throw new Refusal(503, "The server is full. Try again in a few minutes.");
+      const change = await begin(head.id, root, this.#host);
+      if (change.conversation.ending === undefined) await this.shelf.add(head, change.conversation);
+      this.#follow(change);
+      return change;
+    } finally {
+      this.#starting--;
+    }
+  }
+
+  /** Gives undefined if there is no such conversation. */
+  async apply(id: string, input: Input, source: Source = {}): Promise<Applied | undefined> {
+    this.expectOpen();
+    await this.#enter(id, source);
+    let isLocked = true;
+    try {
+      const entry = await this.shelf.lock(id);
+      if (entry === undefined) return undefined;
+      const old = entry.conversation;
+      const isSpared = entry.touched >= (source.idleSince ?? Infinity);
+      const change = isSpared ? undefined : await advance(old, input, this.#host);
+      if (change === undefined) {
+        this.arm(id, dueOf(old.page));
+        return { conversation: old };
+      }
+      const { conversation, patches } = change;
+      const batch = { id, version: conversation.version, text: eventsOf(patches), isLast: !!conversation.ending };
+      await this.shelf.save(old, { conversation, touched: source.isUser ? this.#host.now() : entry.touched }, batch);
+      isLocked = false;
+      this.streams.onBatch(batch, source.tab);
+      this.#follow(change);
+      return { conversation, batch, patches };
+    } finally {
+      if (isLocked) await this.shelf.unlock(id);
+      this.#leave(id);
+    }
+  }
+
+  /** Resolves, to the number of subscribers, once the message is in line for each. Messages keep their order. */
+  publish(topic: string, message: unknown): Promise<number> {
+    this.expectOpen();
+    const published = this.#lastPublish.then(async () => {
+      const subscribers = await this.shelf.subscribers(topic);
+      for (const { id } of subscribers) this.#tell(id, { kind: "message", topic, message });
+      return subscribers.reduce((sum, { instances }) => sum + instances, 0);
+    });
+    this.#lastPublish = published.catch(() => {});
+    return published;
+  }
+
+  /** Ends a conversation, even if its stop hooks fail or it cannot be loaded. Gives whether there was one. */
+  async end(id: string, idleSince?: number): Promise<boolean> {
+    try {
+      return (await this.apply(id, { kind: "end" }, { idleSince })) !== undefined;
+    } catch (error) {
+      if (this.#isClosed || (error instanceof SegnoError && error.code === "SEGNO_STORE_FAILED")) throw error;
+      this.#settings.report(error, id);
+      await this.#enter(id, {});
+      await this.shelf.drop(id).finally(() => this.#leave(id));
+      this.#misfits.delete(id);
+      this.arm(id, undefined);
+      this.streams.close(id);
+      return true;
+    }
+  }
+
+  /** Sees to it that a conversation's next timer fires at `due`. */
+  arm(id: string, due: number | undefined): void {
+    const old = this.#alarms.get(id);
+    if (old?.due === due) return;
+    old?.timer.cancel();
+    this.#alarms.delete(id);
+    if (due === undefined || this.#isClosed || this.#misfits.has(id)) return;
+    const ring = (): void => (this.#alarms.delete(id), this.#tell(id, { kind: "timer" }));
+    const { clock } = this.#settings;
+    this.#alarms.set(id, { due, timer: clock.after(Math.max(due - clock.now(), 0), ring, { keepAlive: false }) });
+  }
+
+  get isClosed(): boolean {
+    return this.#isClosed;
+  }
+
+  isBusy(id: string): boolean {
+    return this.#queues.has(id);
+  }
+
+  /** Work that nobody waits for. Its error is reported, and closing waits for it. */
+  inBackground(work: () => Promise<unknown>, id?: string): void {
+    if (this.#isClosed) return;
+    const running: Promise<unknown> = work()
+      .catch((error: unknown) => this.#isClosed || this.#settings.report(error, id))
+      .finally(() => this.#background.delete(running));
+    this.#background.add(running);
+  }
+
+  /** Takes no more input, and lets the turns that have begun or are in line finish. */
+  async close(): Promise<void> {
+    await this.#lastPublish;
+    this.#isClosed = true;
+    for (const id of Array.from(this.#alarms.keys())) this.arm(id, undefined);
+    await Promise.all(Array.from(this.#queues.keys(), (id) => this.#enter(id, {})?.then(() => this.#leave(id))));
+    await Promise.all(this.#background);
+    this.streams.onGap();
+    await this.shelf.close();
+  }
+
+  expectOpen(): void {
+    if (this.#isClosed) throw webError("CLOSED", "This app has been closed. Make another with createApp.");
+  }
+
+  #enter(id: string, { isUser }: Source): Promise<void> | undefined {
+    const queue = this.#queues.get(id);
+    if (queue === undefined) return void this.#queues.set(id, []);
+    if (isUser && queue.length >= this.#settings.limits.queue)
+      throw new Refusal(429, "This page is still busy. Try again in a moment.");
+    return new Promise((resolve) => queue.push(resolve));
+  }
+
+  #leave(id: string): void {
+    const next = this.#queues.get(id)!.shift();
+    if (next === undefined) this.#queues.delete(id);
+    else next();
+  }
+
+  #tell(id: string, input: Input): void {
+    if (this.#misfits.has(id)) return;
+    const deliver = async (): Promise<void> => {
+      try {
+        await this.apply(id, input);
+      } catch (error) {
+        if (isMisfit(error)) this.#misfits.add(id);
+        // A timer whose handler fails would fail for ever. One that the store has failed is found again by the next poll.
+        else if (input.kind === "timer" && (error as SegnoError)?.code !== "SEGNO_STORE_FAILED")
+          await this.apply(id, { kind: "timer", hasFailed: true });
+        throw error;
+      }
+    };
+    this.inBackground(deliver, id);
+  }
+
+  #follow({ conversation: { id, page }, errands }: Change): void {
+    this.arm(id, dueOf(page));
+    // In a later turn of the event loop, so that handlers which publish to each other cannot starve it.
+    if (errands.length > 0) nextTurn(() => errands.forEach((errand) => this.#run(id, errand)));
+  }
+
+  #run(id: string, errand: Errand): void {
+    if (errand.kind === "publish") return this.inBackground(async () => this.publish(errand.topic, errand.message), id);
+    const { task, event } = errand;
+    // Closing does not wait for a task: it may take any time.
+    new Promise((resolve) => resolve(task())).then(
+      (value) => event !== undefined && this.#tell(id, { kind: "result", id: errand.id, event, value }),
+      (error: unknown) => this.#settings.report(error, id),
+    );
+  }
+}

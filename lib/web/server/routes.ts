@@ -1,0 +1,200 @@
+// HTTP. Everything about a conversation goes to its page's own path, so middleware that guards a page guards it all:
+//
+//   GET  page                        a new conversation
+//   GET  page?segno=ID               that conversation again
+//   GET  page?segno=ID&stream=N      its patches after version N
+//   POST page?segno=ID&on=KEY        an event
+//   POST page?segno=ID&go=STEP       Back or Forward
+//   GET  page?segno=ID&inspect       the halos' data
+import { inspect } from "node:util";
+import type { Context } from "hono";
+import { toEmbedding } from "../kernel/component.js";
+import type { Change, Conversation, Input } from "../kernel/conversation.js";
+import { reportOn } from "../kernel/inspect.js";
+import type { Command } from "../kernel/patches.js";
+import { fieldsOf } from "../kernel/screen.js";
+import type { Head } from "../stores/shelf.js";
+import { encodeUrlPart } from "../view/escape.js";
+import { isMultipart, readBody } from "./body.js";
+import { type Place, showConversation, showProblem } from "./document.js";
+import { cookieFor, expectSameOrigin, isSameToken, isToken, newToken, ownerOf } from "./guards.js";
+import { type Applied, type Hub, isMisfit } from "./hub.js";
+import type { Settings } from "./options.js";
+import type { Match } from "./paths.js";
+import { GONE, MISFIT, Refusal } from "./refusal.js";
+import { redraw, SSE_HEADERS, stepTo } from "./sse.js";
+
+const OWN_PARAMETERS = ["segno", "on", "stream", "tab", "go", "inspect"];
+
+/** The request's query, without the parameters that belong to a conversation. */
+function queryOf(c: Context): string {
+  const { searchParams } = new URL(c.req.url);
+  if (searchParams.has("segno")) for (const name of OWN_PARAMETERS) searchParams.delete(name);
+  return searchParams.toString();
+}
+
+const queryTo = ({ id, query }: Head): string => `?${query}${query && "&"}segno=${id}`;
+
+const redirectIn = (patches: Change["patches"] = []): string | undefined =>
+  patches
+    .map((patch) => patch.type === "signals" && (patch.signals["_segno"] as Command)?.redirect)
+    .findLast(Boolean) || undefined;
+
+/** One request to a page. */
+export class Visit {
+  readonly #c: Context;
+  readonly #settings: Settings;
+  readonly #hub: Hub;
+  readonly #place: Place;
+  /** Its conversation, once the request has been found to be the owner's. */
+  #head: Head | undefined;
+
+  constructor(c: Context, settings: Settings, hub: Hub, place: Place) {
+    this.#c = c;
+    this.#settings = settings;
+    this.#hub = hub;
+    this.#place = place;
+  }
+
+  async respond(match: Match): Promise<Response> {
+    const { req } = this.#c;
+    const isPost = req.method === "POST";
+    try {
+      if (isPost) expectSameOrigin(this.#c, this.#settings.origins);
+      const id = req.query("segno") ?? "";
+      const head = isToken(id) ? await this.#hub.shelf.find(id) : undefined;
+      const isOwn = head?.path === this.#place.path && isSameToken(head.owner, ownerOf(this.#c));
+      if (isOwn) this.#head = head;
+      const stream = isPost || !id ? undefined : req.query("stream");
+      const inspects = !isPost && !!id && req.query("inspect") !== undefined;
+      if (inspects && !this.#settings.halos) throw new Refusal(404, "Not found.");
+      // A link to someone else's conversation, or to one that is over, is a link to its page.
+      if (!isPost && stream === undefined && !inspects)
+        return (isOwn && (await this.#again(head))) || (await this.#start(match));
+
+      if (head === undefined) throw GONE;
+      if (!isOwn)
+        throw new Refusal(403, "This conversation belongs to another browser. Reload the page to start your own.");
+      if (stream !== undefined) return await this.#stream(id, Number(stream));
+      if (inspects) return await this.#inspect(id);
+      const key = req.query("on");
+      return await (key === undefined ? this.#go(id, Number(req.query("go"))) : this.#event(head, encodeUrlPart(key)));
+    } catch (error) {
+      return this.#fail(error);
+    }
+  }
+
+  async #start({ page, parameters }: Match): Promise<Response> {
+    const c = this.#c;
+    const root = typeof page === "function" ? await page(c, parameters) : page;
+    if (root instanceof Response) return root;
+    const known = ownerOf(c);
+    const created = Math.floor(this.#settings.clock.now());
+    const head = { id: newToken(), owner: known ?? newToken(), path: this.#place.path, query: queryOf(c), created };
+    const { conversation, patches } = await this.#hub.start(head, toEmbedding(`The page ${head.path}`, root));
+    if (known === undefined) c.header("Set-Cookie", cookieFor(c, head.owner), { append: true });
+    const elsewhere = redirectIn(patches);
+    if (elsewhere !== undefined) return c.redirect(elsewhere, 303);
+    return showConversation(c, this.#settings, this.#place, conversation, { query: queryTo(head), patches });
+  }
+
+  async #again(head: Head): Promise<Response | undefined> {
+    const conversation = await this.#wake(head.id);
+    const boot = { query: queryTo(head), patches: [] };
+    return conversation && showConversation(this.#c, this.#settings, this.#place, conversation, boot);
+  }
+
+  /** A wakeup that fails leaves the last good state, which is still worth showing. */
+  async #wake(id: string): Promise<Conversation | undefined> {
+    const { shelf } = this.#hub;
+    await shelf.touch([id], Math.floor(this.#settings.clock.now()));
+    try {
+      return (await this.#hub.apply(id, { kind: "wake" }, { isUser: true }))?.conversation;
+    } catch (error) {
+      if (error instanceof Refusal || isMisfit(error) || this.#hub.isClosed) throw error;
+      this.#settings.report(error, id);
+      return (await shelf.read(id))?.conversation;
+    }
+  }
+
+  async #stream(id: string, version: number): Promise<Response> {
+    const { req } = this.#c;
+    const isBack = req.header("last-event-id") !== undefined;
+    const conversation = isBack ? await this.#wake(id) : (await this.#hub.shelf.read(id))?.conversation;
+    if (conversation === undefined) throw GONE;
+    this.#hub.expectOpen();
+    // A browser that comes back gets the whole page, because the code may have changed meanwhile.
+    const has = !isBack && version === conversation.version ? version : 0;
+    const body = req.method === "HEAD" ? "" : this.#hub.streams.open(id, req.query("tab"), has);
+    return this.#c.body(body, 200, { ...SSE_HEADERS, "X-Accel-Buffering": "no" });
+  }
+
+  async #event(head: Head, key: string): Promise<Response> {
+    const c = this.#c;
+    const hasBody = c.req.header("content-length") !== "0";
+    const body = hasBody ? await readBody(c, await this.#bodyLimit(head.id)) : undefined;
+    // Our own client says which tab it is and which version it has, and gets its patches in the response.
+    const [tab, version] = c.req.header("segno-tab")?.split(" ") ?? [];
+    const { conversation, batch, patches } = await this.#apply(head.id, { kind: "event", key, ...body }, tab);
+    if (tab !== undefined) {
+      const isCurrent = Number(version) === conversation.version - (batch ? 1 : 0);
+      const text = (batch?.text ?? "") + (isCurrent ? stepTo(conversation.version) : redraw(conversation));
+      return c.body(text, 200, SSE_HEADERS);
+    }
+    if (this.#isScripted()) return c.body(null, 204);
+    const elsewhere = redirectIn(patches);
+    if (conversation.ending === undefined || elsewhere !== undefined)
+      return c.redirect(elsewhere ?? queryTo(head), 303);
+    return showConversation(c, this.#settings, this.#place, conversation, { query: queryTo(head), patches: [] });
+  }
+
+  async #bodyLimit(id: string): Promise<number> {
+    const { body, upload } = this.#settings.limits;
+    const screen = isMultipart(this.#c) ? (await this.#hub.shelf.read(id))?.conversation.screen : undefined;
+    return screen !== undefined && [...fieldsOf(screen).values()].includes(true) ? upload : body;
+  }
+
+  async #go(id: string, step: number): Promise<Response> {
+    if (!Number.isSafeInteger(step)) throw new Refusal(400, "This request names no event and no step.");
+    return this.#c.json({ step: (await this.#apply(id, { kind: "go", step })).conversation.history.step });
+  }
+
+  async #apply(id: string, input: Input, tab?: string): Promise<Applied> {
+    const applied = await this.#hub.apply(id, input, { isUser: true, tab });
+    if (applied === undefined) throw GONE;
+    return applied;
+  }
+
+  async #inspect(id: string): Promise<Response> {
+    const entry = await this.#hub.shelf.read(id);
+    if (entry === undefined) throw GONE;
+    const asText = (key: string, value: unknown): unknown =>
+      key === "props" || key === "state" || key === "payload" ? inspect(value, { depth: 6 }) : value;
+    const headers = { "Content-Type": "application/json", "Cache-Control": "no-store" };
+    return this.#c.body(JSON.stringify(reportOn(entry.conversation), asText), 200, headers);
+  }
+
+  #isScripted(): boolean {
+    return this.#c.req.header("datastar-request") !== undefined;
+  }
+
+  #fail(error: unknown): Response {
+    const c = this.#c;
+    const head = this.#head;
+    const isOurs = !(error instanceof Refusal) && !this.#hub.isClosed;
+    if (isOurs) this.#settings.report(error, head?.id);
+    const { status, message } =
+      error instanceof Refusal ? error : isMisfit(error) ? MISFIT : isOurs ? FAILED : new Refusal(503, CLOSING);
+    const detail = isOurs && this.#settings.development ? inspect(error) : undefined;
+    if (status === 429 || status === 503) c.header("Retry-After", "5");
+    if (this.#isScripted()) return c.text(detail === undefined ? message : `${message}\n\n${detail}`, status);
+    const ways = {
+      ...(head && { "Return to the page": queryTo(head) }),
+      "Start again": `?${head?.query ?? queryOf(c)}`,
+    };
+    return showProblem(c, this.#settings, this.#place, { status, message, detail, ways });
+  }
+}
+
+const FAILED = { status: 500, message: "Something went wrong, so that was not done. You can try again." } as const;
+const CLOSING = "The server is restarting. Try again in a moment.";

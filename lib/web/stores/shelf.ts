@@ -1,0 +1,64 @@
+// Where a server keeps its conversations.
+import type { Conversation } from "../kernel/conversation.js";
+import type { Page } from "../kernel/page.js";
+
+/** What never changes about a conversation. */
+export interface Head {
+  readonly id: string;
+  /** The cookie that may reach it. */
+  readonly owner: string;
+  /** The path of its page within the app, and the query that it began with. */
+  readonly path: string;
+  readonly query: string;
+  readonly created: number;
+}
+
+export interface Entry {
+  readonly conversation: Conversation;
+  /** When its user last did something. */
+  readonly touched: number;
+}
+
+/** The SSE events that take a browser from the version before to this one. */
+export interface Batch {
+  readonly id: string;
+  readonly version: number;
+  readonly text: string;
+  readonly isLast: boolean;
+}
+
+/** What other servers do. */
+export interface Neighbours {
+  /** Whether this server has a stream for the conversation. */
+  isWatching(id: string): boolean;
+  onBatch(batch: Batch): void;
+  /** Batches may have been missed. */
+  onGap(): void;
+}
+
+export interface Shelf {
+  add(head: Head, conversation: Conversation): Promise<void>;
+  find(id: string): Promise<Head | undefined>;
+  /** The newest version. Like `lock`, it throws `SEGNO_SNAPSHOT_MISMATCH` if that does not fit the code. */
+  read(id: string): Promise<Entry | undefined>;
+  /** Like `read`, and keeps other servers from it until `save` or `unlock`. */
+  lock(id: string): Promise<Entry | undefined>;
+  unlock(id: string): Promise<void>;
+  /** Stores the version after `old`, or drops a conversation that has ended, and passes `batch` to other servers. */
+  save(old: Conversation, entry: Entry, batch: Batch): Promise<void>;
+  /** Drops a conversation, whatever it holds. */
+  drop(id: string): Promise<void>;
+  recall(id: string, step: number): Promise<Page>;
+  touch(ids: readonly string[], now: number): Promise<void>;
+
+  count(): Promise<number>;
+  /** Those that were last touched before `before`. */
+  list(before: number): Promise<(Head & { readonly touched: number })[]>;
+  /** The conversations that subscribe to `topic`, and with how many instances. */
+  subscribers(topic: string): Promise<{ id: string; instances: number }[]>;
+  /** The conversations with a timer that is due by `time`. */
+  due(time: number): Promise<{ id: string; due: number }[]>;
+  /** Lets go of what has not been used since the last call. */
+  tidy(): Promise<void>;
+  close(): Promise<void>;
+}

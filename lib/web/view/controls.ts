@@ -1,0 +1,114 @@
+// What a view lets the browser do: fire the actions that it shows, and set the values that it binds.
+import { webError } from "../errors.js";
+import { Ref, signalOf } from "../kernel/ref.js";
+import { type Action, keyOf } from "./action.js";
+import { escapeHtml, literal } from "./escape.js";
+
+export type SignalValue = string | number | boolean | readonly string[];
+
+export interface Binding {
+  readonly ref: Ref<unknown>;
+  readonly value: SignalValue;
+  /** The values of its options or radio buttons, if it has those. */
+  choices: Set<string> | undefined;
+  /** False if every control that shows it is disabled or read-only. */
+  isEditable: boolean;
+}
+
+export interface Offer {
+  readonly action: Action;
+  /** The DOM events that fire it. */
+  readonly types: readonly string[];
+}
+
+/** Where a conversation's events are sent. */
+export interface Address {
+  /** An action's key is added to this. */
+  readonly url: string;
+  /** Options for `@post`, as the members of an object. */
+  readonly options: string;
+}
+
+/** What controls need from the instance whose view they are in. */
+export interface Owner {
+  readonly id: string;
+  readonly address: Address;
+  readonly canGoBack: boolean;
+  read(ref: Ref<unknown>): unknown;
+}
+
+const isSignalValue = (value: unknown): value is SignalValue =>
+  Array.isArray(value)
+    ? value.every((item) => typeof item === "string")
+    : /^(string|number|boolean)$/.test(typeof value);
+
+export class Controls {
+  readonly owner: Owner;
+  // Most views have only some of these, and a server keeps many views.
+  offers: Map<string, Offer> | undefined;
+  bindings: Map<string, Binding> | undefined;
+  /** The names of the controls that are not bound, and whether each takes files. */
+  fields: Map<string, boolean> | undefined;
+
+  constructor(owner: Owner) {
+    this.owner = owner;
+  }
+
+  /** The attributes that make the DOM event `type` fire `action`. */
+  offer(tag: string, type: string, action: Action): string {
+    const key = keyOf(action);
+    const isSubmit = tag === "form" && type === "submit";
+    const types = (this.offers ??= new Map<string, Offer>()).get(key)?.types ?? [];
+    if (!types.includes(type)) this.offers.set(key, { action, types: [...types, type] });
+
+    const { debounce, key: pressed } = action.trigger;
+    const { address } = this.owner;
+    const url = escapeHtml(address.url) + key;
+    const options = isSubmit ? `contentType:'form'${address.options && ","}${address.options}` : address.options;
+    const guard = pressed === undefined ? "" : escapeHtml(`evt.key===${literal(pressed)}&&`);
+    const post = `${guard}@post('${url}'${options && `,{${options}}`})`;
+    const modifiers =
+      (tag === "a" && type === "click" ? "__prevent" : "") + (debounce ? `__debounce.${debounce}ms` : "");
+    const listener = ` data-on:${type}${modifiers}="${post}"`;
+    return isSubmit ? ` method="post" action="${url}"${listener}` : listener;
+  }
+
+  bind(ref: unknown, isEditable: boolean): [signal: string, binding: Binding] {
+    if (!(ref instanceof Ref)) throw webError("BAD_VIEW", 'bind takes a reference, as in bind={ref.at("name")}.');
+    const value = this.owner.read(ref);
+    if (!isSignalValue(value)) {
+      const message = `bind needs text, a number, a boolean or a list of texts at ${String(ref)}.`;
+      throw webError("BAD_VIEW", `${message} Give it one in init, or a default with .or(…).`);
+    }
+    const signal = signalOf(ref);
+    const binding = (this.bindings ??= new Map<string, Binding>()).get(signal) ?? {
+      ref,
+      value,
+      choices: undefined,
+      isEditable,
+    };
+    binding.isEditable ||= isEditable;
+    this.bindings.set(signal, binding);
+    return [signal, binding];
+  }
+
+  field(name: string, takesFiles: boolean): void {
+    (this.fields ??= new Map()).set(name, takesFiles);
+  }
+}
+
+/** What the browser sent, as a value of the binding's type. Anything that its controls could not send is undefined. */
+export function acceptSignal({ value, choices, isEditable }: Binding, sent: unknown): SignalValue | undefined {
+  if (!isEditable || !isSignalValue(sent)) return undefined;
+  const isChoice = (item: unknown): boolean => choices === undefined || choices.has(String(item));
+  // A form sends every value as a list of texts. The empty one before a checkbox or a list says that it was there.
+  if (typeof value === "object") {
+    const items = typeof sent === "object" ? sent.filter((item) => item !== "") : undefined;
+    return items?.every(isChoice) ? items : undefined;
+  }
+  const last = typeof sent === "object" ? sent.at(-1) : sent;
+  if (last === undefined || !isChoice(last)) return undefined;
+  if (typeof value === "boolean") return last === true || last === "on";
+  if (typeof value === "string") return String(last).replaceAll("\r\n", "\n");
+  return Number.isFinite(Number(last)) ? Number(last) : undefined;
+}

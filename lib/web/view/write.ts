@@ -1,0 +1,184 @@
+// Turns elements into HTML.
+import { webError } from "../errors.js";
+import { Action, isBack } from "./action.js";
+import { attribute } from "./attributes.js";
+import type { Binding, Controls } from "./controls.js";
+import { type Child, Element, Hole, Markup } from "./element.js";
+import { escapeHtml, toWord } from "./escape.js";
+import { Script } from "./script.js";
+
+type Props = Element["props"];
+
+const VOID = new Set("area base br col embed hr img input link meta source track wbr".split(" "));
+const CONTROLS = new Set(["input", "select", "textarea", "button"]);
+
+/** HTML with holes: `slots[n]` stands between `texts[n]` and `texts[n + 1]`. */
+export interface Template {
+  readonly texts: readonly string[];
+  readonly slots: readonly string[];
+}
+
+/** The text among `child`, unescaped. */
+function textIn(child: unknown): string {
+  if (Array.isArray(child)) return child.map(textIn).join("");
+  return typeof child === "string" || typeof child === "number" ? String(child) : "";
+}
+
+class Writer {
+  readonly #controls: Controls | undefined;
+  readonly #texts: string[] = [];
+  readonly #slots: string[] = [];
+  #text = "";
+  /** The binding of the `select` that is being written. */
+  #select: Binding | undefined;
+  /** Whether this is inside a disabled `fieldset`. */
+  #isDisabled = false;
+  /** Whether this is inside a form that would send a file's name in place of the file. */
+  #dropsFiles = false;
+
+  constructor(controls: Controls | undefined) {
+    this.#controls = controls;
+  }
+
+  finish(): Template {
+    return { texts: [...this.#texts, this.#text], slots: this.#slots };
+  }
+
+  child(child: unknown): void {
+    if (typeof child === "string") this.#text += escapeHtml(child);
+    else if (child instanceof Element) this.element(child);
+    else if (typeof child === "number" || typeof child === "bigint") this.#text += child;
+    else if (child === null || child === undefined || typeof child === "boolean") return;
+    else if (child instanceof Markup) this.#text += child.html;
+    else if (child instanceof Hole) this.#hole(child.slot);
+    else if (typeof child === "object" && Symbol.iterator in child)
+      for (const item of child as Iterable<unknown>) this.child(item);
+    else {
+      const what =
+        child instanceof Promise ? "a promise. Load data in a handler or in start" : "an object or a function";
+      throw webError("BAD_VIEW", `A view cannot show ${what}. Give it text, a number, elements or a slot.`);
+    }
+  }
+
+  element({ tag, props }: Element, id?: string): void {
+    if (tag === undefined) return this.child(props["children"]);
+    if (!/^[a-z][a-zA-Z0-9-]*$/.test(tag)) throw webError("BAD_VIEW", `${JSON.stringify(tag)} is not a tag's name.`);
+    if (isBack(props["onClick"]) && !this.#needControls().owner.canGoBack) props = { ...props, disabled: true };
+    if (CONTROLS.has(tag)) props = this.#control(tag, props);
+    else if (tag === "option" && this.#select !== undefined) props = this.#option(this.#select, props);
+    this.#open(tag, props, id);
+    if (VOID.has(tag)) return;
+
+    const wasDisabled = this.#isDisabled;
+    if (tag === "fieldset" && props["disabled"]) this.#isDisabled = true;
+    if (tag === "form") this.#dropsFiles = props["enctype"] !== "multipart/form-data";
+    this.#content(tag, props["children"]);
+    if (tag === "form") this.#dropsFiles = false;
+    this.#isDisabled = wasDisabled;
+    if (tag === "select") this.#select = undefined;
+    this.#text += `</${tag}>`;
+  }
+
+  #open(tag: string, props: Props, id: string | undefined): void {
+    const { key } = props;
+    if (key !== undefined && props["id"] === undefined)
+      id ??= `${this.#controls?.owner.id ?? "key"}-${toWord(key as string)}`;
+    let text = id === undefined ? `<${tag}` : `<${tag} id="${id}"`;
+    const isDisabled = props["disabled"] || (this.#isDisabled && CONTROLS.has(tag));
+    for (const name in props) {
+      const value = props[name];
+      if (name === "children" || name === "key") continue;
+      if (!(value instanceof Action && /^on[A-Z][A-Za-z]*$/.test(name))) text += attribute(name, value);
+      else if (!isDisabled) text += this.#needControls().offer(tag, name.slice(2).toLowerCase(), value);
+    }
+    this.#text += `${text}>`;
+  }
+
+  #content(tag: string, children: unknown): void {
+    if (tag === "style" && !(children instanceof Markup)) this.#text += textIn(children).replaceAll("<", "\\3c ");
+    else if (tag !== "script") {
+      // The parser drops the first line break of these.
+      if (tag === "textarea" || tag === "pre") this.#text += "\n";
+      this.child(children);
+    } else if (children instanceof Script) this.#text += scriptText(children);
+    else if (children !== undefined) throw webError("BAD_VIEW", "A script element takes js`…` as its only child.");
+  }
+
+  #control(tag: string, props: Props): Props {
+    const { name, type } = props;
+    const isEnabled = !props["disabled"] && !this.#isDisabled;
+    if (props["bind"] !== undefined) return this.#bound(tag, props, isEnabled && !props["readonly"]);
+    if (type === "file" && this.#dropsFiles)
+      throw webError("BAD_VIEW", 'A form with a file input needs enctype="multipart/form-data". Add that.');
+    if (typeof name === "string" && isEnabled) this.#controls?.field(name, type === "file");
+    // In a form, a button with an action of its own must not submit as well.
+    return tag === "button" && type === undefined && "onClick" in props ? { type: "button", ...props } : props;
+  }
+
+  #bound(tag: string, { bind, ...props }: Record<string, unknown>, isEditable: boolean): Props {
+    const { type, multiple } = props;
+    if (type === "password" || type === "file") {
+      const message = `A ${type} input cannot be bound, because its value would be kept in the history.`;
+      throw webError("BAD_VIEW", `${message} Give it a name, and read it from the submitted form.`);
+    }
+    const controls = this.#needControls();
+    const before = controls.bindings?.size ?? 0;
+    const [signal, binding] = controls.bind(bind, isEditable);
+    const { value } = binding;
+    if (type === "checkbox" && typeof value !== "boolean")
+      throw webError("BAD_VIEW", `A checkbox is bound to a boolean, and ${String(bind)} holds none.`);
+    if (isEditable && (type === "checkbox" || multiple)) this.#text += `<input type="hidden" name="${signal}">`;
+    // An id lets a morph find the control again when its neighbours change.
+    if (controls.bindings!.size > before) props["key"] ??= signal;
+    Object.assign(props, { name: signal, "data-bind": signal, "data-preserve-attr": "value checked" });
+
+    if (tag === "textarea") props["children"] = String(value);
+    else if (tag === "select") (this.#select = binding).choices ??= new Set();
+    else if (type === "checkbox") Object.assign(props, { checked: value, value: undefined });
+    else if (type !== "radio") props["value"] = String(value);
+    else {
+      props["checked"] = String(value) === String(props["value"]);
+      binding.choices ??= new Set();
+      if (isEditable) binding.choices.add(String(props["value"]));
+    }
+    return props;
+  }
+
+  #option({ value, choices }: Binding, props: Props): Props {
+    const own = String(props["value"] ?? textIn(props["children"]));
+    if (!props["disabled"]) choices!.add(own);
+    return { ...props, value: own, selected: typeof value === "object" ? value.includes(own) : String(value) === own };
+  }
+
+  #hole(slot: string): void {
+    this.#needControls();
+    if (this.#slots.includes(slot)) throw webError("BAD_VIEW", `The slot "${slot}" is shown twice. Show it once.`);
+    this.#texts.push(this.#text);
+    this.#slots.push(slot);
+    this.#text = "";
+  }
+
+  #needControls(): Controls {
+    if (this.#controls !== undefined) return this.#controls;
+    throw webError("BAD_VIEW", "Actions, bindings and slots work only in what a component's render returns.");
+  }
+}
+
+/** A script's text, which cannot end its own element. */
+export const scriptText = ({ code }: Script): string => code.replace(/<(?=\/script|!--)/gi, "\\x3c");
+
+/** A view, under one element that has its instance's id. */
+export function writeView(view: Child, controls: Controls): Template {
+  const writer = new Writer(controls);
+  const isRoot = view instanceof Element && view.tag !== undefined && !view.props["id"] && !view.props["bind"];
+  const root = isRoot ? view : new Element("div", { style: "display:contents", children: view });
+  writer.element(root, controls.owner.id);
+  return writer.finish();
+}
+
+/** Markup outside any view. */
+export function writeHtml(child: Child): string {
+  const writer = new Writer(undefined);
+  writer.child(child);
+  return writer.finish().texts[0]!;
+}
