@@ -53,6 +53,9 @@ export class Compilation {
   readonly headScopes = new Map<t.Node, Variable[]>();
   /** For a function declared in a block of sloppy code, the assignment that copies it to a `var`. */
   readonly sloppyCopies = new Map<t.Node, t.AssignmentExpression>();
+  /** The function declarations that are made just before a statement, and not when their scope begins; and all of those. */
+  readonly declaredBefore = new Map<t.Node, t.FunctionDeclaration[]>();
+  readonly postponed = new Set<t.Node>();
   /** The uses of `super.name` that are assigned to. */
   readonly superTargets = new Set<t.Node>();
   readonly units: Unit[] = [];

@@ -12,6 +12,9 @@ export const FRAME_SLOTS = 6;
  */
 export const GUARDED = 1;
 
+/** What a call takes from the stack budget. A statically linked call with few variables takes half as much. */
+export const CALL_COST = 2;
+
 /** Trait of a closure: it was compiled, or is an operator of the runtime. */
 export const COMPILED = 1;
 /** Trait: it calls nothing that could suspend. */

@@ -20,7 +20,7 @@ function install(owner: object, ownerName: string, name: string, twin: Twin): vo
   if (native === undefined) return;
   const { [name]: dispatch } = {
     [name](this: unknown, ...args: unknown[]): unknown {
-      return claimIfDirect(dispatch!) ? twin(this, args, rt.depth - 2, native) : apply(native, this, args);
+      return claimIfDirect(dispatch!) ? twin(this, args, rt.depth - 4, native) : apply(native, this, args);
     },
   };
   Object.defineProperty(dispatch, "length", { value: native.length });

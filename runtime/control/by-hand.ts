@@ -34,7 +34,7 @@ const FORCING = "forcing";
 function force(first: Thunk, resume?: Callable): unknown {
   const depth = claim(force);
   if (depth < 0) return enter(force, [first, resume]);
-  return within(new Scope(rt.scope, CLAUSES, FORCING, resume), depth, () => link(runSteps, depth - 3)(first));
+  return within(new Scope(rt.scope, CLAUSES, FORCING, resume), depth, () => link(runSteps, depth - 6)(first));
 }
 
 function runSteps(step: unknown): unknown {

@@ -64,7 +64,7 @@ export function raise<Result = never>(condition: unknown): Result {
   }) as Handlers | undefined;
   if (running === undefined || running.unwinds) throw condition;
   const scope = new Scope(rt.scope, CLAUSES, HANDLERS, { running });
-  return withinThen(scope, depth, () => link(handler, depth - 4)(condition), finishClause, between);
+  return withinThen(scope, depth, () => link(handler, depth - 8)(condition), finishClause, between);
 }
 
 const finishCase: Code = (frame, value, depth, throwing) => {

@@ -114,7 +114,7 @@ function boundTo(entries: EnvEntry | null, fn: Callable): Callable {
   function bound(this: unknown, ...args: unknown[]): unknown {
     const depth = claim(bound);
     if (depth < 0) return enter(bound, args, this);
-    return within(new Scope(rt.scope, ENV, undefined, entries), depth, () => apply(link(fn, depth - 3), this, args));
+    return within(new Scope(rt.scope, ENV, undefined, entries), depth, () => apply(link(fn, depth - 6), this, args));
   }
   return closure(bound, [COMPILED, boundTo, entries, fn]);
 }

@@ -14,7 +14,7 @@ import { composable } from "./prompts.js";
 const rt = registers;
 
 /** What running a handler on top of its performer takes from the stack budget. */
-const IN_PLACE_COST = 2;
+const IN_PLACE_COST = 3;
 
 /** Declares an effect that takes `Args` and is resumed with a `Result`. The name is for error messages. */
 export function effect<Args extends unknown[] = [], Result = void>(name = "effect"): Effect<Args, Result> {
@@ -32,14 +32,24 @@ export function effect<Args extends unknown[] = [], Result = void>(name = "effec
     const count = arguments.length;
     if (!clause.inPlace || rt.depth < IN_PLACE_COST) {
       rt.callee = null;
-      return capture(clause.inPlace ? retryInPlace : suspendTo, scope, handler, count === 0 ? [] : count === 1 ? [first] : [...arguments]);
+      return capture(
+        clause.inPlace ? retryInPlace : suspendTo,
+        scope,
+        handler,
+        count === 0 ? [] : count === 1 ? [first] : [...arguments],
+      );
     }
     let value: unknown;
     rt.scope = scope.parent;
     rt.callee = handler;
     rt.depth -= IN_PLACE_COST;
     try {
-      value = count === 0 ? handler(resumeInPlace) : count === 1 ? handler(resumeInPlace, first) : handler(resumeInPlace, ...arguments);
+      value =
+        count === 0
+          ? handler(resumeInPlace)
+          : count === 1
+            ? handler(resumeInPlace, first)
+            : handler(resumeInPlace, ...arguments);
     } catch (error) {
       return dropTo(scope, recover(error), true);
     }

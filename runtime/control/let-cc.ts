@@ -58,11 +58,16 @@ const callWithContinuation: Code = ({ a: body, b: root, next }, _value, depth) =
 /**
  * Calls `body` with the current continuation. Calling `k(value)` drops whatever is running and makes this `letCC`
  * give `value`, any number of times. `k` reaches to the nearest call from normal code, or to the `reset` with `tag`.
+ * A library passes its own `operator`, the name that an error gives to this call.
  */
-export function letCC<T = void, Result = never>(body: (k: (value: T) => Result) => T, tag?: AnyTag): T {
-  claimOperator(letCC, "letCC");
+export function letCC<T = void, Result = never>(
+  body: (k: (value: T) => Result) => T,
+  tag?: AnyTag,
+  operator = "letCC",
+): T {
+  claimOperator(letCC, operator);
   expectFunction("letCC", body);
-  return capture(callWithContinuation, body, tag === undefined ? rt.scope.entry.scope : findPrompt("letCC", tag));
+  return capture(callWithContinuation, body, tag === undefined ? rt.scope.entry.scope : findPrompt(operator, tag));
 }
 
 definePrimitives({ letCC, abortive });

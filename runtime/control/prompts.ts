@@ -95,14 +95,16 @@ const shiftTo: Code = (frame) => {
 /**
  * Suspends the rest of the nearest `reset` and hands it to `body` as a function, to call any number of times.
  * What `body` returns becomes the result of that `reset`.
+ * A library passes its own `operator`, the name that an error gives to this call.
  */
 export function shift<T = void, Answer = unknown>(
   body: (k: (value: T) => Answer) => Answer,
   tag?: PromptTag<Answer>,
+  operator = "shift",
 ): T {
-  claimOperator(shift, "shift");
+  claimOperator(shift, operator);
   expectFunction("shift", body);
-  return capture(shiftTo, body, findPrompt("shift", tag));
+  return capture(shiftTo, body, findPrompt(operator, tag));
 }
 
 /** Makes the nearest `reset` return `value` now. The `finally` blocks on the way run, and no `catch` sees it. */

@@ -1,7 +1,7 @@
 // The calling convention. A compiled function is one ordinary function object. Its caller names it in `rt.callee`
 // just before the call; a function that does not find itself there was called by normal code, and starts a trampoline.
 import { show } from "../errors.js";
-import { HAS_ENTRY } from "../format.js";
+import { CALL_COST, HAS_ENTRY } from "../format.js";
 import { isBoundTo } from "./bound.js";
 import { originOf } from "./origin.js";
 import { Region } from "./regions.js";
@@ -9,7 +9,7 @@ import { type Callable, type Code, Entry, Frame, hooks, rt as registers } from "
 import { capture } from "./unwind.js";
 import { trampoline } from "./trampoline.js";
 
-const rt = registers;
+const [rt, COST] = [registers, CALL_COST];
 
 export const { apply } = Reflect;
 
@@ -50,9 +50,9 @@ export function entryOf(fn: unknown): unknown {
 
 /** A function's first act: the stack budget for its own calls, or -1 if it must go through `enter`. */
 export function claim(fn: object): number {
-  if (rt.callee !== fn || rt.depth <= 0) return -1;
+  if (rt.callee !== fn || rt.depth < COST) return -1;
   rt.callee = null;
-  return rt.depth - 1;
+  return rt.depth - COST;
 }
 
 /** Whether compiled code is calling `fn` itself, or through `bind`, which adds no frame of its own. */
@@ -62,7 +62,7 @@ export function isCallee(fn: object): boolean {
 
 const applyFunction: Code = ({ a: fn, b: self, c: args, d: newTarget }, _value, depth) => {
   rt.callee = fn;
-  rt.depth = depth + 1;
+  rt.depth = depth + COST;
   if (newTarget !== undefined) rt.newTarget = newTarget;
   return apply(fn as Callable, self, args as unknown[]);
 };
@@ -73,7 +73,7 @@ export function enter<T>(fn: object, args: ArrayLike<unknown>, self?: unknown, n
     const entry = new Entry(fn, new Region(rt.scope.region), null);
     return trampoline(entry, new Frame(applyFunction, 0, fn, self, args, newTarget), entry.scope, undefined) as T;
   }
-  if (rt.depth > 0) return apply((rt.callee = fn as Callable), self, args) as T;
+  if (rt.depth >= COST) return apply((rt.callee = fn as Callable), self, args) as T;
   rt.callee = null;
   return capture(applyFunction, fn, self, args);
 }
@@ -86,11 +86,11 @@ export function takeNewTarget(): unknown {
 }
 
 const applyDirect: Code = ({ a: direct, b: args }, _value, depth) => {
-  (args as unknown[])[0] = depth + 1;
+  (args as number[])[0]! += depth;
   return apply(direct as Callable, undefined, args as unknown[]);
 };
 
-/** Goes on with a statically linked call from the trampoline, on an empty stack. `args` begin with the budget. */
+/** Goes on with a statically linked call from the trampoline, on an empty stack. `args` begin with its cost. */
 export function spill(direct: Callable, args: unknown[]): never {
   return capture(applyDirect, direct, args);
 }

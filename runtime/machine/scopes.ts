@@ -20,7 +20,7 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
   let value: unknown;
   rt.scope = scope;
   try {
-    value = link(body, depth - 2)();
+    value = link(body, depth - 4)();
   } catch (error) {
     rt.scope = scope.parent;
     if (Jump.is(error) && error.kept === scope.id && error.target === null) return error.value as T;
@@ -36,13 +36,13 @@ export function withinThen<T>(scope: Scope, depth: number, body: unknown, finish
   let value: unknown;
   let throwing = false;
   try {
-    value = within(scope, depth - 1, body);
+    value = within(scope, depth - 2, body);
   } catch (error) {
     value = recover(error);
     throwing = true;
   }
   if (unwinding) return save(value as Tail, finish, GUARDED, state) as T;
-  return finish(new Frame(finish, GUARDED, state), value, depth - 2, throwing) as T;
+  return finish(new Frame(finish, GUARDED, state), value, depth - 4, throwing) as T;
 }
 
 function unwindThrough(scope: Scope, tail: Tail): unknown {

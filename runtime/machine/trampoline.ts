@@ -1,5 +1,5 @@
 import { badArgument } from "../errors.js";
-import { GUARDED } from "../format.js";
+import { CALL_COST, GUARDED } from "../format.js";
 import { landJump, scopeWithId } from "./continuation.js";
 import { Jump } from "./jump.js";
 import { hides, recover } from "./scopes.js";
@@ -16,14 +16,14 @@ export interface Settings {
   maxDepth: number;
 }
 
-const settings: Settings = { stackBudget: 2500, maxDepth: 4_000_000 };
+const settings: Settings = { stackBudget: 2250, maxDepth: 4_000_000 };
 
 /** A nested trampoline gets what its caller had left, but at least this much. */
-const NESTED_BUDGET = 64;
+const NESTED_BUDGET = 64 * CALL_COST;
 
 /** Frames are counted once for every this many saved, so that popping one costs nothing. */
 let measureEvery = settings.maxDepth / 8;
-let fullBudget = settings.stackBudget;
+let fullBudget = settings.stackBudget * CALL_COST;
 
 /** Changes the settings that are given, for calls from normal code that begin later. Returns the previous settings. */
 export function configure(changes: Partial<Settings>): Settings {
@@ -39,7 +39,7 @@ export function configure(changes: Partial<Settings>): Settings {
   const previous = { ...settings };
   Object.assign(settings, Object.fromEntries(given));
   measureEvery = Math.floor(settings.maxDepth / 8);
-  fullBudget = Math.min(settings.stackBudget, measureEvery, 2 ** 29);
+  fullBudget = Math.min(settings.stackBudget * CALL_COST, measureEvery, 2 ** 29);
   return previous;
 }
 
@@ -54,38 +54,12 @@ export function trampoline(entry: Entry, frames: Frame | null, scope: Scope, val
   entry.via = callee;
   rt.scope = scope;
   rt.callee = null;
-  let throwing = false;
   try {
     for (;;) {
-      try {
-        for (;;) {
-          if (frames !== null) {
-            const frame: Frame = frames;
-            frames = frame.next;
-            value = frame.code(frame, value, depth, throwing);
-            throwing = false;
-            if (!unwinding) continue;
-            stopUnwinding();
-            const tail = value as Frame;
-            if (tail.next !== null) {
-              frames = openRing(tail, frames);
-            } else {
-              frames = tail.a as Frame | null;
-              value = tail.b;
-            }
-          } else if (rt.scope === bottom) {
-            return value;
-          } else {
-            frames = rt.scope.next;
-            rt.scope = rt.scope.parent;
-          }
-        }
-      } catch (error) {
-        value = recover(error);
-        amendStack(error, frames, bottom);
-        frames = findHandler(frames, bottom, error);
-        throwing = true;
-      }
+      value = runFrames(frames, value, depth, bottom);
+      if (paused.frames === null) return value;
+      frames = paused.frames;
+      paused.frames = null;
     }
   } finally {
     bottom.parent = OUTSIDE;
@@ -94,6 +68,49 @@ export function trampoline(entry: Entry, frames: Frame | null, scope: Scope, val
     rt.scope = outer;
     rt.callee = callee;
     rt.depth = outerDepth;
+  }
+}
+
+/** Where `runFrames` stopped before the end. */
+const paused = { frames: null as Frame | null };
+
+/**
+ * The loop itself. It returns now and then, because an engine that optimises a loop in mid-run keeps alive whatever its
+ * variables held at that moment, and that can be the start of an endless list.
+ */
+function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: Scope): unknown {
+  let throwing = false;
+  for (let turns = 50_000; ;) {
+    try {
+      for (;;) {
+        if (frames !== null) {
+          const frame: Frame = frames;
+          frames = frame.next;
+          value = frame.code(frame, value, depth, throwing);
+          throwing = false;
+          if (!unwinding) continue;
+          stopUnwinding();
+          const tail = value as Frame;
+          if (tail.next !== null) {
+            frames = openRing(tail, frames);
+          } else {
+            frames = tail.a as Frame | null;
+            value = tail.b;
+          }
+          if (--turns < 0 && frames !== null) return ((paused.frames = frames), value);
+        } else if (rt.scope === bottom) {
+          return value;
+        } else {
+          frames = rt.scope.next;
+          rt.scope = rt.scope.parent;
+        }
+      }
+    } catch (error) {
+      value = recover(error);
+      amendStack(error, frames, bottom);
+      frames = findHandler(frames, bottom, error);
+      throwing = true;
+    }
   }
 }
 

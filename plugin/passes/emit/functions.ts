@@ -1,6 +1,6 @@
 // Emits the generated functions for one source function: its factory, its direct entry and its resume code.
 import * as t from "@babel/types";
-import { COMPILED, HAS_ENTRY, LEAF, NEEDS_HOME, TAIL_RESUMES } from "../../../runtime/format.js";
+import { CALL_COST, COMPILED, HAS_ENTRY, LEAF, NEEDS_HOME, TAIL_RESUMES } from "../../../runtime/format.js";
 import {
   at,
   binary,
@@ -67,9 +67,11 @@ function selfName(cx: Compilation, fn: Fn): string {
   return fn.binding?.isReassigned ? cx.fresh(`${fn.name}$self`) : declaration.id.name;
 }
 
+const FEW_VARIABLES = 5;
+
 /** The stack budget counts small frames. A function with many variables counts as several. */
 function spendForSize(cx: Compilation, fn: Fn): t.Statement[] {
-  const extra = fn.isLeaf ? 0 : Math.floor(fn.locals.size / 14);
+  const extra = fn.isLeaf ? 0 : CALL_COST * Math.floor(fn.locals.size / 14);
   return extra === 0 ? [] : [statement(t.assignmentExpression("-=", id(cx.shared("depth")), number(extra)))];
 }
 
@@ -120,8 +122,9 @@ function compileBody(
   const values = (): t.Identifier[] => fn.parameters.map(id);
   if (fn.direct !== null) {
     const budget = fn.isLeaf ? [] : [depth];
-    const spill = when(binary(t.updateExpression("--", id(depth), true), "<", number(0)), [
-      t.returnStatement(cx.callHelper("spill", id(fn.direct), t.arrayExpression([id(depth), ...values()]))),
+    const cost = fn.locals.size <= FEW_VARIABLES ? CALL_COST / 2 : CALL_COST;
+    const spill = when(binary(t.assignmentExpression("-=", id(depth), number(cost)), "<", number(0)), [
+      t.returnStatement(cx.callHelper("spill", id(fn.direct), t.arrayExpression([number(cost), ...values()]))),
     ]);
     generated.unshift({
       name: fn.direct,
@@ -130,7 +133,9 @@ function compileBody(
     });
     // `claim` has already paid for this call.
     body = [
-      t.returnStatement(call(id(fn.direct), [...budget.map((name) => binary(id(name), "+", number(1))), ...values()])),
+      t.returnStatement(
+        call(id(fn.direct), [...budget.map((name) => binary(id(name), "+", number(cost))), ...values()]),
+      ),
     ];
   }
   const { directives } = node.body as t.BlockStatement;

@@ -127,14 +127,17 @@ class Hoister {
   }
 
   #functionsOf(scope: t.Node): t.Expression[] {
-    return statementsOf(scope).flatMap((node) => {
-      if (node.type !== "FunctionDeclaration") return [];
-      const name = node.id!;
-      const value = this.rewrite(
-        Object.assign(node as t.Node, { type: "FunctionExpression", id: null }) as t.FunctionExpression,
-      );
-      return this.#cx.functionOf.get(node)!.escapes ? this.#bind(name, value) : [];
-    });
+    return statementsOf(scope).flatMap((node) =>
+      node.type === "FunctionDeclaration" && !this.#cx.postponed.has(node) ? this.#declareFunction(node) : [],
+    );
+  }
+
+  #declareFunction(node: t.FunctionDeclaration): t.Expression[] {
+    const name = node.id!;
+    const value = this.rewrite(
+      Object.assign(node as t.Node, { type: "FunctionExpression", id: null }) as t.FunctionExpression,
+    );
+    return this.#cx.functionOf.get(node)!.escapes ? this.#bind(name, value) : [];
   }
 
   #enter(scope: t.Node): t.Expression[] {
@@ -142,19 +145,27 @@ class Hoister {
   }
 
   #statements(statements: t.Statement[]): t.Statement[] {
-    return statements.flatMap((node): t.Statement[] => {
-      const cx = this.#cx;
-      let replacement: t.Expression[];
-      if (node.type === "VariableDeclaration") replacement = this.#declaration(node);
-      else if (node.type === "ClassDeclaration")
-        replacement = this.#bind(node.id!, this.rewrite(node as t.Node as t.Expression));
-      else if (cx.functionOf.has(node))
-        replacement = cx.sloppyCopies.has(node) ? [this.rewrite(cx.sloppyCopies.get(node)!)] : [];
-      else return [this.rewrite(node)];
-      const result = replacement.map(statement);
-      if (result.length > 0) t.inheritLeadingComments(result[0]!, node);
-      return result;
+    return statements.flatMap((node) => {
+      const due = this.#cx.declaredBefore.get(node) ?? [];
+      return [
+        ...due.flatMap((declaration) => this.#declareFunction(declaration)).map(statement),
+        ...this.#statement(node),
+      ];
     });
+  }
+
+  #statement(node: t.Statement): t.Statement[] {
+    const cx = this.#cx;
+    let replacement: t.Expression[];
+    if (node.type === "VariableDeclaration") replacement = this.#declaration(node);
+    else if (node.type === "ClassDeclaration")
+      replacement = this.#bind(node.id!, this.rewrite(node as t.Node as t.Expression));
+    else if (cx.functionOf.has(node))
+      replacement = cx.sloppyCopies.has(node) ? [this.rewrite(cx.sloppyCopies.get(node)!)] : [];
+    else return [this.rewrite(node)];
+    const result = replacement.map(statement);
+    if (result.length > 0) t.inheritLeadingComments(result[0]!, node);
+    return result;
   }
 
   /** The rewritten form of a statement that opens a scope or declares something, or null for any other node. */
@@ -164,7 +175,7 @@ class Hoister {
         return Object.assign(node, { body: [...this.#enter(node).map(statement), ...this.#statements(node.body)] });
       case "VariableDeclaration":
       case "ClassDeclaration":
-        return block(this.#statements([node]));
+        return block(this.#statement(node));
       case "SwitchStatement":
         return this.#switch(node);
       case "CatchClause":

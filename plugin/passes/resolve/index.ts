@@ -6,6 +6,7 @@ import { boundIdentifiers, eachChild, isMereName, unexported } from "../../ast/w
 import type { Compilation } from "../../compilation.js";
 import { type Fn, type Initializer, type Loop, type Reference, Variable } from "../../model.js";
 import { isDirectEval } from "../check.js";
+import { schedule } from "./schedule.js";
 import { Scope, sloppyBlockFunctions, statementsOf, varNames } from "./scopes.js";
 
 type Mode = Reference["mode"];
@@ -42,8 +43,8 @@ class Resolver {
       node,
       [...this.#scope.variables.values()].filter(({ kind }) => kind !== "parameter" && kind !== "implicit"),
     );
-    this.#hoist(node.body);
-    for (const statement of node.body) this.#visit(statement);
+    this.#hoist(node.body, true);
+    this.#statements(node.body);
   }
 
   #visit(node: t.Node, mode: Mode = "read"): void {
@@ -103,7 +104,7 @@ class Resolver {
       case "ClassExpression":
         return this.#class(node);
       case "BlockStatement":
-        return this.#block(node, () => node.body.forEach((statement) => this.#visit(statement)));
+        return this.#block(node, () => this.#statements(node.body));
       case "SwitchStatement":
         return this.#switch(node);
       case "CatchClause":
@@ -247,18 +248,35 @@ class Resolver {
     fn.binding.definition = fn;
   }
 
-  /** Function declarations are made when their scope begins. */
-  #hoist(statements: readonly t.Node[]): void {
-    for (const statement of statements) {
-      const node = unexported(statement);
-      if (node.type !== "FunctionDeclaration") continue;
-      this.#function(node);
-      if (!node.id) continue;
-      const variable = this.#scope.find(node.id.name)!;
-      const isFirst = variable.kind === "function" && variable.definition === null;
-      this.#use(node.id, node.id.name, isFirst ? "init" : "write");
-      this.#define(node.id, this.#cx.functionOf.get(node)!);
+  /** Function declarations are made when their scope begins. If its statements run in order, most can wait. */
+  #hoist(statements: readonly t.Node[], runsInOrder: boolean): void {
+    const declarations = statements.map(unexported).filter((node) => node.type === "FunctionDeclaration");
+    const names = declarations.map((node) => node.id?.name ?? "");
+    // A name that is declared twice, or that sloppy code copies to a `var`, is used in ways that no statement shows.
+    const isPlain = (node: t.FunctionDeclaration, i: number): boolean =>
+      this.#scope.find(names[i]!)?.kind === "function" && !this.#copied.has(node);
+    if (this.#fn.compiled && runsInOrder && new Set(names).size === names.length && declarations.every(isPlain)) {
+      for (const [statement, due] of schedule(statements, declarations)) this.#cx.declaredBefore.set(statement, due);
+      for (const node of declarations) this.#cx.postponed.add(node);
+    } else {
+      for (const node of declarations) this.#declareFunction(node);
     }
+  }
+
+  #statements(statements: readonly t.Node[]): void {
+    for (const statement of statements) {
+      for (const node of this.#cx.declaredBefore.get(statement) ?? []) this.#declareFunction(node);
+      this.#visit(statement);
+    }
+  }
+
+  #declareFunction(node: t.FunctionDeclaration): void {
+    this.#function(node);
+    if (!node.id) return;
+    const variable = this.#scope.find(node.id.name)!;
+    const isFirst = variable.kind === "function" && variable.definition === null;
+    this.#use(node.id, node.id.name, isFirst ? "init" : "write");
+    this.#define(node.id, this.#cx.functionOf.get(node)!);
   }
 
   #copyToVar(node: t.FunctionDeclaration): void {
@@ -282,7 +300,7 @@ class Resolver {
       scope.declareLexical(statements);
       if (node.type === "CatchClause") scope.declarePattern(node.param ?? null, "let");
       this.#cx.scopes.set(node, [...scope.variables.values()]);
-      this.#hoist(statements);
+      this.#hoist(statements, node.type === "BlockStatement");
       visit(scope);
     });
   }
@@ -293,7 +311,7 @@ class Resolver {
       for (const variable of scope.variables.values())
         variable.isSkippable = variable.kind !== "function" && node.cases.length > 1;
       for (const { test } of node.cases) if (test) this.#visit(test);
-      for (const statement of statementsOf(node)) this.#visit(statement);
+      this.#statements(statementsOf(node));
     });
   }
 
