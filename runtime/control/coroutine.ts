@@ -2,8 +2,7 @@
 // copies no scope and takes no snapshot. `iterate`, `runAsync` and processes are built on it.
 import { expectFunction, SegnoError } from "../errors.js";
 import { link } from "../machine/calls.js";
-import { exitFrom } from "../machine/continuation.js";
-import { Jump } from "../machine/jump.js";
+import { cancelTo, exitFrom } from "../machine/continuation.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
 import { Region } from "../machine/regions.js";
@@ -18,10 +17,7 @@ const callBody: Code = (frame, value, depth) => link(frame.a, depth)(value);
 export const leave: Code = (_frame, value) => exitFrom(rt.scope.entry.scope, value, true);
 
 /** Like `leave`, but it goes on even if a `finally` throws. */
-export const cancel: Code = (_frame, value) => {
-  const { id } = rt.scope.entry.scope;
-  throw Object.assign(new Jump(id, value, null, id), { failures: [] });
-};
+export const cancel: Code = (_frame, value) => cancelTo(rt.scope.entry.scope, value);
 
 /** The state that all kinds of coroutine share. */
 export class Fiber implements Owner {

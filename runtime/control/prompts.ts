@@ -2,7 +2,7 @@
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { claim, enter, isCallee, link } from "../machine/calls.js";
-import { compose, Continuation, exitFrom } from "../machine/continuation.js";
+import { cancelTo, compose, Continuation, exitFrom } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
@@ -107,12 +107,15 @@ export function shift<T = void, Answer = unknown>(
   return capture(shiftTo, body, findPrompt(operator, tag));
 }
 
-/** Makes the nearest `reset` return `value` now. The `finally` blocks on the way run, and no `catch` sees it. */
-export function abort<Answer>(value: Answer, tag?: PromptTag<Answer>): never {
+/**
+ * Makes the nearest `reset` return `value` now. The `finally` blocks on the way run, and no `catch` sees it.
+ * With `isCancel`, it goes on even if one of them throws, and the `reset` then throws that error.
+ */
+export function abort<Answer>(value: Answer, tag?: PromptTag<Answer>, options?: { isCancel?: boolean }): never {
   const direct = claimIfDirect(abort);
   const key = checkTag("abort", tag);
   for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) {
-    if (scope.key === key) return exitFrom(scope, value, direct);
+    if (scope.key === key) return options?.isCancel ? cancelTo(scope, value) : exitFrom(scope, value, direct);
   }
   throw noReset("abort", key);
 }

@@ -120,13 +120,18 @@ export function exitFrom(scope: Scope, value: unknown, direct: boolean): never {
   throw new Jump(scope.id, value, null, scope.id);
 }
 
+/** Like `exitFrom`, but it goes on even if a `finally` throws. */
+export function cancelTo({ id }: Scope, value: unknown): never {
+  throw Object.assign(new Jump(id, value, null, id), { failures: [] });
+}
+
 /** Frame code that ends a jump, once nothing is left to leave. */
 export const landJump: Code = (_frame, jump) => {
   const { target, floor, value, failures } = jump as Jump;
-  if (failures?.length) throw failures.at(-1);
   const scope = scopeWithId(floor) ?? (target?.root.kind === ENTRY ? rt.scope.entry.scope : undefined);
   if (scope === undefined) throw lostJump();
-  return target === null ? dropTo(scope, value, false) : land(target, scope, value);
+  if (target !== null) return land(target, scope, value);
+  return failures?.length ? dropTo(scope, failures.at(-1), true) : dropTo(scope, value, false);
 };
 
 export function scopeWithId(id: number): Scope | undefined {

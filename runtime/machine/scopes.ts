@@ -23,8 +23,9 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
     value = link(body, depth - 4)();
   } catch (error) {
     rt.scope = scope.parent;
-    if (Jump.is(error) && error.kept === scope.id && error.target === null) return error.value as T;
-    throw error;
+    if (!Jump.is(error) || error.kept !== scope.id || error.target !== null) throw error;
+    if (error.failures?.length) throw error.failures.at(-1);
+    return error.value as T;
   }
   if (unwinding) return unwindThrough(scope, value as Tail) as T;
   rt.scope = scope.parent;
@@ -65,7 +66,7 @@ function stopAtExit({ a: thrower, b: value }: Transfer): unknown {
 
 /** Makes `scope`, which is in the current entry, return or throw `value` at once. It runs no `finally`. */
 export function dropTo(scope: Scope, value: unknown, throwing: boolean): never {
-  if (scope.kind === ENTRY) return transfer(null, scope, value);
+  if (scope.kind === ENTRY) return transfer(throwing ? frameOn(null, throwValue) : null, scope, value);
   // A scope that is still on the native stack has no `next` yet, and `within` stops the unwinding there.
   return transfer(throwing ? frameOn(scope.next, throwValue) : scope.next, scope.parent, value, scope);
 }

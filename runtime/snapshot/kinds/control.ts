@@ -33,7 +33,14 @@ export function draftOfControl(value: object, writer: Writer): Draft | Unstorabl
   if (value instanceof Frame) return draftOfFrame(value, writer);
   if (value instanceof Clause) return draft("clause", value.key, value.handler);
   if (Jump.is(value))
-    return draft("jump", writer.scopeId(value.kept), value.value, value.target, writer.scopeId(value.floor));
+    return draft(
+      "jump",
+      writer.scopeId(value.kept),
+      value.value,
+      value.target,
+      writer.scopeId(value.floor),
+      value.failures,
+    );
   if (!(value instanceof Continuation)) return undefined;
   return draft(
     "continuation",
@@ -122,5 +129,6 @@ export const CONTROL_KINDS = {
       reader.continuations.areJumpedTo ||= target !== null;
       return new Jump(reader.scopeId(count(kept)), value, nullOr(Continuation, target), reader.scopeId(floor));
     },
+    fill: (jump, [failures]) => void (jump.failures = Array.isArray(failures) ? failures : null),
   }),
 };

@@ -6,6 +6,8 @@ import {
   dynamic,
   effect,
   handle,
+  handlerCase,
+  unwindProtect,
   invokeRestart,
   letCC,
   on,
@@ -186,6 +188,27 @@ test("a pending finally goes on with its return, its error or its jump", () => {
     "cleanup",
     true,
   ]);
+});
+
+test("a cancellation goes on after a finally that was saved has thrown", () => {
+  const body = cps(() => {
+    const tag = promptTag();
+    const stubborn = () => {
+      try {
+        unwindProtect(
+          () => abort("cancelled", tag, { isCancel: true }),
+          () => raise(pause("cleanup failed")),
+        );
+      } catch {
+        return "intercepted";
+      }
+    };
+    return handlerCase(
+      () => reset(stubborn, tag),
+      on(String, (error) => error),
+    );
+  });
+  expect(throughSnapshots(body)).toBe("cleanup failed");
 });
 
 test("strict is still in force", () => {
