@@ -1,6 +1,7 @@
 // The alternatives of a choice, as lists that never change once read. A search that is itself resumed twice can
 // therefore walk the same alternatives twice, even those of a one-pass iterator.
 import { SegnoError } from "segno";
+import { storable } from "../shared/classes.js";
 
 export interface Alternatives<T> {
   readonly first: T;
@@ -193,3 +194,5 @@ export function closeAll(dropped: readonly Alternatives<unknown>[]): void {
   }
   if (errors.length > 0) throw errors[0];
 }
+
+storable("amb", { Broken, Items, Numbered, Pulled, Range });

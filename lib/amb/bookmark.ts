@@ -1,3 +1,4 @@
+import { storable } from "../shared/classes.js";
 import { type Alternatives, itemsOf } from "./alternatives.js";
 
 /**
@@ -27,3 +28,5 @@ export class Bookmark<T> implements Alternatives<T | null> {
     this.held?.close?.();
   }
 }
+
+storable("amb", { Bookmark });

@@ -1,5 +1,6 @@
 // The variables and constraints of `satisfy`, and the narrowing of domains that needs none of the user's code.
 import { SegnoError } from "segno";
+import { storable } from "../shared/classes.js";
 import { badArgument, expectFunction, expectKeys, isIterable } from "./errors.js";
 import { type Slot, Trail, type Version } from "./trail.js";
 
@@ -162,3 +163,5 @@ export class Network extends Trail {
     return Object.fromEntries(this.variables.map(({ name, value }) => [name, this.values[value[0]!]]));
   }
 }
+
+storable("amb", { Network });

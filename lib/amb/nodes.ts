@@ -1,3 +1,5 @@
+import { storable } from "../shared/classes.js";
+
 const isPrimitive = (value: unknown): boolean =>
   value === null || (typeof value !== "object" && typeof value !== "function" && typeof value !== "symbol");
 
@@ -33,3 +35,5 @@ export class NodeMap<V> {
     return known ?? initial;
   }
 }
+
+storable("amb", { NodeMap });

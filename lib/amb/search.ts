@@ -67,6 +67,9 @@ export interface Search extends Omit<Heritage, "state"> {
   end(): void;
 }
 
+/** How an error names the operator that captures. */
+const CHOICE = "A choice (amb, between or either)";
+
 export function newSearch(heritage: Heritage): Search {
   const { meter, memory } = heritage;
   const root = promptTag<void>("search");
@@ -107,7 +110,7 @@ export function newSearch(heritage: Heritage): Search {
     const count = isStep && meter !== null ? countStep : null;
     const stateBefore = state;
     const spentBefore = spent;
-    const point = letCC<ChoicePoint>((resume) => ({ resume, tried: alternatives, older: newest }), root);
+    const point = letCC<ChoicePoint>((resume) => ({ resume, tried: alternatives, older: newest }), root, CHOICE);
     // The alternative counts as tried only now. A `finally` on the way here may fail, and must not skip it.
     newest = point.tried.isLast ? point.older : point;
     if (state !== stateBefore) state = stateBefore;

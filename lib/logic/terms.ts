@@ -1,4 +1,5 @@
 // What terms are made of. A term is a variable, a list, a record, or an atom, which is anything else.
+import { storable } from "../shared/classes.js";
 
 /** A list cell. It unifies with an array that has at least one item. */
 export class Cons<Head = unknown, Tail = unknown> {
@@ -103,3 +104,5 @@ export class Meetings {
     return true;
   }
 }
+
+storable("logic", { Cons, Meetings, Slice });

@@ -1,3 +1,4 @@
+import { storable } from "../shared/classes.js";
 import type { Bindings, Watched } from "./bindings.js";
 import { equalAtoms, isSame } from "./equality.js";
 import { type Fields, headOf, isObject, isPair, Meetings, sharedKeys, tailOf, UNWATCHED_PARTS } from "./terms.js";
@@ -105,3 +106,5 @@ export function separators(bindings: Bindings, a: unknown, b: unknown): LVar[] |
   if (!isUnifiable) return null;
   return bound === null ? [] : partner instanceof LVar ? [bound, partner] : [bound];
 }
+
+storable("logic", { Unification });

@@ -1,4 +1,5 @@
 import { badArgument } from "../amb/errors.js";
+import { storable } from "../shared/classes.js";
 
 declare const holds: unique symbol;
 
@@ -59,3 +60,5 @@ const ON_DEMAND: ProxyHandler<Namespace> = {
 export function namespace(home: object | null): Record<string, LVar> {
   return new Proxy({ home, variables: new Map() }, ON_DEMAND) as unknown as Record<string, LVar>;
 }
+
+storable("logic", { LVar });

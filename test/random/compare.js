@@ -70,11 +70,11 @@ const runners = compileAndRun(
   { shared, letCC, promptTag, reset, shift, amb, findAll },
 );
 
-export function compare(tree, { multiShot, strict }) {
+export function compare(tree, { multiShot, strict, all }) {
   const source = `${strict ? '"use strict";' : ""}\nreturn ${print(tree, { closable: !multiShot })}`;
   const expected = oracle(runScript(source), multiShot ? [0, 1] : [1]);
-  const main = runScript(compileScript(source));
-  for (const stackBudget of [2500, 0, 7]) {
+  const main = runScript(compileScript(source, { options: { all } }));
+  for (const stackBudget of [undefined, 0, 7]) {
     const previous = configure({ stackBudget });
     try {
       for (const name of multiShot ? ["byShift", "byAmb"] : ["once"]) {
@@ -88,6 +88,6 @@ export function compare(tree, { multiShot, strict }) {
 
 export const agreesWithNode = fc.property(
   programs,
-  fc.record({ multiShot: fc.boolean(), strict: fc.boolean() }),
+  fc.record({ multiShot: fc.boolean(), strict: fc.boolean(), all: fc.boolean() }),
   compare,
 );
