@@ -2,11 +2,13 @@
 //
 // Runs each contender of each case in a process of its own, checks that they all give the same answer, and prints
 // medians and ratios. NAME selects the files in cases/, or the cases, whose names contain it.
+// --save also writes the results to docs/performance.md.
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { comparisons, figure, writeReport } from "./report.js";
 
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 const { values: flags, positionals: wanted } = parseArgs({
@@ -38,30 +40,22 @@ function measure(file, benchmark, contender) {
   return status === 0 ? JSON.parse(output[3]) : { failed: true };
 }
 
-const figure = (value) => (value >= 100 ? value.toFixed(0) : value.toPrecision(3));
-
-function report(benchmark, results) {
-  const unit = benchmark.unit ?? "ms";
-  const measured = Object.entries(results).filter(([, result]) => result.value !== undefined);
-  const [baseline, { value: base }] = measured[0] ?? ["", {}];
+/** Prints a case's results, and says whether every contender ran and gave the same answer. */
+function report(benchmark, results, summary) {
+  const [[baseline, base] = []] = Object.entries(summary.values);
   for (const [name, { value, skipped }] of Object.entries(results)) {
-    const text =
-      value === undefined
-        ? skipped
-          ? `skipped: ${skipped}`
-          : "FAILED"
-        : `${figure(value).padStart(9)} ${unit}  ${figure(value / base).padStart(7)}× ${baseline}`;
-    console.log(`  ${name.padEnd(28)}${text}`);
+    const measured = () =>
+      `${figure(value).padStart(9)} ${summary.unit}  ${figure(value / base).padStart(7)}× ${baseline}`;
+    console.log(`  ${name.padEnd(32)}${value !== undefined ? measured() : skipped ? `skipped: ${skipped}` : "FAILED"}`);
   }
-  for (const { of = "segno", against, atMost } of benchmark.targets ?? []) {
-    const value = results[of]?.value / (against === undefined ? 1 : results[against]?.value);
-    if (Number.isNaN(value)) continue;
+  for (const { of, against, atMost, value } of comparisons(summary)) {
+    if (atMost === undefined) continue;
     const verdict = flags.quick ? "not judged at this size" : value <= atMost ? "met" : "MISSED";
     console.log(
       `  target: ${of}${against ? ` / ${against}` : ""} = ${figure(value)}, at most ${figure(atMost)}: ${verdict}`,
     );
   }
-  const answers = new Set(measured.map(([, { answer }]) => answer));
+  const answers = new Set(Object.values(results).flatMap(({ answer }) => answer ?? []));
   const expected = benchmark.expected?.[flags.quick ? "quick" : "full"];
   if (expected !== undefined) answers.add(JSON.stringify(expected));
   if (answers.size > 1) console.log(`  WRONG: the answers differ: ${[...answers].join(" | ").slice(0, 400)}`);
@@ -69,35 +63,29 @@ function report(benchmark, results) {
 }
 
 const saved = flags.save && existsSync("results.json") ? JSON.parse(readFileSync("results.json", "utf8")).cases : {};
+const machine = `${cpus().length} cores of ${cpus()[0].model.trim()}, with Node ${process.versions.node}`;
 let ran = 0;
 for (const file of readdirSync("cases").sort()) {
   for (const benchmark of (await import(`./cases/${file}`)).default) {
-    if (wanted.length > 0 && !wanted.some((name) => file.includes(name) || benchmark.name.includes(name))) continue;
+    const { name, size, quick, unit = "ms", targets, contenders } = benchmark;
+    if (wanted.length > 0 && !wanted.some((part) => file.includes(part) || name.includes(part))) continue;
     ran++;
-    console.log(`\n${benchmark.name} (${flags.quick ? benchmark.quick : benchmark.size})`);
+    console.log(`\n${name} (${flags.quick ? quick : size})`);
     const results = Object.fromEntries(
-      Object.keys(benchmark.contenders).map((name) => [name, measure(file, benchmark, name)]),
+      Object.keys(contenders).map((contender) => [contender, measure(file, benchmark, contender)]),
     );
-    if (!report(benchmark, results)) process.exitCode = 1;
-    const values = Object.fromEntries(
-      Object.entries(results).flatMap(([name, { value }]) =>
-        value === undefined ? [] : [[name, Number(figure(value))]],
-      ),
+    const values = Object.entries(results).flatMap(([contender, { value }]) =>
+      value === undefined ? [] : [[contender, Number(value.toPrecision(4))]],
     );
-    saved[benchmark.name] = {
-      group: file.replace(".js", ""),
-      size: benchmark.size,
-      unit: benchmark.unit ?? "ms",
-      values,
-      targets: benchmark.targets,
-    };
+    saved[name] = { group: file.replace(".js", ""), size, unit, values: Object.fromEntries(values), targets };
+    if (!report(benchmark, results, saved[name])) process.exitCode = 1;
+    if (flags.save && !flags.quick) {
+      writeFileSync("results.json", `${JSON.stringify({ machine, cases: saved }, null, 2)}\n`);
+      writeReport({ machine, cases: saved });
+    }
   }
 }
 if (ran === 0) {
   console.error(`No benchmark matches ${wanted.join(", ")}. The groups are ${readdirSync("cases").join(", ")}.`);
   process.exitCode = 2;
-}
-if (flags.save && !flags.quick) {
-  const machine = `${cpus().length} cores of ${cpus()[0].model.trim()}, Node ${process.versions.node}`;
-  writeFileSync("results.json", `${JSON.stringify({ machine, cases: saved }, null, 2)}\n`);
 }
