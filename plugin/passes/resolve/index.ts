@@ -4,44 +4,32 @@ import * as t from "@babel/types";
 import { assign, id } from "../../ast/build.js";
 import { boundIdentifiers, eachChild, isMereName, unexported } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
-import { type Fn, type Initializer, type Loop, type Reference, Variable } from "../../model.js";
+import type { Fn, Initializer } from "../../model.js";
 import { isDirectEval } from "../check.js";
 import { schedule } from "./schedule.js";
-import { Scope, sloppyBlockFunctions, statementsOf, varNames } from "./scopes.js";
-
-type Mode = Reference["mode"];
+import { type Scope, sloppyBlockFunctions, statementsOf, varNames } from "./scopes.js";
+import { type Mode, Walk } from "./walk.js";
 
 export function resolve(cx: Compilation): void {
   new Resolver(cx).body(cx.program, new Set());
 }
 
-class Resolver {
-  readonly #cx: Compilation;
+class Resolver extends Walk {
   /** The function declarations that also assign to a `var`. */
   readonly #copied = new Set<t.Node>();
-  #fn: Fn;
-  #scope: Scope;
-  #loop: Loop | null = null;
-  #position = 0;
-
-  constructor(cx: Compilation) {
-    this.#cx = cx;
-    this.#fn = cx.functions[0]!;
-    this.#scope = new Scope(null, this.#fn, null);
-  }
 
   /** The top level of a function, a static block or the program, in the current scope. */
   body(node: t.BlockStatement | t.Program | t.StaticBlock, parameters: ReadonlySet<string>): void {
-    this.#scope.holdsVars = true;
-    this.#scope.declareLexical(node.body);
-    for (const name of varNames(node)) this.#scope.declare(name, "var");
-    for (const copied of this.#fn.strict ? [] : sloppyBlockFunctions(node, parameters)) {
-      this.#scope.declare(copied.id!.name, "var");
+    this.scope.holdsVars = true;
+    this.scope.declareLexical(node.body);
+    for (const name of varNames(node)) this.scope.declare(name, "var");
+    for (const copied of this.fn.strict ? [] : sloppyBlockFunctions(node, parameters)) {
+      this.scope.declare(copied.id!.name, "var");
       this.#copied.add(copied);
     }
-    this.#cx.scopes.set(
+    this.cx.scopes.set(
       node,
-      [...this.#scope.variables.values()].filter(({ kind }) => kind !== "parameter" && kind !== "implicit"),
+      [...this.scope.variables.values()].filter(({ kind }) => kind !== "parameter" && kind !== "implicit"),
     );
     this.#hoist(node.body, true);
     this.#statements(node.body);
@@ -50,26 +38,26 @@ class Resolver {
   #visit(node: t.Node, mode: Mode = "read"): void {
     switch (node.type) {
       case "Identifier":
-        return void this.#use(node, node.name, mode);
+        return void this.use(node, node.name, mode);
       case "JSXIdentifier":
-        return void (/^[a-z]|-/.test(node.name) || this.#use(node, node.name, "read"));
+        return void (/^[a-z]|-/.test(node.name) || this.use(node, node.name, "read"));
       case "JSXMemberExpression":
         if (node.object.type !== "JSXIdentifier") return this.#visit(node.object);
         return void (node.object.name === "this"
-          ? this.#useImplicit(node.object, "this")
-          : this.#use(node.object, node.object.name, "read"));
+          ? this.useImplicit(node.object, "this")
+          : this.use(node.object, node.object.name, "read"));
       case "PrivateName":
-        return void this.#use(node, `#${node.id.name}`, "read");
+        return void this.use(node, `#${node.id.name}`, "read");
       case "ThisExpression":
-        return this.#useImplicit(node, "this");
+        return this.useImplicit(node, "this");
       case "MetaProperty":
-        return node.meta.name === "new" ? this.#useImplicit(node, "target") : undefined;
+        return node.meta.name === "new" ? this.useImplicit(node, "target") : undefined;
       case "Super":
-        return this.#useImplicit(node, "home");
+        return this.useImplicit(node, "home");
       case "MemberExpression":
       case "OptionalMemberExpression":
-        if (node.object.type === "Super") this.#useImplicit(t.thisExpression(), "this");
-        if (node.object.type === "Super" && mode === "write") this.#cx.superTargets.add(node);
+        if (node.object.type === "Super") this.useImplicit(t.thisExpression(), "this");
+        if (node.object.type === "Super" && mode === "write") this.cx.superTargets.add(node);
         this.#visit(node.object, mode === "read" && node.object.type === "Identifier" ? "peek" : "read");
         return node.computed || node.property.type === "PrivateName" ? this.#visit(node.property) : undefined;
       case "CallExpression":
@@ -119,7 +107,7 @@ class Resolver {
         return this.#forEach(node);
       case "WhileStatement":
       case "DoWhileStatement":
-        return this.#inLoop(() => this.#children(node));
+        return this.inLoop(() => this.#children(node));
       case "ExportNamedDeclaration":
       case "ExportDefaultDeclaration":
         return this.#export(node);
@@ -128,7 +116,7 @@ class Resolver {
       case "JSXNamespacedName":
         return undefined;
       default:
-        if (this.#cx.isSuspension(node)) this.#fn.calls.push(null);
+        if (this.cx.isSuspension(node)) this.fn.calls.push(null);
         return t.isTypeScript(node) && !t.isExpression(node) ? undefined : this.#children(node);
     }
   }
@@ -147,7 +135,7 @@ class Resolver {
           ? Object.values(t.getOuterBindingIdentifiers(declaration))
           : listed;
     for (const { name } of names) {
-      const variable = this.#scope.find(name);
+      const variable = this.scope.find(name);
       if (variable !== undefined) variable.isExported = true;
     }
   }
@@ -156,61 +144,15 @@ class Resolver {
     eachChild(node, (child, key) => void (isMereName(node, key) || this.#visit(child)));
   }
 
-  #use(node: t.Node, name: string, mode: Mode): void {
-    const variable = this.#scope.find(name);
-    for (
-      let fn: Fn | null = this.#fn;
-      fn !== null && fn !== variable?.owner && !fn.freeNames.has(name);
-      fn = fn.parent
-    ) {
-      fn.freeNames.add(name);
-    }
-    if (variable !== undefined) this.#refer(node, variable, mode);
-  }
-
-  #refer(node: t.Node, variable: Variable, mode: Mode): void {
-    const reference: Reference = {
-      variable,
-      fn: this.#fn,
-      at: ++this.#position,
-      mode,
-      isChecked: false,
-      linksTo: null,
-    };
-    variable.references.push(reference);
-    variable.isReassigned ||= mode === "write";
-    this.#fn.references.push(reference);
-    this.#cx.references.set(node, reference);
-  }
-
-  #useImplicit(node: t.Node, name: "this" | "target" | "home"): void {
-    let owner = this.#fn;
-    while (owner.isArrow || owner.kind === "class") owner = owner.parent!;
-    if (owner.implicit[name] === undefined) {
-      owner.variables.push(
-        (owner.implicit[name] = new Variable(name === "target" ? "new.target" : name, "implicit", owner, null)),
-      );
-    }
-    this.#refer(node, owner.implicit[name], "read");
-  }
-
   #call(node: t.CallExpression | t.OptionalCallExpression): void {
     const { callee } = node;
     const isNamed = callee.type === "Identifier" && node.type === "CallExpression";
-    if (callee.type !== "Identifier" || !this.#cx.intrinsics.has(callee.name)) {
+    if (callee.type !== "Identifier" || !this.cx.intrinsics.has(callee.name)) {
       this.#visit(callee, isNamed || t.isMemberExpression(callee) ? "call" : "read");
     }
-    if (this.#cx.isSuspension(node)) this.#fn.calls.push((isNamed && this.#cx.references.get(callee)) || null);
+    if (this.cx.isSuspension(node)) this.fn.calls.push((isNamed && this.cx.references.get(callee)) || null);
     for (const argument of node.arguments) this.#visit(argument);
-    if (isDirectEval(node)) this.#exposeToEval();
-  }
-
-  /** Direct `eval` in native code can assign to any variable that it sees, and can add one to its function. */
-  #exposeToEval(): void {
-    this.#fn.hasEval = true;
-    for (let scope: Scope | null = this.#scope; scope !== null; scope = scope.outer) {
-      for (const variable of scope.variables.values()) variable.isReassigned ||= variable.kind !== "const";
-    }
+    if (isDirectEval(node)) this.exposeToEval();
   }
 
   #pattern(node: t.Node, mode: "write" | "init"): void {
@@ -224,27 +166,26 @@ class Resolver {
       eachChild(node, (child) => this.#pattern(child, mode));
     } else {
       this.#visit(node, mode);
-      if (mode === "init") this.#cx.references.get(node)!.variable.initializedAt = this.#position;
+      if (mode === "init") this.cx.references.get(node)!.variable.initializedAt = this.position;
     }
   }
 
   /** Initialises the variables of one declarator or parameter. */
   #bind(pattern: t.Node): void {
     this.#pattern(pattern, "init");
-    for (const node of boundIdentifiers(pattern))
-      this.#cx.references.get(node)!.variable.declaredUntil = this.#position;
+    for (const node of boundIdentifiers(pattern)) this.cx.references.get(node)!.variable.declaredUntil = this.position;
   }
 
   #declarator({ id: pattern, init }: t.VariableDeclarator, kind: string): void {
     if (init) this.#visit(init);
     if (kind === "var") return init ? this.#pattern(pattern, "write") : undefined;
     this.#bind(pattern);
-    const fn = init && this.#cx.functionOf.get(init);
+    const fn = init && this.cx.functionOf.get(init);
     if (fn?.kind === "function" && pattern.type === "Identifier") this.#define(pattern, fn);
   }
 
   #define(name: t.Identifier, fn: Fn): void {
-    fn.binding = this.#cx.references.get(name)!.variable;
+    fn.binding = this.cx.references.get(name)!.variable;
     fn.binding.definition = fn;
   }
 
@@ -254,10 +195,10 @@ class Resolver {
     const names = declarations.map((node) => node.id?.name ?? "");
     // A name that is declared twice, or that sloppy code copies to a `var`, is used in ways that no statement shows.
     const isPlain = (node: t.FunctionDeclaration, i: number): boolean =>
-      this.#scope.find(names[i]!)?.kind === "function" && !this.#copied.has(node);
-    if (this.#fn.compiled && runsInOrder && new Set(names).size === names.length && declarations.every(isPlain)) {
-      for (const [statement, due] of schedule(statements, declarations)) this.#cx.declaredBefore.set(statement, due);
-      for (const node of declarations) this.#cx.postponed.add(node);
+      this.scope.find(names[i]!)?.kind === "function" && !this.#copied.has(node);
+    if (this.fn.compiled && runsInOrder && new Set(names).size === names.length && declarations.every(isPlain)) {
+      for (const [statement, due] of schedule(statements, declarations)) this.cx.declaredBefore.set(statement, due);
+      for (const node of declarations) this.cx.postponed.add(node);
     } else {
       for (const node of declarations) this.#declareFunction(node);
     }
@@ -265,7 +206,7 @@ class Resolver {
 
   #statements(statements: readonly t.Node[]): void {
     for (const statement of statements) {
-      for (const node of this.#cx.declaredBefore.get(statement) ?? []) this.#declareFunction(node);
+      for (const node of this.cx.declaredBefore.get(statement) ?? []) this.#declareFunction(node);
       this.#visit(statement);
     }
   }
@@ -273,10 +214,10 @@ class Resolver {
   #declareFunction(node: t.FunctionDeclaration): void {
     this.#function(node);
     if (!node.id) return;
-    const variable = this.#scope.find(node.id.name)!;
+    const variable = this.scope.find(node.id.name)!;
     const isFirst = variable.kind === "function" && variable.definition === null;
-    this.#use(node.id, node.id.name, isFirst ? "init" : "write");
-    this.#define(node.id, this.#cx.functionOf.get(node)!);
+    this.use(node.id, node.id.name, isFirst ? "init" : "write");
+    this.#define(node.id, this.cx.functionOf.get(node)!);
   }
 
   #copyToVar(node: t.FunctionDeclaration): void {
@@ -284,22 +225,16 @@ class Resolver {
     const { name } = node.id!;
     const copy = assign(name, id(name));
     this.#visit(copy.right);
-    this.#refer(copy.left, this.#scope.varScope.variables.get(name)!, "write");
-    this.#cx.sloppyCopies.set(node, copy);
-  }
-
-  #inScope(visit: (scope: Scope) => void): void {
-    const outer = this.#scope;
-    visit((this.#scope = new Scope(outer, this.#fn, this.#loop)));
-    this.#scope = outer;
+    this.refer(copy.left, this.scope.varScope.variables.get(name)!, "write");
+    this.cx.sloppyCopies.set(node, copy);
   }
 
   #block(node: t.Node, visit: (scope: Scope) => void): void {
-    this.#inScope((scope) => {
+    this.inScope((scope) => {
       const statements = statementsOf(node);
       scope.declareLexical(statements);
       if (node.type === "CatchClause") scope.declarePattern(node.param ?? null, "let");
-      this.#cx.scopes.set(node, [...scope.variables.values()]);
+      this.cx.scopes.set(node, [...scope.variables.values()]);
       this.#hoist(statements, node.type === "BlockStatement");
       visit(scope);
     });
@@ -315,20 +250,13 @@ class Resolver {
     });
   }
 
-  #inLoop(visit: () => void, loop: Loop = { start: 0, outer: this.#loop }): void {
-    loop.start = ++this.#position;
-    this.#loop = loop;
-    visit();
-    this.#loop = loop.outer;
-  }
-
   #for(node: t.ForStatement): void {
     // Each pass has its own copy of the head's variables, and the update is the first thing that happens to it.
-    const loop = (this.#loop = { start: 0, outer: this.#loop });
+    const loop = (this.loop = { start: 0, outer: this.loop });
     this.#block(node, () => {
-      this.#loop = loop.outer;
+      this.loop = loop.outer;
       if (node.init) this.#visit(node.init);
-      this.#inLoop(() => [node.update, node.test, node.body].forEach((part) => part && this.#visit(part)), loop);
+      this.inLoop(() => [node.update, node.test, node.body].forEach((part) => part && this.#visit(part)), loop);
     });
   }
 
@@ -336,12 +264,12 @@ class Resolver {
     const { left } = node;
     const declarator = left.type === "VariableDeclaration" ? left.declarations[0]! : null;
     if (declarator?.init) this.#declarator(declarator, "var");
-    this.#inScope((scope) => {
+    this.inScope((scope) => {
       scope.declareLexical([left]);
-      this.#cx.headScopes.set(node, [...scope.variables.values()]);
+      this.cx.headScopes.set(node, [...scope.variables.values()]);
       this.#visit(node.right);
     });
-    this.#inLoop(() =>
+    this.inLoop(() =>
       this.#block(node, () => {
         if (declarator === null || (left as t.VariableDeclaration).kind === "var")
           this.#pattern(declarator?.id ?? left, "write");
@@ -351,34 +279,22 @@ class Resolver {
     );
   }
 
-  #inFunction(node: t.Node, visit: (fn: Fn, scope: Scope) => void): void {
-    const outer = this.#fn;
-    const fn = this.#cx.functionOf.get(node)!;
-    fn.createdAt = ++this.#position;
-    fn.loop = this.#loop;
-    this.#fn = fn;
-    this.#loop = null;
-    this.#inScope((scope) => visit(fn, scope));
-    this.#fn = outer;
-    this.#loop = fn.loop;
-  }
-
   #function(node: t.Function): void {
-    this.#inFunction(node, (fn, nameScope) => {
+    this.inFunction(node, (fn, nameScope) => {
       if (node.type === "FunctionExpression" && node.id) {
         fn.implicit.self = nameScope.declare(node.id.name, "self");
         fn.implicit.self.definition = fn;
       }
-      this.#inScope((scope) => {
+      this.inScope((scope) => {
         for (const parameter of node.params)
           scope.declarePattern(parameter.type === "TSParameterProperty" ? parameter.parameter : parameter, "parameter");
         const parameters = new Set(scope.variables.keys());
         if (!fn.isArrow && !parameters.has("arguments")) fn.implicit.arguments = scope.declare("arguments", "implicit");
         for (const parameter of node.params) this.#bind(parameter);
-        this.#cx.scopes.set(node, [...scope.variables.values()]);
+        this.cx.scopes.set(node, [...scope.variables.values()]);
         const { body } = node;
         if (body.type !== "BlockStatement") return this.#visit(body);
-        this.#inScope((bodyScope) => {
+        this.inScope((bodyScope) => {
           this.#joinParameters(node, body, scope, bodyScope);
           this.body(body, parameters);
         });
@@ -397,11 +313,11 @@ class Resolver {
       if (parameter === undefined) continue;
       if (isSimple) {
         scope.variables.set(name, parameter);
-      } else if (this.#fn.compiled) {
+      } else if (this.fn.compiled) {
         const copy = assign(name, id(name));
-        this.#refer(copy.right, parameter, "read");
-        this.#refer(copy.left, scope.declare(name, "var"), "write");
-        this.#fn.parameterCopies.push(copy);
+        this.refer(copy.right, parameter, "read");
+        this.refer(copy.left, scope.declare(name, "var"), "write");
+        this.fn.parameterCopies.push(copy);
       }
     }
   }
@@ -414,35 +330,35 @@ class Resolver {
     const privateNames = node.body.body.flatMap((member) =>
       "key" in member && member.key.type === "PrivateName" ? [`#${member.key.id.name}`] : [],
     );
-    const isLifted = this.#fn.compiled;
+    const isLifted = this.fn.compiled;
     if (isLifted) {
       // The heads can suspend, so the compiled function around the class evaluates them.
-      this.#inScope((scope) => {
+      this.inScope((scope) => {
         scope.declarePattern(node.id ?? null, "const");
-        this.#cx.headScopes.set(node, [...scope.variables.values()]);
+        this.cx.headScopes.set(node, [...scope.variables.values()]);
         const hidden = privateNames.map((name) => scope.declare(name, "var"));
         heads();
         if (hidden.some(({ references }) => references.length > 0)) {
           const message =
             "A computed key of a class in compiled code cannot use that class's private names. Move the use into a method.";
-          throw this.#cx.host.error(node, "SEGNO_UNSUPPORTED", message);
+          throw this.cx.host.error(node, "SEGNO_UNSUPPORTED", message);
         }
       });
     }
-    this.#inFunction(node, (_fn, scope) => {
+    this.inFunction(node, (_fn, scope) => {
       for (const name of node.id ? [node.id.name, ...privateNames] : privateNames) scope.declare(name, "const");
       if (!isLifted) heads();
       for (const member of node.body.body) {
         for (const decorator of ("decorators" in member && member.decorators) || []) this.#visit(decorator);
         if (t.isFunction(member)) this.#function(member);
-        else if (this.#cx.functionOf.has(member)) this.#initializer(member as Initializer);
+        else if (this.cx.functionOf.has(member)) this.#initializer(member as Initializer);
       }
     });
     for (const decorator of node.decorators ?? []) this.#visit(decorator);
   }
 
   #initializer(node: Initializer): void {
-    this.#inFunction(node, () => {
+    this.inFunction(node, () => {
       if (node.type === "StaticBlock") this.body(node, new Set());
       else if (node.value) this.#visit(node.value);
     });
