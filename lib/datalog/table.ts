@@ -5,6 +5,8 @@
 /** Comes after every row, so one comparison ends a walk at the end of a chain or at a limit. */
 export const END = 0x3fffffff;
 
+const GOLDEN = 0x9e3779b1 | 0;
+
 type Cells = ArrayLike<number>;
 
 export function grown(array: Int32Array, length: number): Int32Array {
@@ -13,13 +15,24 @@ export function grown(array: Int32Array, length: number): Int32Array {
   return larger;
 }
 
-function hashOf(cells: Cells, at: readonly number[], offset: number): number {
+/**
+ * Where the search for a key starts. Symbols are numbered as they come, and joins meet them in much the same order. So
+ * near numbers get near slots, which keeps a large table in the cache. Only column 1, the attribute, is scattered.
+ */
+function homeOf(cells: Cells, at: readonly number[], offset: number, columns: readonly number[]): number {
+  let code = 0;
+  for (let i = 0; i < at.length; i++) code = (code + Math.imul(cells[offset + at[i]!]!, columns[i] === 1 ? GOLDEN : 1)) | 0;
+  return code;
+}
+
+/** How far the search moves on from a slot that is taken. This is well mixed, so keys with one home part at once. */
+function strideOf(cells: Cells, at: readonly number[], offset: number): number {
   let code = 0;
   for (let i = 0; i < at.length; i++) {
-    code = Math.imul(code ^ cells[offset + at[i]!]!, 0x9e3779b1);
+    code = Math.imul(code ^ cells[offset + at[i]!]!, GOLDEN);
     code ^= code >>> 15;
   }
-  return code;
+  return code | 1;
 }
 
 /** An open hash table that holds one row for each distinct key. */
@@ -40,12 +53,13 @@ class Keys {
     const { slots, columns } = this;
     const { cells, width } = this.table;
     const mask = slots.length - 1;
-    for (let slot = hashOf(key, at, offset) & mask; ; slot = (slot + 1) & mask) {
+    for (let slot = homeOf(key, at, offset, columns) & mask, stride = 0; ; slot = (slot + stride) & mask) {
       if (slots[slot] === 0) return slot;
       const start = (slots[slot]! - 1) * width;
       let i = 0;
       while (i < at.length && cells[start + columns[i]!] === key[offset + at[i]!]) i++;
       if (i === at.length) return slot;
+      stride ||= strideOf(key, at, offset);
     }
   }
 
@@ -65,13 +79,15 @@ class Keys {
 
   private grow(): void {
     const { cells, width } = this.table;
+    const { columns } = this;
     const slots = new Int32Array(4 * this.slots.length);
     const mask = slots.length - 1;
     for (let i = 0; i < this.slots.length; i++) {
       const entry = this.slots[i]!;
       if (entry === 0) continue;
-      let slot = hashOf(cells, this.columns, (entry - 1) * width) & mask;
-      while (slots[slot] !== 0) slot = (slot + 1) & mask;
+      const offset = (entry - 1) * width;
+      let slot = homeOf(cells, columns, offset, columns) & mask;
+      while (slots[slot] !== 0) slot = (slot + strideOf(cells, columns, offset)) & mask;
       slots[slot] = entry;
     }
     this.slots = slots;
