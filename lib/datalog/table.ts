@@ -21,7 +21,8 @@ export function grown(array: Int32Array, length: number): Int32Array {
  */
 function homeOf(cells: Cells, at: readonly number[], offset: number, columns: readonly number[]): number {
   let code = 0;
-  for (let i = 0; i < at.length; i++) code = (code + Math.imul(cells[offset + at[i]!]!, columns[i] === 1 ? GOLDEN : 1)) | 0;
+  for (let i = 0; i < at.length; i++)
+    code = (code + Math.imul(cells[offset + at[i]!]!, columns[i] === 1 ? GOLDEN : 1)) | 0;
   return code;
 }
 
@@ -173,21 +174,27 @@ export class Table {
     return index;
   }
 
-  /** The numbers of the rows, in the order of their cells: a radix sort, a byte at a time from the right. */
+  /** The numbers of the rows, in the order of their cells: a radix sort, whose digits grow with the table. */
   sorted(): Int32Array {
     const { cells, width, size } = this;
     let order = new Int32Array(size);
-    let spare = new Int32Array(size);
     for (let row = 0; row < size; row++) order[row] = row;
-    for (let column = size > 1 ? width - 1 : -1; column >= 0; column--) {
-      let bits = 0;
-      for (let row = 0; row < size; row++) bits |= cells[row * width + column]!;
-      for (let shift = 0; shift < 32 && bits >> shift !== 0; shift += 8) {
-        const starts = new Int32Array(257);
-        for (let row = 0; row < size; row++) starts[((cells[row * width + column]! >> shift) & 255) + 1]!++;
-        for (let byte = 0; byte < 256; byte++) starts[byte + 1]! += starts[byte]!;
-        for (let i = 0; i < size; i++)
-          spare[starts[(cells[order[i]! * width + column]! >> shift) & 255]!++] = order[i]!;
+    if (size < 2) return order;
+    let spare = new Int32Array(size);
+    const bits = Math.min(Math.max(32 - Math.clz32(size), 4), 18);
+    const mask = (1 << bits) - 1;
+    const starts = new Int32Array(mask + 2);
+    for (let column = width - 1; column >= 0; column--) {
+      let used = 0;
+      for (let row = 0; row < size; row++) used |= cells[row * width + column]!;
+      for (let shift = 0; shift < 32 && used >> shift !== 0; shift += bits) {
+        const digits = Math.min(used >> shift, mask) + 1;
+        starts.fill(0, 0, digits + 1);
+        for (let row = 0; row < size; row++) starts[((cells[row * width + column]! >> shift) & mask) + 1]!++;
+        for (let digit = 1; digit < digits; digit++) starts[digit]! += starts[digit - 1]!;
+        for (let i = 0; i < size; i++) {
+          spare[starts[(cells[order[i]! * width + column]! >> shift) & mask]!++] = order[i]!;
+        }
         [order, spare] = [spare, order];
       }
     }

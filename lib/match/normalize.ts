@@ -6,7 +6,7 @@ import { equal, isSame } from "../logic/equality.js";
 import { childrenOf, isBranch, withChildren } from "./data.js";
 import { firstBindings } from "./match.js";
 import { descend, type Path } from "./path.js";
-import { type Each, rulesOf } from "./rewrite.js";
+import { type Rules, rulesOf } from "./rewrite.js";
 
 const BASE_STEPS = 10_000;
 const STEPS_PER_VALUE = 10;
@@ -15,9 +15,9 @@ const STEPS_PER_VALUE = 10;
  * Rewrites `value` and all values inside it, innermost first, until no rule changes anything. It throws rather than
  * make more than `maxSteps` rewrites. The default is 10,000, and 10 more for each value of the input.
  */
-export function normalize<Bounds extends readonly object[]>(
+export function normalize<Bounds extends readonly object[] | []>(
   value: unknown,
-  rules: readonly [...Each<Bounds>],
+  rules: Rules<Bounds>,
   options: { readonly maxSteps?: number | undefined } = {},
 ): unknown {
   if (!Array.isArray(rules)) throw badArgument("normalize", "an array of rules", rules);

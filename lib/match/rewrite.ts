@@ -14,7 +14,10 @@ export type Rewrite<Bound extends object = Bindings> = readonly [
   to: Pattern<object> | ((bindings: Bound) => unknown),
 ];
 
-export type Each<Bounds extends readonly object[]> = { readonly [I in keyof Bounds]: Rewrite<Bounds[I]> };
+type Each<Bounds extends readonly object[]> = { readonly [I in keyof Bounds]: Rewrite<Bounds[I]> };
+
+/** The second form is the type that an array of pairs of patterns has when nothing says otherwise. */
+export type Rules<Bounds extends readonly object[]> = Each<Bounds> | readonly (readonly Pattern<object>[])[];
 
 /** The names that each pattern binds. */
 const BOUND = new WeakMap<Pattern, ReadonlySet<string>>();
@@ -44,7 +47,7 @@ export function rulesOf(operator: string, given: readonly unknown[], mode: Mode)
 
 /** What the first rule that fits makes of `value` as a whole, or `undefined` if none fits. */
 export function rewrite<Bound extends object>(value: unknown, ...rule: Rewrite<Bound>): unknown;
-export function rewrite<Bounds extends readonly object[]>(value: unknown, rules: readonly [...Each<Bounds>]): unknown;
+export function rewrite<Bounds extends readonly object[] | []>(value: unknown, rules: Rules<Bounds>): unknown;
 export function rewrite<Bounds extends readonly object[]>(value: unknown, ...rules: Each<Bounds>): unknown;
 export function rewrite(value: unknown, ...given: readonly unknown[]): unknown {
   return firstResult(value, rulesOf("rewrite", given, "first"));
@@ -52,9 +55,9 @@ export function rewrite(value: unknown, ...given: readonly unknown[]): unknown {
 
 /** A lazy iterator over what each rule makes of `value`, in each way that it fits. */
 export function rewrites<Bound extends object>(value: unknown, ...rule: Rewrite<Bound>): Generator<unknown, void, void>;
-export function rewrites<Bounds extends readonly object[]>(
+export function rewrites<Bounds extends readonly object[] | []>(
   value: unknown,
-  rules: readonly [...Each<Bounds>],
+  rules: Rules<Bounds>,
 ): Generator<unknown, void, void>;
 export function rewrites<Bounds extends readonly object[]>(
   value: unknown,

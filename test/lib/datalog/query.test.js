@@ -44,6 +44,13 @@ describe("joins", () => {
     expect([ask([], ["nut", "bin", "A"]), ask([], ["nut", "bin", "B"]), ask([1])]).toEqual([[[]], [], [[1]]]);
   });
 
+  test.each([2, 40, 3000])("order %d rows by when their values first came", (length) => {
+    const facts = Array.from({ length }, (_, i) => [`id ${i}`, "is", `value ${i}`]);
+    const links = facts.map((_, i) => [`id ${(i * 7 + 1) % length}`, "near", "all"]);
+    const rows = query([...facts, ...links], { find: [z, x], where: [[x, "near", z]] });
+    expect(rows).toEqual(facts.map(([id]) => ["all", id]));
+  });
+
   test("run on any iterable of facts", () => {
     expect(query(new Set([[1, 2, 3]]), { find: [x], where: [[1, 2, x]] })).toEqual([[3]]);
   });
