@@ -2,15 +2,13 @@
 // The direct path: a pattern that makes no choice becomes a tree of closures. They are compiled, so a user's function
 // may suspend inside them.
 import { isCps } from "segno";
-import { findMembers, isKeyed, keyedRest, lookUp, MISSING, setRest } from "./data.js";
-import { constantTest, fieldReader, passes } from "./leaves.js";
+import { findMembers, isKeyed, keyedRest, MISSING, setRest } from "./data.js";
+import { fieldReader, passes, plainTest, valueOf } from "./plain.js";
 import { type Layout, restore, type Slots, type Test } from "./slots.js";
 import { leastOf } from "./syntax/measure.js";
 import type { Node, NodeOf } from "./syntax/nodes.js";
 import { variables, withoutDoubleNot } from "./syntax/variables.js";
 import { sequenceOf, takesAnything, type View, type ViewNode, viewOf } from "./views.js";
-
-const valueOf = (node: Node): unknown => (node as NodeOf<"value">).value;
 
 /** A function that is resumed twice must find the slots as it left them. */
 function rewinding(see: View["see"]): View["see"] {
@@ -90,11 +88,8 @@ function keyedTest(node: NodeOf<"object" | "map">, layout: Layout): Test {
   const rest = node.rest === null ? null : testFor(node.rest, layout);
   const takesObjects = node.tag === "object";
   return (value, slots) => {
-    const isMap = value instanceof Map;
-    if (!isMap && !(takesObjects && isKeyed(value))) return false;
-    for (let i = 0; i < tests.length; i++) {
-      if (!tests[i]!(isMap ? lookUp(value, keys[i]) : readers[i]!(value), slots)) return false;
-    }
+    if (!isKeyed(value) || !(takesObjects || value instanceof Map)) return false;
+    for (let i = 0; i < tests.length; i++) if (!tests[i]!(readers[i]!(value), slots)) return false;
     return rest === null || rest(keyedRest(value, keys), slots);
   };
 }
@@ -118,16 +113,9 @@ function withAlias({ as }: { as: Node | null }, layout: Layout, test: Test): Tes
 /** `given` must be a node that the plan calls direct. */
 export function testFor(given: Node, layout: Layout): Test {
   const node = withoutDoubleNot(given);
+  const plain = plainTest(node, layout);
+  if (plain !== null) return plain;
   switch (node.tag) {
-    case "wildcard":
-      return passes;
-    case "literal":
-    case "value":
-      return constantTest(node.value);
-    case "logic":
-    case "memory":
-    case "latest":
-      return layout.binder(node);
     case "array":
     case "list":
       return withAlias(node, layout, sequenceTest(node, layout));

@@ -21,7 +21,8 @@ function solveOne({ layout, solve }: Matcher, value: unknown): Bindings {
 /** The bindings of the first solution. The pattern must have been through `matcherOf`. */
 export function firstBindings(value: unknown, pattern: Pattern): Bindings | undefined {
   const matcher = pattern.prepared.first as Matcher;
-  const { test, layout } = matcher;
+  const { plain, test, layout } = matcher;
+  if (plain !== null) return plain(value);
   if (test === null) return findFirst(() => solveOne(matcher, value));
   const slots = layout.initial.slice();
   return test(value, slots) ? layout.bindings(slots) : undefined;

@@ -1,10 +1,11 @@
 import { check, expectDistinctNames } from "./check.js";
 import { testFor } from "./direct.js";
 import { expectPattern } from "./pattern.js";
+import { plainMatch } from "./plain.js";
 import { type Mode, Plan } from "./plan.js";
 import type { Layout, Test } from "./slots.js";
 import { type Solver, solverFor } from "./solve.js";
-import type { Pattern } from "./syntax/embedded.js";
+import type { Bindings, Pattern } from "./syntax/embedded.js";
 import { consolidateWith } from "./syntax/references.js";
 
 /** A pattern that is checked and ready to run. */
@@ -12,6 +13,8 @@ export interface Matcher {
   readonly layout: Layout;
   /** Null if the pattern needs a search. */
   readonly test: Test | null;
+  /** Null unless the pattern is plain. */
+  readonly plain: ((value: unknown) => Bindings | undefined) | null;
   readonly solve: Solver;
   /** What keeps `match` from taking it. */
   readonly ambiguity: string | undefined;
@@ -23,7 +26,8 @@ function prepare({ tree }: Pattern, mode: Mode): Matcher {
   const plan = new Plan(whole, mode);
   const ambiguity = check(tree, whole.body, plan.definitions);
   const test = plan.isDirect(whole.body) ? testFor(whole.body, plan.layout) : null;
-  return { layout: plan.layout, test, solve: solverFor(whole.body, plan), ambiguity };
+  const plain = test === null ? null : plainMatch(whole.body, plan.layout);
+  return { layout: plan.layout, test, plain, solve: solverFor(whole.body, plan), ambiguity };
 }
 
 export function matcherOf(operator: string, pattern: unknown, mode: Mode): Matcher {

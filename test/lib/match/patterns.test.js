@@ -131,6 +131,13 @@ test("a context rebuilds the root around another value", () => {
   expect(root.a[1].get("k")).toEqual(set("here"));
 });
 
+test("a getter may use the pattern that is reading it", () => {
+  const pair = pattern("{a: ?a, b: ?b}");
+  const inner = { a: 2, b: 3 };
+  const outer = Object.defineProperty({ a: 1 }, "b", { get: () => match(inner, pair).b });
+  expect([match(inner, pair), match(outer, pair)]).toEqual([inner, { a: 1, b: 3 }]);
+});
+
 describe("data stays data", () => {
   test("in a template, and in the value", () => {
     for (const text of ["?x", "_", "...", "] [", '"']) {
