@@ -44,7 +44,7 @@ export const chat = component({
           ))}
         </div>
       </div>
-      <form class="row wrap" onSubmit={on("send")}>
+      <form class="row wrap compose" onSubmit={on("send")}>
         <input bind={ref.at("name")} aria-label="Your name" size="10" maxlength="30" />
         <input
           class="grow"

@@ -10,7 +10,7 @@ function play(secret: number): number | undefined {
     const number = /^\s*\d+\s*$/.test(text) ? Number(text) : NaN;
     if (number === secret) return attempts;
     if (number >= 1 && number <= 100)
-      hint = `${number} is too ${number < secret ? "low" : "high"}. Guess ${++attempts}?`;
+      hint = `${number} is too ${number < secret ? "low" : "high"}. Attempt ${++attempts}:`;
     else hint = "That is not a number from 1 to 100. Your guess?";
   }
 }

@@ -40,5 +40,6 @@ export type { Form, Outcome, Self, Upload, View } from "./kernel/types.js";
 export { type App, type ConversationInfo, createApp, type Listener } from "./server/app.js";
 export type { AppOptions, Layout, Limits, Page } from "./server/options.js";
 export type { Action } from "./view/action.js";
+export { createElement } from "./view/create.js";
 export { type Child, unsafeHtml } from "./view/element.js";
 export { js, type Script } from "./view/script.js";

@@ -63,7 +63,12 @@ const offered = new WeakSet<Element>(root.querySelectorAll("[autofocus]"));
 let focused: EventTarget | null = document.activeElement;
 root.addEventListener("focusin", ({ target }) => (focused = target));
 
+let shown = root.firstElementChild;
+
 new MutationObserver(() => {
+  // A new page begins at its top.
+  if (shown !== root.firstElementChild && root.getBoundingClientRect().top < 0) root.scrollIntoView();
+  shown = root.firstElementChild;
   const fresh = [...root.querySelectorAll<HTMLElement>("[autofocus]")].filter((element) => !offered.has(element));
   for (const element of fresh) offered.add(element);
   const active = document.activeElement;

@@ -39,8 +39,8 @@ function request(effect: Effect<unknown>): unknown {
   const asked = ask(effect);
   // An effect handler has answered in the child's place.
   if (!(asked instanceof Call)) return asked;
-  const reply = shift<Reply>((resume) => Object.assign(asked, { resume }), TASK);
-  if (reply.kind === "cancel") return abort(undefined, TASK);
+  const reply = shift<Reply>((resume) => Object.assign(asked, { resume }), TASK, effect.type);
+  if (reply.kind === "cancel") return abort(undefined, TASK, { isCancel: true });
   if (reply.kind === "error") throw reply.value;
   return reply.value;
 }

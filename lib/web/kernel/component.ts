@@ -99,15 +99,15 @@ export function component<
   Started extends Outcome<State> = void,
 >(
   definition: Named &
-    Behaviour<Props, NoInfer<State>, NoInfer<Events>> & {
+    Behaviour<Props, State, NoInfer<Events>> & {
       /** Gives the first state. The type of its parameter is the type of the props. */
       readonly init?: (props: Props) => State;
       /** A handler for each event. One that begins with "use cps" may `call` and `wait`. */
       readonly handle?: Events & {
-        readonly [Event in keyof Results]: (self: Self<Props, NoInfer<State>>, ...args: never[]) => Results[Event];
+        readonly [Event in keyof Results]: (self: Self<Props, State>, ...args: never[]) => Results[Event];
       };
       /** Runs once, before the first render, a parent before its children. */
-      readonly start?: (self: Self<Props, NoInfer<State>>) => Started;
+      readonly start?: (self: Self<Props, State>) => Started;
     },
 ): Component<Props, AnswerOf<Results[keyof Results] | Started>, State>;
 export function component(definition: Named): Component<never> {

@@ -1,7 +1,7 @@
 // The kernel's entry: a conversation and an input give a new conversation and what to tell the browser. Nothing here
 // does I/O, and no conversation is ever changed.
 import { isBack } from "../view/action.js";
-import type { Address, Offer } from "../view/controls.js";
+import { type Address, CHANGE, type Offer, STEP, SUBMIT } from "../view/controls.js";
 import type { Embedding } from "./component.js";
 import { canReach, type History, historyAt, moveTo, stepOn } from "./history.js";
 import { type Host, nextToFire, type Page, subtreeOf, topOf } from "./page.js";
@@ -60,9 +60,6 @@ interface Deed {
 const ENDED = '<p class="segno-ended">This conversation has ended. <a href="">Start again</a></p>';
 const EMPTY_PAGE: Page = { instances: new Map(), shared: Object.freeze({}) };
 
-/** Typing, focus and the pointer's moves are no steps of their own. */
-const STEPS = new Set(["click", "dblclick", "submit", "change", "keydown"]);
-
 export const htmlOfConversation = ({ screen, ending }: Conversation): string => (ending ? ENDED : htmlOf(screen.root));
 
 export async function begin(id: string, root: Embedding, host: Host): Promise<Change> {
@@ -96,7 +93,7 @@ export function redrawOf(conversation: Conversation): Patch[] {
 export async function advance(old: Conversation, input: Input, host: Host): Promise<Change | undefined> {
   if (old.ending !== undefined) return undefined;
   let { history } = old;
-  const turn = new Turn(host, old.page, old.nextId, history.step > history.first);
+  const turn = new Turn(host, old.page, old.nextId, history.step > history.first, old.screen);
   const deed = take(turn, old, input);
   if (deed === undefined) return undefined;
   await turn.settle();
@@ -176,15 +173,15 @@ function isWaiting({ instances }: Page, key: string): boolean {
   return false;
 }
 
-function fire(turn: Turn, old: Conversation, { action, types }: Offer, input: Input & { kind: "event" }): Deed {
+function fire(turn: Turn, old: Conversation, { action, roles }: Offer, input: Input & { kind: "event" }): Deed {
   const sent = input.signals && acceptSignals(turn, old.screen, input.signals);
   // Back shows a form as it was filled in, but undoes the change that was itself the event.
-  const from = types.includes("change") ? old.page : turn.page();
-  const step = types.some((type) => STEPS.has(type)) ? { leaves: from, from } : undefined;
+  const from = roles & CHANGE ? old.page : turn.page();
+  const step = roles & STEP ? { leaves: from, from } : undefined;
   if (isBack(action)) turn.wishes.add("back");
   else {
     const args: unknown[] = action.payload === undefined ? [] : [action.payload];
-    if (types.includes("submit")) args.push(acceptForm(old.screen, input.form));
+    if (roles & SUBMIT) args.push(acceptForm(old.screen, input.form));
     turn.handle(action.instance, action.event, args, input.key);
   }
   return { step, sent };

@@ -2,6 +2,8 @@
 // before it, and telling whether something changed is a comparison of references.
 import { webError } from "../errors.js";
 
+export const NONE: readonly never[] = Object.freeze([]);
+
 const CHANGERS = new Map<unknown, readonly string[]>([
   [Map.prototype, ["set", "delete", "clear"]],
   [Set.prototype, ["add", "delete", "clear"]],

@@ -3,7 +3,7 @@
 import { type Address, type Binding, Controls, type Offer, type Owner } from "../view/controls.js";
 import { type Template, writeView } from "../view/write.js";
 import { type Definition, definitionOf, hidden, type State } from "./component.js";
-import { isSame } from "./data.js";
+import { isSame, NONE } from "./data.js";
 import { childrenOf, FLOW_SLOT, type Instance, type Page, read, topOf } from "./page.js";
 import { type Patch, ROOT } from "./patches.js";
 import type { Ref } from "./ref.js";
@@ -77,7 +77,13 @@ function render(instance: Instance, definition: Definition, scene: Scene): Rende
   return { texts, slots, offers, bindings, fields, definition, props, state, reads: witness.reads, canGoBack };
 }
 
-function isCurrent(old: Rendering, { props, state }: Instance, definition: Definition, scene: Scene): boolean {
+/** Whether a view would come out the same again. */
+export function isCurrent(
+  old: Rendering,
+  { props, state }: Instance,
+  definition: Definition,
+  scene: Pick<Scene, "page" | "canGoBack">,
+): boolean {
   if (old.state !== state || !Object.is(old.props, props) || old.definition !== definition) return false;
   if (old.canGoBack !== undefined && old.canGoBack !== scene.canGoBack) return false;
   return old.reads?.every(([ref, value]) => Object.is(read(scene.page, ref), value)) ?? true;
@@ -101,11 +107,15 @@ export function paint(scene: Scene, previous: Screen | undefined): Screen {
       instance = occupantsIn(instance).get(FLOW_SLOT);
     if (instance === undefined) return undefined;
     const definition = definitionOf(instance.name);
-    const old = previous?.nodes.get(instance.id)?.rendering;
-    const rendering = old && isCurrent(old, instance, definition, scene) ? old : render(instance, definition, scene);
+    const { id } = instance;
+    const old = previous?.nodes.get(id);
+    const isKept = old !== undefined && isCurrent(old.rendering, instance, definition, scene);
+    const rendering = isKept ? old.rendering : render(instance, definition, scene);
     const occupants = rendering.slots.length > 0 ? occupantsIn(instance) : undefined;
-    const node = { id: instance.id, rendering, children: rendering.slots.map((slot) => nodeOf(occupants!.get(slot))) };
-    nodes.set(node.id, node);
+    const inside = occupants ? rendering.slots.map((slot) => nodeOf(occupants.get(slot))) : NONE;
+    const node =
+      isKept && inside.every((child, i) => child === old.children[i]) ? old : { id, rendering, children: inside };
+    nodes.set(id, node);
     return node;
   }
   return { root: nodeOf(topOf(scene.page)), nodes };
@@ -124,7 +134,7 @@ export function elementPatches(from: Screen, to: Screen): Patch[] {
   if (from.root?.id !== to.root?.id) return [fillRoot(htmlOf(to.root))];
   const patches: Patch[] = [];
   function compare(old: Node | undefined, node: Node | undefined): void {
-    if (old === undefined || node === undefined) return;
+    if (old === node || old === undefined || node === undefined) return;
     const [before, now] = [old.rendering.texts, node.rendering.texts];
     const isSameText = before === now || (before.length === now.length && now.every((text, i) => text === before[i]));
     if (isSameText && node.children.every((child, i) => child?.id === old.children[i]?.id))

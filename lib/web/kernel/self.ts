@@ -4,14 +4,12 @@ import { unknown, webError } from "../errors.js";
 import { Action } from "../view/action.js";
 import { Hole } from "../view/element.js";
 import { type Definition, handlerOf, type State } from "./component.js";
-import { frozen } from "./data.js";
+import { frozen, NONE } from "./data.js";
 import type { Instance } from "./page.js";
 import { expectRef, Ref } from "./ref.js";
 import { runningTurn } from "./running.js";
 import type { Turn } from "./turn.js";
 import type { Self, View } from "./types.js";
-
-const WHOLE = Object.freeze([]);
 
 /** It holds only an id, so a handler can keep it across a `call`, and then sees the state of that time. */
 export class Handle implements Self<unknown, State> {
@@ -33,7 +31,7 @@ export class Handle implements Self<unknown, State> {
   }
 
   get ref(): Ref<State> {
-    return new Ref(this.id, WHOLE);
+    return new Ref(this.id, NONE);
   }
 
   get #instance(): Instance {
@@ -68,7 +66,7 @@ export class Viewer implements View<unknown, State> {
   }
 
   get ref(): Ref<State> {
-    return new Ref(this.id, WHOLE);
+    return new Ref(this.id, NONE);
   }
 
   get canGoBack(): boolean {

@@ -6,6 +6,7 @@ import { Component, definitionOf, Embedding } from "./component.js";
 import { frozen, isPlain, isSame } from "./data.js";
 import { childrenOf, type Instance, read } from "./page.js";
 import { Ref } from "./ref.js";
+import { isCurrent } from "./screen.js";
 import { Viewer } from "./self.js";
 import type { Turn } from "./turn.js";
 import type { Slots } from "./types.js";
@@ -30,9 +31,18 @@ export function fillSlots(turn: Turn): void {
   // A parent comes first, so its children have their new props by the time that their own slots are asked for.
   for (const id of Array.from(turn.instances.keys())) {
     const instance = turn.instances.get(id)!;
-    if (definitionOf(instance.name).slots === undefined) continue;
+    if (definitionOf(instance.name).slots === undefined || isUnchanged(turn, instance)) continue;
     fill(turn, instance, (children ??= childrenOf(turn)).get(id) ?? []);
   }
+}
+
+/** A view that shows a slot has asked for its slots, so while the view holds, they do. */
+function isUnchanged(turn: Turn, instance: Instance): boolean {
+  const shown = turn.wishes.has("redraw") ? undefined : turn.screen?.nodes.get(instance.id)?.rendering;
+  const scene = { page: turn, canGoBack: turn.canGoBack };
+  return (
+    shown !== undefined && shown.slots.length > 0 && isCurrent(shown, instance, definitionOf(instance.name), scene)
+  );
 }
 
 function fill(turn: Turn, parent: Instance, children: readonly Instance[]): void {

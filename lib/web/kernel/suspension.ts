@@ -30,6 +30,18 @@ const namesFor = (host: Host, origin?: Origin): Record<string, unknown> => ({
   "segno/web.refuseChange": refuseChange,
 });
 
+/** The components that have needed those names. Listing them takes as long as a small snapshot does. */
+const needNames = new Set<string>();
+
+function saveContinuation(resume: Resume, origin: Origin, host: Host): Uint8Array {
+  try {
+    if (!needNames.has(origin.component)) return serialize(resume, { names: host.names });
+  } catch {
+    needNames.add(origin.component);
+  }
+  return serialize(resume, { names: namesFor(host, origin) });
+}
+
 /** A flow or a handler that waits in a `call`. */
 export class Suspension {
   readonly origin: Origin;
@@ -45,11 +57,7 @@ export class Suspension {
 
   static of(resume: Resume, origin: Origin, host: Host): Suspension {
     const needsBytes = host.isDurable || host.history > 0;
-    return new Suspension(
-      origin,
-      needsBytes ? serialize(resume, { names: namesFor(host, origin) }) : undefined,
-      resume,
-    );
+    return new Suspension(origin, needsBytes ? saveContinuation(resume, origin, host) : undefined, resume);
   }
 
   /** Makes the continuation ready. It throws if the code no longer fits. */

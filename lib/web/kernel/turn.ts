@@ -2,21 +2,20 @@
 import { badArgument, webError } from "../errors.js";
 import { begin, Call, type Reply, runTask } from "./call.js";
 import { definitionOf, type Embedding, handlerOf, type State } from "./component.js";
-import { frozen, isPlain, put, thawed } from "./data.js";
+import { frozen, isPlain, NONE, put, thawed } from "./data.js";
 import { Effect } from "./effects.js";
 import { type Host, type Instance, type Page, subtreeOf } from "./page.js";
 import type { Patch } from "./patches.js";
 import { perform } from "./perform.js";
 import { changePath, type Ref, SHARED } from "./ref.js";
 import { runAs } from "./running.js";
+import type { Screen } from "./screen.js";
 import { Handle } from "./self.js";
 import { fillSlots } from "./slots.js";
 import { codeOf, type Origin, Suspension } from "./suspension.js";
 
 /** More than this in one turn is taken for a loop that never waits for the user. */
 const MOST_JOBS = 20_000;
-
-const NONE = Object.freeze([]);
 
 /** What a turn leaves for its host to do, if it succeeds. */
 export type Errand =
@@ -32,6 +31,8 @@ export class Turn implements Page {
   /** Ids are never used again, on any branch, so a late event cannot reach the wrong instance. */
   nextId: number;
   readonly canGoBack: boolean;
+  /** What the browser shows, until the slots have been filled once. */
+  screen: Screen | undefined;
 
   readonly patches: Patch[] = [];
   readonly errands: Errand[] = [];
@@ -44,12 +45,13 @@ export class Turn implements Page {
   readonly #jobs: (() => unknown)[] = [];
   #jobsDone = 0;
 
-  constructor(host: Host, page: Page, nextId: number, canGoBack: boolean) {
+  constructor(host: Host, page: Page, nextId: number, canGoBack: boolean, screen?: Screen) {
     this.host = host;
     this.instances = page.instances as Map<string, Instance>;
     this.shared = page.shared;
     this.nextId = nextId;
     this.canGoBack = canGoBack;
+    this.screen = screen;
     this.#unchanged = page;
   }
 
@@ -114,6 +116,7 @@ export class Turn implements Page {
         if (pending !== undefined) await pending;
       }
       fillSlots(this);
+      this.screen = undefined;
     } while (this.#jobs.length > 0);
   }
 

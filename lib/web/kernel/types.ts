@@ -64,7 +64,7 @@ export interface View<Props = Empty, State = Empty, Events = Handlers<Props, Sta
   readonly canGoBack: boolean;
 }
 
-type Step<State> = Partial<State> | Effect<unknown, unknown> | false | null | undefined | void;
+type Step<State> = NoInfer<Partial<State>> | Effect<unknown, unknown> | false | null | undefined | void;
 
 /** What a handler or a hook returns: members to merge into the state, an effect, a list of both, or nothing. */
 export type Outcome<State> = Step<State> | readonly Step<State>[] | Promise<Step<State> | readonly Step<State>[]>;

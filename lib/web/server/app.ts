@@ -71,7 +71,7 @@ function hostFor(settings: Settings, isDurable: boolean, shelf: () => Shelf): Ho
     isDurable,
     history: limits.history,
     now: () => Math.floor(clock.now()),
-    addressOf: (id) => ({ url: `?segno=${id}&on=`, options }),
+    addressOf: (id) => ({ url: `?segno=${id}&amp;on=`, options }),
     recall: (id, step) => shelf().recall(id, step),
     wait: (awaited) =>
       new Promise((resolve, reject) => {

@@ -27,7 +27,7 @@ export async function startChores(hub: Hub, { clock, limits }: Settings, isDurab
     const now = Math.floor(clock.now());
     await shelf.touch(streams.ids, now);
     for (const { id } of await shelf.list(now - limits.idle)) await hub.end(id, now - limits.idle);
-    await shelf.tidy();
+    await hub.tidy();
   }
 
   await armTimers(Number.MAX_SAFE_INTEGER);

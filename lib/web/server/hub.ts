@@ -1,7 +1,7 @@
 // Runs conversations: one turn at a time for each, saved before anyone hears of it. Then come its timers and errands.
 import { SegnoError } from "segno";
 import type { Timer } from "../../shared/clock.js";
-import { nextTurn } from "../../shared/turns.js";
+import { nextTurn, passTurn } from "../../shared/turns.js";
 import { webError } from "../errors.js";
 import type { Embedding } from "../kernel/component.js";
 import { advance, begin, type Change, type Conversation, type Input } from "../kernel/conversation.js";
@@ -9,7 +9,7 @@ import { dueOf, type Host } from "../kernel/page.js";
 import type { Errand } from "../kernel/turn.js";
 import type { Batch, Head, Shelf } from "../stores/shelf.js";
 import type { Settings } from "./options.js";
-import { Refusal } from "./refusal.js";
+import { misfit, Refusal } from "./refusal.js";
 import { eventsOf } from "./sse.js";
 import type { Streams } from "./streams.js";
 
@@ -74,7 +74,7 @@ export class Hub {
     await this.#enter(id, source);
     let isLocked = true;
     try {
-      const entry = await this.shelf.lock(id);
+      const entry = await this.shelf.lock(id).catch((error: unknown) => this.#failToLoad(id, error));
       if (entry === undefined) return undefined;
       const old = entry.conversation;
       const isSpared = entry.touched >= (source.idleSince ?? Infinity);
@@ -96,6 +96,10 @@ export class Hub {
     }
   }
 
+  async read(id: string): Promise<Conversation | undefined> {
+    return (await this.shelf.read(id).catch((error: unknown) => this.#failToLoad(id, error)))?.conversation;
+  }
+
   /** Resolves, to the number of subscribers, once the message is in line for each. Messages keep their order. */
   publish(topic: string, message: unknown): Promise<number> {
     this.expectOpen();
@@ -114,7 +118,7 @@ export class Hub {
       return (await this.apply(id, { kind: "end" }, { idleSince })) !== undefined;
     } catch (error) {
       if (this.#isClosed || (error instanceof SegnoError && error.code === "SEGNO_STORE_FAILED")) throw error;
-      this.#settings.report(error, id);
+      if (!(error instanceof Refusal)) this.#settings.report(error, id);
       await this.#enter(id, {});
       await this.shelf.drop(id).finally(() => this.#leave(id));
       this.#misfits.delete(id);
@@ -136,6 +140,12 @@ export class Hub {
     this.#alarms.set(id, { due, timer: clock.after(Math.max(due - clock.now(), 0), ring, { keepAlive: false }) });
   }
 
+  /** Another server may have taken a misfit on to a page that this code can load, so each gets another try. */
+  tidy(): Promise<void> {
+    this.#misfits.clear();
+    return this.shelf.tidy();
+  }
+
   get isClosed(): boolean {
     return this.#isClosed;
   }
@@ -155,6 +165,8 @@ export class Hub {
 
   /** Takes no more input, and lets the turns that have begun or are in line finish. */
   async close(): Promise<void> {
+    // What the last events have published is still delivered.
+    await passTurn();
     await this.#lastPublish;
     this.#isClosed = true;
     for (const id of Array.from(this.#alarms.keys())) this.arm(id, undefined);
@@ -182,15 +194,22 @@ export class Hub {
     else next();
   }
 
+  #failToLoad(id: string, error: unknown): never {
+    if (!isMisfit(error)) throw error;
+    if (!this.#misfits.has(id)) this.#settings.report(error, id);
+    this.#misfits.add(id);
+    throw misfit(error);
+  }
+
   #tell(id: string, input: Input): void {
     if (this.#misfits.has(id)) return;
     const deliver = async (): Promise<void> => {
       try {
         await this.apply(id, input);
       } catch (error) {
-        if (isMisfit(error)) this.#misfits.add(id);
+        if (error instanceof Refusal) return;
         // A timer whose handler fails would fail for ever. One that the store has failed is found again by the next poll.
-        else if (input.kind === "timer" && (error as SegnoError)?.code !== "SEGNO_STORE_FAILED")
+        if (input.kind === "timer" && (error as SegnoError)?.code !== "SEGNO_STORE_FAILED")
           await this.apply(id, { kind: "timer", hasFailed: true });
         throw error;
       }

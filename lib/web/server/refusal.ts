@@ -1,9 +1,12 @@
-/** A request that is turned down. Its message is for the user, and it is no fault of the app's. */
+/** A request that is turned down. Its message is for the user. */
 export class Refusal {
-  readonly status: 400 | 403 | 404 | 405 | 410 | 413 | 415 | 429 | 503;
+  readonly status: 400 | 403 | 404 | 405 | 410 | 413 | 415 | 429 | 500 | 503;
   readonly message: string;
+  /** Shown in development. */
+  readonly cause: unknown;
 
-  constructor(status: Refusal["status"], message: string) {
+  constructor(status: Refusal["status"], message: string, cause?: unknown) {
+    this.cause = cause;
     this.status = status;
     this.message = message;
   }
@@ -11,8 +14,13 @@ export class Refusal {
 
 export const GONE = new Refusal(410, "This conversation has ended or expired. Reload the page to start again.");
 
-export const MISFIT = new Refusal(
-  503,
-  "This page was saved by another version of the application, and cannot go on in this one. Nothing is lost: " +
-    "it has been kept, and goes on once the application is mended. You can also start again.",
-);
+/** For a stored conversation that does not fit the code. */
+export const misfit = (cause: unknown): Refusal =>
+  new Refusal(
+    503,
+    "This page was saved by another version of the application, and cannot go on in this one. It has been kept, " +
+      "and goes on once the application is mended. You can also start again.",
+    cause,
+  );
+
+export const CLOSING = new Refusal(503, "The server is restarting. Try again in a moment.");

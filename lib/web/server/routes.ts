@@ -21,7 +21,7 @@ import { cookieFor, expectSameOrigin, isSameToken, isToken, newToken, ownerOf } 
 import { type Applied, type Hub, isMisfit } from "./hub.js";
 import type { Settings } from "./options.js";
 import type { Match } from "./paths.js";
-import { GONE, MISFIT, Refusal } from "./refusal.js";
+import { CLOSING, GONE, misfit, Refusal } from "./refusal.js";
 import { redraw, SSE_HEADERS, stepTo } from "./sse.js";
 
 const OWN_PARAMETERS = ["segno", "on", "stream", "tab", "go", "inspect"];
@@ -87,7 +87,8 @@ export class Visit {
   async #start({ page, parameters }: Match): Promise<Response> {
     const c = this.#c;
     const root = typeof page === "function" ? await page(c, parameters) : page;
-    if (root instanceof Response) return root;
+    // Not `instanceof`: the adapter for Node has a class of its own.
+    if (typeof root === "object" && root !== null && "headers" in root) return root;
     const known = ownerOf(c);
     const created = Math.floor(this.#settings.clock.now());
     const head = { id: newToken(), owner: known ?? newToken(), path: this.#place.path, query: queryOf(c), created };
@@ -106,21 +107,20 @@ export class Visit {
 
   /** A wakeup that fails leaves the last good state, which is still worth showing. */
   async #wake(id: string): Promise<Conversation | undefined> {
-    const { shelf } = this.#hub;
-    await shelf.touch([id], Math.floor(this.#settings.clock.now()));
+    await this.#hub.shelf.touch([id], Math.floor(this.#settings.clock.now()));
     try {
       return (await this.#hub.apply(id, { kind: "wake" }, { isUser: true }))?.conversation;
     } catch (error) {
-      if (error instanceof Refusal || isMisfit(error) || this.#hub.isClosed) throw error;
+      if (error instanceof Refusal || this.#hub.isClosed) throw error;
       this.#settings.report(error, id);
-      return (await shelf.read(id))?.conversation;
+      return this.#hub.read(id);
     }
   }
 
   async #stream(id: string, version: number): Promise<Response> {
     const { req } = this.#c;
     const isBack = req.header("last-event-id") !== undefined;
-    const conversation = isBack ? await this.#wake(id) : (await this.#hub.shelf.read(id))?.conversation;
+    const conversation = await (isBack ? this.#wake(id) : this.#hub.read(id));
     if (conversation === undefined) throw GONE;
     this.#hub.expectOpen();
     // A browser that comes back gets the whole page, because the code may have changed meanwhile.
@@ -150,7 +150,7 @@ export class Visit {
 
   async #bodyLimit(id: string): Promise<number> {
     const { body, upload } = this.#settings.limits;
-    const screen = isMultipart(this.#c) ? (await this.#hub.shelf.read(id))?.conversation.screen : undefined;
+    const screen = isMultipart(this.#c) ? (await this.#hub.read(id))?.screen : undefined;
     return screen !== undefined && [...fieldsOf(screen).values()].includes(true) ? upload : body;
   }
 
@@ -166,26 +166,31 @@ export class Visit {
   }
 
   async #inspect(id: string): Promise<Response> {
-    const entry = await this.#hub.shelf.read(id);
-    if (entry === undefined) throw GONE;
+    const conversation = await this.#hub.read(id);
+    if (conversation === undefined) throw GONE;
     const asText = (key: string, value: unknown): unknown =>
       key === "props" || key === "state" || key === "payload" ? inspect(value, { depth: 6 }) : value;
     const headers = { "Content-Type": "application/json", "Cache-Control": "no-store" };
-    return this.#c.body(JSON.stringify(reportOn(entry.conversation), asText), 200, headers);
+    return this.#c.body(JSON.stringify(reportOn(conversation), asText), 200, headers);
   }
 
   #isScripted(): boolean {
     return this.#c.req.header("datastar-request") !== undefined;
   }
 
+  #refusalFor(error: unknown): Refusal {
+    if (error instanceof Refusal) return error;
+    if (this.#hub.isClosed) return CLOSING;
+    this.#settings.report(error, this.#head?.id);
+    if (isMisfit(error)) return misfit(error);
+    return new Refusal(500, "Something went wrong, so that was not done. You can try again.", error);
+  }
+
   #fail(error: unknown): Response {
     const c = this.#c;
     const head = this.#head;
-    const isOurs = !(error instanceof Refusal) && !this.#hub.isClosed;
-    if (isOurs) this.#settings.report(error, head?.id);
-    const { status, message } =
-      error instanceof Refusal ? error : isMisfit(error) ? MISFIT : isOurs ? FAILED : new Refusal(503, CLOSING);
-    const detail = isOurs && this.#settings.development ? inspect(error) : undefined;
+    const { status, message, cause } = this.#refusalFor(error);
+    const detail = this.#settings.development && cause !== undefined ? inspect(cause) : undefined;
     if (status === 429 || status === 503) c.header("Retry-After", "5");
     if (this.#isScripted()) return c.text(detail === undefined ? message : `${message}\n\n${detail}`, status);
     const ways = {
@@ -195,6 +200,3 @@ export class Visit {
     return showProblem(c, this.#settings, this.#place, { status, message, detail, ways });
   }
 }
-
-const FAILED = { status: 500, message: "Something went wrong, so that was not done. You can try again." } as const;
-const CLOSING = "The server is restarting. Try again in a moment.";

@@ -10,6 +10,8 @@ interface Trigger {
   readonly key?: string;
 }
 
+const AT_ONCE: Trigger = {};
+
 /** An event of one instance, for an attribute such as `onClick`. It is data, so a child can be given one as a prop. */
 export class Action {
   /** @internal */
@@ -20,7 +22,7 @@ export class Action {
   readonly trigger: Trigger;
 
   /** @internal */
-  constructor(instance: string, event: string, payload: unknown, trigger: Trigger = {}) {
+  constructor(instance: string, event: string, payload: unknown, trigger = AT_ONCE) {
     this.instance = instance;
     this.event = event;
     this.payload = payload;
@@ -49,6 +51,7 @@ export const isBack = (value: unknown): boolean => value instanceof Action && va
 export function keyOf({ instance, event, payload }: Action): string {
   const name = `${instance}.${event}`;
   if (payload === undefined) return name;
+  if (typeof payload === "boolean" || Number.isSafeInteger(payload)) return `${name}.${payload as number}`;
   const json = JSON.stringify(payload, refuseLoss);
   if (json.length <= LONGEST_PAYLOAD) return `${name}.${encodeUrlPart(json)}`;
   throw webError("BAD_VIEW", `The payload of "${event}" is over ${LONGEST_PAYLOAD} characters. Pass an id instead.`);

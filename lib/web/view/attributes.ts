@@ -8,7 +8,8 @@ import { Script } from "./script.js";
 type Writer = (name: string, value: unknown) => string;
 
 const URLS = /^(href|src|action|formaction|poster|data|cite|ping|xlink:href)$/;
-const EXPRESSIONS = /^data-(on|init|effect|text|show|signals|computed|attr|class|style|json-signals)($|[:_]|-(in|si))/;
+const EXPRESSIONS =
+  /^data-(on(-intersect|-interval|-signal-patch(-filter)?)?|init|effect|text|show|signals|computed|attr|class|style|json-signals)($|:|__)/;
 /** These take the words "true" and "false", where others are present or absent. */
 const SPELLED_OUT = /^(aria-.*|data-.*|draggable|spellcheck|contenteditable)$/;
 const ALIASES = new Map([

@@ -17,13 +17,28 @@ export interface Binding {
 
 export interface Offer {
   readonly action: Action;
-  /** The DOM events that fire it. */
-  readonly types: readonly string[];
+  /** Those of the DOM events that fire it. */
+  readonly roles: number;
 }
+
+/** Back undoes it. Typing, focus and the pointer's moves are no steps of their own. */
+export const STEP = 1;
+/** The change to a control is itself the step. */
+export const CHANGE = 2;
+/** It comes with a form. */
+export const SUBMIT = 4;
+
+const ROLES = new Map([
+  ["click", STEP],
+  ["dblclick", STEP],
+  ["keydown", STEP],
+  ["change", STEP | CHANGE],
+  ["submit", STEP | SUBMIT],
+]);
 
 /** Where a conversation's events are sent. */
 export interface Address {
-  /** An action's key is added to this. */
+  /** Escaped for an attribute. An action's key is added to it. */
   readonly url: string;
   /** Options for `@post`, as the members of an object. */
   readonly options: string;
@@ -58,12 +73,12 @@ export class Controls {
   offer(tag: string, type: string, action: Action): string {
     const key = keyOf(action);
     const isSubmit = tag === "form" && type === "submit";
-    const types = (this.offers ??= new Map<string, Offer>()).get(key)?.types ?? [];
-    if (!types.includes(type)) this.offers.set(key, { action, types: [...types, type] });
+    const twin = (this.offers ??= new Map<string, Offer>()).get(key);
+    this.offers.set(key, { action, roles: (ROLES.get(type) ?? 0) | (twin?.roles ?? 0) });
 
     const { debounce, key: pressed } = action.trigger;
     const { address } = this.owner;
-    const url = escapeHtml(address.url) + key;
+    const url = address.url + key;
     const options = isSubmit ? `contentType:'form'${address.options && ","}${address.options}` : address.options;
     const guard = pressed === undefined ? "" : escapeHtml(`evt.key===${literal(pressed)}&&`);
     const post = `${guard}@post('${url}'${options && `,{${options}}`})`;

@@ -22,6 +22,7 @@ export function literal(value: unknown): string {
 
 /** For a part of a URL that may itself stand in an expression's single quotes. */
 export function encodeUrlPart(text: string): string {
+  if (/^[\w.-]*$/.test(text)) return text;
   return encodeURIComponent(text).replace(/[!'()*]/g, (letter) => `%${hex(letter, 2)}`);
 }
 

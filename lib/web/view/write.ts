@@ -1,5 +1,6 @@
 // Turns elements into HTML.
 import { webError } from "../errors.js";
+import { NONE } from "../kernel/data.js";
 import { Action, isBack } from "./action.js";
 import { attribute } from "./attributes.js";
 import type { Binding, Controls } from "./controls.js";
@@ -11,6 +12,10 @@ type Props = Element["props"];
 
 const VOID = new Set("area base br col embed hr img input link meta source track wbr".split(" "));
 const CONTROLS = new Set(["input", "select", "textarea", "button"]);
+
+/** Only SVG has capitals. HTML would take `sCript` for a script, whose text is not escaped as other text is. */
+const isTag = (tag: string): boolean =>
+  /^[a-z][a-z\d-]*$/.test(tag) || (/^[a-z][a-zA-Z]*$/.test(tag) && !/^(script|style)$/i.test(tag));
 
 /** HTML with holes: `slots[n]` stands between `texts[n]` and `texts[n + 1]`. */
 export interface Template {
@@ -41,7 +46,7 @@ class Writer {
   }
 
   finish(): Template {
-    return { texts: [...this.#texts, this.#text], slots: this.#slots };
+    return { texts: this.#texts.concat(this.#text), slots: this.#slots.length > 0 ? this.#slots : NONE };
   }
 
   child(child: unknown): void {
@@ -62,7 +67,7 @@ class Writer {
 
   element({ tag, props }: Element, id?: string): void {
     if (tag === undefined) return this.child(props["children"]);
-    if (!/^[a-z][a-zA-Z0-9-]*$/.test(tag)) throw webError("BAD_VIEW", `${JSON.stringify(tag)} is not a tag's name.`);
+    if (!isTag(tag)) throw webError("BAD_VIEW", `${JSON.stringify(tag)} is not a tag's name.`);
     if (isBack(props["onClick"]) && !this.#needControls().owner.canGoBack) props = { ...props, disabled: true };
     if (CONTROLS.has(tag)) props = this.#control(tag, props);
     else if (tag === "option" && this.#select !== undefined) props = this.#option(this.#select, props);
