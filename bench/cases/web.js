@@ -1,0 +1,102 @@
+// Each case opens `size` conversations, each with its stream, from a second process on loopback.
+import { execFileSync, fork } from "node:child_process";
+import { once } from "node:events";
+import { fileURLToPath } from "node:url";
+
+const program = (name) => fileURLToPath(new URL(`../programs/${name}`, import.meta.url));
+
+/** Sends the very bytes that Segno sends for one event, from a constant. Its streams stay open, and carry nothing. */
+async function bareHono(path) {
+  const [{ Hono }, { serve }] = await Promise.all([import("hono"), import("@hono/node-server")]);
+  const { page, patch } = JSON.parse(
+    execFileSync(process.execPath, ["--import", "segno/register", program("web.jsx"), path]),
+  );
+  const headers = { "Content-Type": "text/event-stream", "Cache-Control": "no-store" };
+  const stream = () => new ReadableStream({ start: (controller) => controller.enqueue(Buffer.from(":\n\n")) });
+  const app = new Hono()
+    .get(path, (c) =>
+      c.req.query("stream") ? c.body(stream(), 200, headers) : c.html(page, 200, { "Set-Cookie": "segno_owner=none" }),
+    )
+    .post(path, (c) => c.body(patch, 200, headers));
+  return new Promise((resolve) => serve({ fetch: app.fetch, port: 0, hostname: "127.0.0.1" }, resolve));
+}
+
+const segno = (options) => async () => (await (await import(program("web.jsx"))).appWith(options)).listen({ port: 0 });
+
+/** Starts a server and its browsers, and gives the function that sends the browsers an order. */
+async function start(server, path) {
+  const { port } = await server(path);
+  const browsers = fork(program("web-load.js"), [port, path], { execArgv: [] });
+  browsers.once("exit", () => process.exit(1));
+  return async (order) => (browsers.send(order), (await once(browsers, "message"))[0]);
+}
+
+const under = (orderFor) => (server, path) => async (count) => {
+  const send = await start(server, path);
+  await send({ kind: "open", count });
+  await send({ kind: "flood", count: 2 * count });
+  return () => send(orderFor(count));
+};
+
+const flood = under((count) => ({ kind: "flood", count: 4 * count }));
+const latency = (share) => under((count) => ({ kind: "pace", count, perSecond: 1000, share }));
+
+const memory = (clicks) => (server, path) => async (count) => {
+  const send = await start(server, path);
+  function used() {
+    globalThis.gc();
+    globalThis.gc();
+    const { heapUsed, external } = process.memoryUsage();
+    return heapUsed + external;
+  }
+  return async () => {
+    const before = used();
+    const { answer } = await send({ kind: "open", count });
+    await send({ kind: "flood", count: clicks * count });
+    return { answer, value: (used() - before) / count / 1024 };
+  };
+};
+
+const sizes = { size: 5000, quick: 64 };
+const events = { ...sizes, unit: "µs an event", runs: 3, expected: { quick: 256, full: 20_000 } };
+const each = { ...sizes, runs: 1, expected: { quick: 64, full: 5000 } };
+const halfAsFast = [{ against: "bare Hono", atMost: 2 }];
+
+export default [
+  {
+    name: "web events, in a handler",
+    ...events,
+    contenders: { "bare Hono": flood(bareHono, "/counters"), segno: flood(segno(), "/counters") },
+    targets: halfAsFast,
+  },
+  {
+    name: "web events, in a flow",
+    ...events,
+    contenders: {
+      "bare Hono": flood(bareHono, "/quiz"),
+      segno: flood(segno(), "/quiz"),
+      "segno, no history": flood(segno({ limits: { history: 0 } }), "/quiz"),
+    },
+    targets: halfAsFast,
+  },
+  ...[50, 99].map((percentile) => ({
+    name: `web latency at 1,000 events a second, p${percentile}`,
+    ...each,
+    unit: "ms",
+    contenders: {
+      "bare Hono": latency(percentile / 100)(bareHono, "/quiz"),
+      segno: latency(percentile / 100)(segno(), "/quiz"),
+    },
+  })),
+  {
+    name: "web memory for an open conversation",
+    ...each,
+    unit: "KiB",
+    contenders: {
+      "bare Hono, a stream alone": memory(1)(bareHono, "/quiz"),
+      "segno, four components": memory(1)(segno(), "/counters"),
+      "segno, a flow": memory(1)(segno(), "/quiz"),
+      "segno, a flow after 10 steps": memory(10)(segno(), "/quiz"),
+    },
+  },
+];
