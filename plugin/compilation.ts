@@ -27,8 +27,8 @@ export interface Description {
   readonly text: string;
   /** A name for its value that survives edits elsewhere. */
   readonly label: string;
-  /** For a call: what it calls, and a hash of the statement around it. */
-  site?: [label: string, hash: number];
+  /** For a call: what it calls, a hash of the statement around it, and one of the conditions around that. */
+  site?: [label: string, hash: number, guard: number];
 }
 
 /** While an import holds the function `known`, calls to it go straight to `entry`. Other calls go through `relink`. */

@@ -195,6 +195,8 @@ export interface Unit {
 export interface Site {
   readonly row: SiteRow;
   readonly isGuarded: boolean;
+  /** A hash of the branches that it is in. */
+  readonly conditions: number;
   /** Its resume point, and the variables that its frame holds by slot. `liveness` fills them. */
   point: number;
   saved: (string | null)[];

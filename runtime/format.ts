@@ -15,6 +15,9 @@ export const GUARDED = 1;
 /** What a call takes from the stack budget. A statically linked call with few variables takes half as much. */
 export const CALL_COST = 2;
 
+/** A list of arguments takes from the budget too: its length, shifted right by this much. */
+export const ARGUMENTS_SHIFT = 3;
+
 /** Trait of a closure: it was compiled, or is an operator of the runtime. */
 export const COMPILED = 1;
 /** Trait: it calls nothing that could suspend. */
@@ -41,6 +44,9 @@ export const MODULE_UNIT = 0;
 export const INNER_UNIT = 1;
 /** or inside native code which may run many times, each with variables of its own. */
 export const LOCAL_UNIT = 2;
+
+/** A statement's hash is below this. For a call with a twin, the multiples of it hold a hash of its conditions. */
+export const HASH_LIMIT = 2 ** 21;
 
 /**
  * A call that can suspend: its label, a hash of its statement, its line, and its cover.

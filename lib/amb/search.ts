@@ -70,10 +70,17 @@ export interface Search extends Omit<Heritage, "state"> {
 /** How an error names the operator that captures. */
 const CHOICE = "A choice (amb, between or either)";
 
+/** A task inherits the binding that leads to a search, but not its prompts. */
+const APART = {
+  code: "SEGNO_NO_SEARCH",
+  message:
+    "A choice or a failure was made in a step's function or another task, which runs apart from its search. Return a value from it, and choose or fail outside.",
+};
+
 export function newSearch(heritage: Heritage): Search {
   const { meter, memory } = heritage;
-  const root = promptTag<void>("search");
-  const branch = promptTag<void>("branch");
+  const root = promptTag<void>("search", APART);
+  const branch = promptTag<void>("branch", APART);
   let newest: ChoicePoint | null = null;
   let agenda: Heap<Waiting> | null = null;
   let arrivals = 0;

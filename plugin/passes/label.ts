@@ -6,6 +6,7 @@ import { boundIdentifiers, eachChild, isMereName, staticKey } from "../ast/walk.
 import type { Compilation, Description } from "../compilation.js";
 
 const LONGEST_TEXT = 60;
+const BRANCHES = new Set(["consequent", "alternate", "handler", "finalizer"]);
 const OPAQUE = "(intermediate value)";
 
 /** `deep` covers nested functions. `shallow` leaves them out, so editing a callback does not rename its neighbours. */
@@ -32,6 +33,8 @@ export function label(cx: Compilation): void {
   const textOf = (node: t.Node): string => cx.descriptions.get(node)?.text ?? OPAQUE;
   /** The calls of the statement that is being visited. They learn its hash when it ends. */
   let calls: Description[] = [];
+  /** A hash of the conditions under which the statement runs. It tells twins in different branches apart. */
+  let guard = 0;
 
   /** `context` names the place: the declaration, property or call that a function here would belong to. */
   function visit(node: t.Node, parent: t.Node, context: string): Hashes {
@@ -43,12 +46,17 @@ export function label(cx: Compilation): void {
     const own = hashText(ownContent(cx, node), hashText(node.type));
     const hashes = { deep: own, shallow: own };
     const here = contextAt(node, context);
+    const outerGuard = guard;
+    let test = 0;
     eachChild(node, (child, key) => {
+      guard = fn !== undefined ? 0 : BRANCHES.has(key) ? mix(hashText(key, outerGuard), test) : outerGuard;
       const inner = fn !== undefined ? "" : key === "arguments" ? callContext(node as t.CallExpression, here) : here;
       const { deep, shallow } = isMereName(node, key) && key === "key" ? keyHashes(node) : visit(child, node, inner);
       hashes.deep = mix(hashes.deep, deep);
       if (fn === undefined) hashes.shallow = mix(hashes.shallow, shallow);
+      if (key === "test") test = shallow;
     });
+    guard = outerGuard;
     if (fn !== undefined) {
       fn.label = (fn.kind === "class" ? CLASS_PREFIX : "") + (here || fn.name);
       fn.hash = digest(hashes.deep);
@@ -70,7 +78,7 @@ export function label(cx: Compilation): void {
       label: isPath ? text : site?.endsWith('")') ? site : `#${digest(hash).toString(36)}`,
     };
     if (site !== null) {
-      description.site = [site, 0];
+      description.site = [site, 0, 1 + (digest(guard) >> 11)];
       calls.push(description);
     }
     cx.descriptions.set(node, description);

@@ -1,5 +1,5 @@
 // Registers what compiled code calls in place of the built-ins that take callbacks. No prototype is changed.
-import { LEAF } from "../format.js";
+import { ARGUMENTS_SHIFT, LEAF } from "../format.js";
 import { claimIfDirect } from "../control/prompts.js";
 import { bindTo, mayBeBound } from "../machine/bound.js";
 import { apply, link, linkOverridden, overrides } from "../machine/calls.js";
@@ -53,7 +53,7 @@ function listOf(arrayLike: unknown): unknown[] {
 }
 
 function applyTo(fn: unknown, self: unknown, args: unknown[], depth: number): unknown {
-  return apply(lookUp(fn, depth, "The target"), self, args);
+  return apply(lookUp(fn, depth - (args.length >> ARGUMENTS_SHIFT), "The target"), self, args);
 }
 
 const isFunction = (value: unknown): value is Callable => typeof value === "function";

@@ -2,7 +2,7 @@
 import { expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { apply, claim, enter, isCallee, link } from "../machine/calls.js";
-import { compose, Continuation } from "../machine/continuation.js";
+import { compose, Continuation, suspended } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
 import { dropTo, recover, within } from "../machine/scopes.js";
@@ -85,7 +85,7 @@ const runHandler: Code = (frame, resume, depth) => callHandler(frame.a, depth, r
 
 const suspendTo: Code = (frame) => {
   const scope = frame.a as Scope;
-  const resume = composable(new Continuation(frame.next, rt.scope, scope));
+  const resume = composable(suspended(frame.next, scope));
   return transfer(frameOn(scope.next, runHandler, frame.b, frame.c), scope.parent, resume);
 };
 

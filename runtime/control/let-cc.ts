@@ -1,24 +1,16 @@
 import { expectFunction } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { link } from "../machine/calls.js";
-import {
-  Continuation,
-  jumpTo,
-  land,
-  lostJump,
-  returnFromBody,
-  rewindVariables,
-  scopeWithId,
-} from "../machine/continuation.js";
+import { Continuation, jumpTo, land, returnFromBody, rewindVariables, scopeWithId } from "../machine/continuation.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { type Code, ENTRY, rt, type Scope } from "../machine/state.js";
 import { capture, frameOn, save, type Tail, unwinding } from "../machine/unwind.js";
 import { trampoline } from "../machine/trampoline.js";
-import { claimIfDirect, claimOperator, findPrompt, type AnyTag } from "./prompts.js";
+import { claimIfDirect, claimOperator, findPrompt, noReset, type AnyTag, type PromptTag } from "./prompts.js";
 
 function resumeInPrompt(k: Continuation, value: unknown, direct: boolean): never {
   const floor = scopeWithId(k.root.id);
-  if (floor === undefined) throw lostJump();
+  if (floor === undefined) throw noReset("A continuation from letCC with a tag", k.root.key as PromptTag);
   return jumpTo(k, floor, value, direct);
 }
 

@@ -2,7 +2,7 @@
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { claim, enter, isCallee, link } from "../machine/calls.js";
-import { cancelTo, compose, Continuation, exitFrom } from "../machine/continuation.js";
+import { cancelTo, compose, type Continuation, exitFrom, suspended } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
@@ -11,19 +11,28 @@ import { capture, frameOn, transfer } from "../machine/unwind.js";
 
 declare const answer: unique symbol;
 
+/** A library's own error, for an operator that finds no `reset` with its tag. */
+interface MissingPrompt {
+  readonly code: string;
+  readonly message: string;
+}
+
 /** Pairs a `shift` with its `reset`, whose result has the type `Answer`. */
 export class PromptTag<Answer = unknown> {
   declare readonly [answer]?: (value: Answer) => void;
   readonly name: string;
+  /** @internal */
+  readonly missing: MissingPrompt | undefined;
 
-  constructor(name: string) {
+  constructor(name: string, missing?: MissingPrompt) {
     this.name = name;
+    this.missing = missing;
   }
 }
 
-/** Makes a tag that no other `reset` has. The name is for error messages. */
-export function promptTag<Answer = unknown>(name = "prompt"): PromptTag<Answer> {
-  return new PromptTag(name);
+/** Makes a tag that no other `reset` has. The name is for error messages, or `missing` gives the whole error. */
+export function promptTag<Answer = unknown>(name = "prompt", missing?: MissingPrompt): PromptTag<Answer> {
+  return new PromptTag(name, missing);
 }
 
 /** A tag of any answer type. */
@@ -50,7 +59,8 @@ export function claimIfDirect(operator: object): boolean {
   return direct;
 }
 
-function noReset(operator: string, tag: PromptTag): SegnoError {
+export function noReset(operator: string, tag: PromptTag): SegnoError {
+  if (tag.missing !== undefined) return new SegnoError(tag.missing.code, tag.missing.message);
   const wanted = tag === DEFAULT_TAG ? "reset(() => …)" : `reset(() => …, tag) with the tag "${tag.name}"`;
   return new SegnoError("SEGNO_NO_RESET", `${operator} has no reset around it. Call it inside ${wanted}.`);
 }
@@ -84,7 +94,7 @@ const callWithContinuation: Code = (frame, _value, depth) => link(frame.a, depth
 
 const shiftTo: Code = (frame) => {
   const prompt = frame.b as Scope;
-  const k = composable(new Continuation(frame.next, rt.scope, prompt));
+  const k = composable(suspended(frame.next, prompt));
   // The body stays inside the `reset`, but in a new region: its variables must not rewind when it resumes `k`.
   const inside = delimiter(prompt.parent, PROMPT, prompt.key);
   inside.next = prompt.next;

@@ -73,7 +73,8 @@ export function enter<T>(fn: object, args: ArrayLike<unknown>, self?: unknown, n
     const entry = new Entry(fn, new Region(rt.scope.region), null);
     return trampoline(entry, new Frame(applyFunction, 0, fn, self, args, newTarget), entry.scope, undefined) as T;
   }
-  if (rt.depth >= COST) return apply((rt.callee = fn as Callable), self, args) as T;
+  // The call came through `bind`, and making it again takes two more frames.
+  if ((rt.depth -= 2 * COST) >= COST) return apply((rt.callee = fn as Callable), self, args) as T;
   rt.callee = null;
   return capture(applyFunction, fn, self, args);
 }

@@ -25,6 +25,25 @@ export class Continuation {
     this.snapshot = null;
     this.witness = null;
   }
+
+  /** Notes the variables before its first resumption, because another branch is about to change them. */
+  pin(): void {
+    this.root.region.waiting = null;
+    this.snapshot = snapshotFor(this);
+  }
+}
+
+/** The continuation up to `root`, for a capture that leaves nothing inside that delimiter running. */
+export function suspended(frames: Frame | null, root: Scope): Continuation {
+  root.region.waiting?.pin();
+  return (root.region.waiting = new Continuation(frames, rt.scope, root));
+}
+
+function snapshotFor({ root, scope }: Continuation): Snapshot {
+  let snapshot = new Snapshot(root.region, null);
+  for (let guests = scope.guests; guests !== root.guests; guests = guests!.rest)
+    snapshot = new Snapshot(guests!.region, snapshot);
+  return snapshot;
 }
 
 interface Box {
@@ -42,10 +61,7 @@ export function rewindVariables(k: Continuation): void {
     if (k.witness === null) (k.witness = new Witness(null, k.scope.region)).stamp = k.born;
     k.witness.w = box = { snapshot: null };
   }
-  k.snapshot = new Snapshot(k.root.region, null);
-  for (let guests = k.scope.guests; guests !== k.root.guests; guests = guests!.rest) {
-    k.snapshot = new Snapshot(guests!.region, k.snapshot);
-  }
+  k.snapshot = snapshotFor(k);
   if (box !== null) box.snapshot = k.snapshot;
 }
 
@@ -79,6 +95,9 @@ export function reinstate(k: Continuation, parent: Scope, frames: Frame | null, 
     for (let i = scopes.length - 1; i >= 0; i--) top = copyOn(top, scopes[i]!, scopes[i]!.next);
     rt.saved += scopes.length;
   }
+  const { region } = k.root;
+  if (region.waiting === k) region.waiting = null;
+  else region.waiting?.pin();
   rewindVariables(k);
   return transfer(k.next, top, value);
 }
@@ -139,12 +158,10 @@ export function scopeWithId(id: number): Scope | undefined {
   return undefined;
 }
 
-export function lostJump(): SegnoError {
-  return new SegnoError(
-    "SEGNO_NO_RESET",
-    "A jump's target is no longer around it. A continuation from letCC with a tag works only inside that reset, and " +
-      "a finally block that a jump is passing must be resumed inside the jump's target. Elsewhere, capture with shift.",
-  );
+function lostJump(): SegnoError {
+  const message =
+    "A finally block that a jump was passing was resumed outside the jump's target. Resume it inside that reset.";
+  return new SegnoError("SEGNO_NO_RESET", message);
 }
 
 /** Frame code for the return from the body of `letCC`, which counts as a resumption. */

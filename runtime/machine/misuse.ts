@@ -54,7 +54,13 @@ export function unmarked(fn: unknown): SegnoError {
 }
 
 /** `operator` has a delimiter, but it is on the far side of `entry`. */
-export function nativeFrame(operator: string, { via, entered }: Entry): SegnoError {
+export function nativeFrame(operator: string, { via, entered, owner }: Entry): SegnoError {
+  if (owner !== null) {
+    const message =
+      `${operator} cannot capture through a native frame: the body of iterate, solutions, runAsync, a process or a ` +
+      "marked async function is driven by normal code. Call it outside that body. For a search, use findFirst or findAll.";
+    return new SegnoError("SEGNO_NATIVE_FRAME", message);
+  }
   const name = runningNative(via);
   const native = name === undefined ? "a native frame" : `the native frame of ${name}`;
   const called = entered === null ? "" : `, which called ${nameOf(entered)}`;

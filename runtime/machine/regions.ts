@@ -24,11 +24,14 @@ export class Region {
   declare present: Version | null;
   /** When it was last saved or rewound. Cells stamped before then are logged on their next write. */
   declare epoch: number;
+  /** The continuation that last suspended it, until that is resumed. Its variables are the present ones. */
+  declare waiting: { readonly born: number; pin(): void } | null;
 
   constructor(parent: Region | null) {
     this.parent = parent;
     this.present = null;
     this.epoch = 0;
+    this.waiting = null;
   }
 }
 
@@ -130,6 +133,10 @@ function reroot({ region, version: target, epoch }: Snapshot): void {
   for (let version = behind!; version !== target; version = version.toward!) {
     const older = version.toward!;
     const cell = older.cell!;
+    // A continuation that was captured in the branch being left keeps that branch's variables.
+    for (let inner = cell.region; inner !== region; inner = inner.parent!) {
+      if (inner.waiting !== null && inner.waiting.born >= epoch) inner.waiting.pin();
+    }
     // To the other regions around the cell, this is a write like any other.
     log(cell, region);
     version.cell = cell;

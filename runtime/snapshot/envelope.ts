@@ -13,11 +13,18 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   return byte;
 });
 
-function crc32(bytes: Uint8Array): number {
+function portableCrc32(bytes: Uint8Array): number {
   let crc = -1;
   for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]!) & 255]! ^ (crc >>> 8);
   return ~crc >>> 0;
 }
+
+type Zlib = { crc32?(bytes: Uint8Array): number };
+const host = globalThis as { process?: { getBuiltinModule?(name: "zlib"): Zlib } };
+
+const crc32 = host.process?.getBuiltinModule?.("zlib").crc32 ?? portableCrc32;
+
+const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
 
 export function checkSize(size: number, maxBytes: number): void {
   if (size <= maxBytes) return;
@@ -25,14 +32,13 @@ export function checkSize(size: number, maxBytes: number): void {
 }
 
 export function seal(records: unknown[], maxBytes: number): Uint8Array {
-  const payload = new TextEncoder().encode(JSON.stringify(records));
-  checkSize(PAYLOAD_AT + payload.length, maxBytes);
-  const bytes = new Uint8Array(PAYLOAD_AT + payload.length);
-  const header = new DataView(bytes.buffer);
-  bytes.set([...MAGIC, VERSION]);
-  header.setUint32(LENGTH_AT, payload.length);
-  header.setUint32(CHECKSUM_AT, crc32(payload));
-  bytes.set(payload, PAYLOAD_AT);
+  // The header's place is filled with text first, so that one buffer serves for both.
+  const bytes = encoder.encode("SGNO".padEnd(PAYLOAD_AT) + JSON.stringify(records));
+  checkSize(bytes.length, maxBytes);
+  const header = new DataView(bytes.buffer, bytes.byteOffset);
+  header.setUint8(VERSION_AT, VERSION);
+  header.setUint32(LENGTH_AT, bytes.length - PAYLOAD_AT);
+  header.setUint32(CHECKSUM_AT, crc32(bytes.subarray(PAYLOAD_AT)));
   return bytes;
 }
 
@@ -73,7 +79,7 @@ export function unseal(operator: string, bytes: Uint8Array, maxBytes: number): u
 
 function parse(payload: Uint8Array): unknown {
   try {
-    return JSON.parse(new TextDecoder().decode(payload));
+    return JSON.parse(decoder.decode(payload));
   } catch {
     return undefined;
   }

@@ -70,6 +70,8 @@ export class Outliner {
           "",
         );
       }
+      case "walked list":
+        return unwrapped(fields[0]);
       case "cell":
         return unwrapped(fields[2]);
       case "property":

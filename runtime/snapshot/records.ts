@@ -44,3 +44,9 @@ export function cached<K, V>(
   if (value === undefined) map.set(key, (value = make()));
   return value;
 }
+
+export function hashOf(text: string): number {
+  let hash = 0;
+  for (let i = 0; i < text.length; i++) hash = (Math.imul(hash, 31) + text.charCodeAt(i)) >>> 0;
+  return hash;
+}

@@ -1,4 +1,4 @@
-import { abort, letCC, promptTag, reset, shift, unwindProtect } from "segno";
+import { abort, cps, letCC, promptTag, reset, shift, unwindProtect } from "segno";
 import { describe, expect, test } from "vitest";
 import { thrownBy } from "../support/errors.js";
 
@@ -123,6 +123,56 @@ describe("rewinding", () => {
     expect(k()).toBe("before the first");
     set("before the second");
     expect(k()).toBe("before the first");
+  });
+
+  const pause = () => {
+    "use cps";
+    return shift((k) => k);
+  };
+
+  test.each([
+    [
+      "a plain variable",
+      cps(() => {
+        const n = pause();
+        pause();
+        return n;
+      }),
+    ],
+    [
+      "a constant that a closure sees early",
+      cps(() => {
+        const read = () => n;
+        const n = pause();
+        pause();
+        return read();
+      }),
+    ],
+    [
+      "a variable that a closure assigns",
+      cps(() => {
+        let n = 0;
+        [1].forEach(() => (n += pause()));
+        pause();
+        return n;
+      }),
+    ],
+  ])("branches that are kept for later each keep %s", (_name, body) => {
+    const k = reset(body);
+    const branches = [k(1), k(2), k(3)];
+    expect([1, 0, 2, 1].map((i) => branches[i]())).toEqual([2, 1, 3, 2]);
+  });
+
+  test("so do those that an outer continuation made", () => {
+    "use cps";
+    const inner = promptTag();
+    const body = () => {
+      let n = 0;
+      [1].forEach(() => (n += both(1, 2)));
+      shift((k) => k, inner);
+      return n;
+    };
+    expect(reset(() => [reset(body, inner)]).map((k) => k())).toEqual([1, 2]);
   });
 
   test("half-built arrays, objects and argument lists rewind", () => {

@@ -22,6 +22,15 @@ describe("depth", () => {
     expect(counter.down(100_000)).toBe(100_000);
   });
 
+  test("so does recursion through bind, and with long lists of arguments", () => {
+    "use cps";
+    const many = Array.from({ length: 1000 });
+    const bound = (n) => (n === 0 ? 0 : 1 + bound.bind(null, n - 1)());
+    const spread = (n) => (n === 0 ? 0 : 1 + spread(n - 1, ...many));
+    const applied = (n) => (n === 0 ? 0 : 1 + applied.apply(null, [n - 1, ...many]));
+    expect([bound(30_000), spread(5000), applied(5000)]).toEqual([30_000, 5000, 5000]);
+  });
+
   test("a continuation captured a million deep resumes twice", () => {
     const deep = (n) => {
       "use cps";

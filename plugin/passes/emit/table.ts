@@ -1,13 +1,24 @@
 // The table that describes a unit's functions to snapshots and stack traces.
-import { DIGIT_ZERO, type FunctionRow, TABLE_BASE } from "../../../runtime/format.js";
+import { DIGIT_ZERO, type FunctionRow, HASH_LIMIT, type SiteRow, TABLE_BASE } from "../../../runtime/format.js";
 import type { Compilation } from "../../compilation.js";
-import type { Fn } from "../../model.js";
+import type { Fn, Site } from "../../model.js";
 import { labelOf } from "../hoist/access.js";
 import { needsHome } from "../lift.js";
 
 /** The labels of the functions from the top of the module down to `fn`. */
 function pathTo(fn: Fn): string {
   return fn.parent === null ? "" : fn.parent.parent === null ? fn.label : `${pathTo(fn.parent)}/${fn.label}`;
+}
+
+/** Only a call that has a twin in its function needs its conditions. */
+function siteRows(sites: Site[]): SiteRow[] {
+  const keyOf = ({ row }: Site): string => `${row[0]} ${row[1]}`;
+  const counts = new Map<string, number>();
+  for (const site of sites) counts.set(keyOf(site), (counts.get(keyOf(site)) ?? 0) + 1);
+  return sites.map((site) => {
+    const [label, hash, line, cover] = site.row;
+    return [label, hash + (counts.get(keyOf(site)) === 1 ? 0 : site.conditions * HASH_LIMIT), line, cover];
+  });
 }
 
 function rowsOf(cx: Compilation, members: Fn[]): FunctionRow[] {
@@ -17,7 +28,7 @@ function rowsOf(cx: Compilation, members: Fn[]): FunctionRow[] {
     fn.label,
     fn.hash,
     [...(needsHome(fn) ? ["home"] : []), ...fn.captured.map((variable) => labelOf(cx, variable))],
-    fn.layout?.sites.map(({ row }) => row) ?? [],
+    siteRows(fn.layout?.sites ?? []),
     fn.layout?.variables.map(({ name, slot, ranges }) => [fn.locals.get(name)!, slot, ...ranges]) ?? [],
   ]);
 }

@@ -8,8 +8,8 @@
 //
 // No user code may run between `link` and the call, so any argument that could run some is evaluated beforehand.
 import * as t from "@babel/types";
-import { BUILTIN_NAMES, GUARDED } from "../../../runtime/format.js";
-import { assign, at, binary, breakTo, call, id, nothing, set, string, when } from "../../ast/build.js";
+import { ARGUMENTS_SHIFT, BUILTIN_NAMES, GUARDED } from "../../../runtime/format.js";
+import { assign, at, binary, breakTo, call, dot, id, nothing, number, set, string, when } from "../../ast/build.js";
 import { copy, staticKey } from "../../ast/walk.js";
 import type { Variable } from "../../model.js";
 import { type Builder, type Sink, variable } from "./builder.js";
@@ -174,7 +174,9 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
   const imported = list === null && !lookUp ? importOf(b, callee.source) : null;
   if (imported !== null) return addCall(b, node, importedCall(b, node, imported, fn, args), sink);
   const texts = cx.host.lenient || cx.knownCallees.has(callee.source) ? [] : [string(text)];
-  const linked = at(node, cx.callHelper(lookUp ? "lookUp" : "link", fn, id(depthName(b)), ...texts));
+  const size = list && binary(dot(b.again(list), "length"), ">>", number(ARGUMENTS_SHIFT));
+  const budget = size === null ? id(depthName(b)) : binary(id(depthName(b)), "-", size);
+  const linked = at(node, cx.callHelper(lookUp ? "lookUp" : "link", fn, budget, ...texts));
   let expression: t.CallExpression;
   if (list !== null) expression = cx.callHelper("apply", linked, receiver ?? nothing(), list);
   else
@@ -223,7 +225,7 @@ function addCall(b: Builder, node: t.Expression, expression: t.Expression, sink:
       b.fn.selfTailCalls.add(tailCall);
     return b.plain(tailCall);
   }
-  const [label, hash] = b.cx.describe(node).site ?? ["", 0];
+  const [label, hash, conditions] = b.cx.describe(node).site ?? ["", 0, 0];
   const line = node.loc?.start.line ?? 0;
   const isGuarded = b.tryDepth > 0;
   const target = sink.to === "variable" ? sink.name : sink.to === "caller" ? b.temporaryFor(node) : null;
@@ -231,7 +233,13 @@ function addCall(b: Builder, node: t.Expression, expression: t.Expression, sink:
     kind: "call",
     target,
     expression,
-    site: { row: [label, hash, line, 2 * b.finallyDepth + (isGuarded ? GUARDED : 0)], isGuarded, point: 0, saved: [] },
+    site: {
+      row: [label, hash, line, 2 * b.finallyDepth + (isGuarded ? GUARDED : 0)],
+      isGuarded,
+      conditions,
+      point: 0,
+      saved: [],
+    },
   });
   if (sink.to === "caller") b.finish(id(target!), sink);
 }

@@ -62,7 +62,7 @@ export class Exits {
     if (!("outcome" in entry)) return [at(jump, breakTo(isBreak ? entry.breakLabel : entry.continueLabel!))];
     const text = (isBreak ? "break" : "continue") + (jump.label ? ` ${jump.label.name}` : "");
     entry.jumps.set(text, jump);
-    return [set(entry.outcome, string(text)), breakTo(entry.label)];
+    return [set(entry.value, nothing()), set(entry.outcome, string(text)), breakTo(entry.label)];
   }
 
   /** Points the exits that leave a plain statement at the lowered code around it. */

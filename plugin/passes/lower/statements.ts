@@ -88,12 +88,12 @@ function lowerFinally(b: Builder, node: t.TryStatement, finalizer: t.BlockStatem
   const value = b.temporary("pending value");
   const error = b.temporary("error");
   const exit: Finalizer = { label: b.label(), outcome, value, returns: false, jumps: new Map() };
-  b.plain(statement(cx.callHelper("protect")), set(value, nothing()));
+  b.plain(statement(cx.callHelper("protect")));
   const run = (): void => {
     b.finallyDepth++;
     b.exits.within(exit, () => lowerCatch(b, node));
     b.finallyDepth--;
-    b.plain(set(outcome, number(COMPLETED)));
+    b.plain(set(value, nothing()), set(outcome, number(COMPLETED)));
   };
   const recover = [set(value, cx.callHelper("leaving", id(error))), set(outcome, number(THREW))];
   b.add({ kind: "block", label: exit.label, body: b.collect(() => b.attempt(run, error, recover)) });

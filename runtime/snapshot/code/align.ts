@@ -4,6 +4,8 @@
 export interface Item {
   readonly label: string;
   readonly hash: string;
+  /** For an item that has twins, the conditions under which it runs. */
+  readonly conditions?: string;
 }
 
 const keyOf = ({ label, hash }: Item): string => `${label} ${hash}`;
@@ -39,7 +41,8 @@ export function align(
   const inAfter = (test: (item: Item) => boolean): number[] =>
     between(after, low < 0 ? -1 : moved(low), high < 0 ? -1 : moved(high), test);
 
-  const isSame = (item: Item): boolean => keyOf(item) === keyOf(wanted);
+  const isSame = (item: Item): boolean =>
+    keyOf(item) === keyOf(wanted) && (!item.conditions || !wanted.conditions || item.conditions === wanted.conditions);
   const [twinsThen, twinsNow] = [inBefore(isSame), inAfter(isSame)];
   if (twinsThen.length === twinsNow.length) return twinsNow[twinsThen.indexOf(index)];
   if (now.has(keyOf(wanted))) return undefined;

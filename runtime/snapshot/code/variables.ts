@@ -7,8 +7,9 @@ import { cached, pairsOf } from "../records.js";
 import type { Definition } from "./functions.js";
 import { moduleOf } from "./modules.js";
 
-/** It is `undefined` all through its `try`, so a `finally` that is new needs nothing saved. */
-const PENDING_VALUE = "(pending value)";
+/** The hidden state of a loop or a `switch` is named after its source, as in `(items order.lines)`. */
+const roleIn = (name: string): string | undefined =>
+  /^\((items|cursor|position|item|object|keys|key|switch) /.exec(name)?.[1];
 
 const isCell = (label: string): boolean => label.startsWith(CELL_PREFIX);
 const nameIn = (label: string): string => (isCell(label) ? label.slice(1) : label);
@@ -20,12 +21,17 @@ interface Saved {
 
 const contentOf = ({ label, value }: Saved): unknown => (isCell(label) ? instanceOf(Cell, value).v : value);
 
-/** `region` takes any cell that has to be made. A closure has none: its copy of a variable cannot become shared. */
+/** What is known of a frame. A closure has no region for new cells, so its copy of a variable cannot become shared. */
+interface Place {
+  region(): Region;
+  readonly isEdited: boolean;
+}
+
 export function valuesFor(
   labels: readonly string[],
   fields: unknown[],
   owner: Definition,
-  region: (() => Region) | null,
+  frame: Place | null,
   reader: Reader,
 ): unknown[] {
   const saved = new Map<string, Saved[]>();
@@ -34,15 +40,33 @@ export function valuesFor(
   const needed = new Map<string, number[]>();
   labels.forEach((label, i) => cached(needed, nameIn(label), () => []).push(i));
 
+  /** A loop whose source was edited goes on with the items that it had, if it is the only such loop. */
+  function renamed(name: string): Saved[] | undefined {
+    const role = roleIn(name);
+    const gone = [...saved.keys()].filter((other) => roleIn(other) === role && !needed.has(other));
+    const come = [...needed.keys()].filter((other) => roleIn(other) === role && !saved.has(other));
+    return role !== undefined && gone.length === 1 && come.length === 1 ? saved.get(gone[0]!) : undefined;
+  }
+
   return labels.map((label, i) => {
     const name = nameIn(label);
-    // Variables of one name, in different blocks, are told apart only by their order.
-    const [then, now] = [saved.get(name) ?? [], needed.get(name)!];
-    const old = then.length === now.length ? then[now.indexOf(i)] : undefined;
-    if (old?.label === label) return isCell(label) ? instanceOf(Cell, old.value) : old.value;
-    if (name === PENDING_VALUE && then.every(({ value }) => value === undefined)) return undefined;
-    const wrap = (value: unknown): unknown => (isCell(label) ? new Cell(value, region?.() ?? new Region(null)) : value);
-    if (old !== undefined && (region !== null || !isCell(label)) && !(contentOf(old) instanceof Uninitialized))
+    const [then, now] = [saved.get(name) ?? renamed(name) ?? [], needed.get(name)!];
+    // Namesakes are told apart only by their order, which an edit of the statement may have changed for its own values.
+    const isInOrder =
+      then.length === now.length &&
+      !(
+        frame?.isEdited &&
+        now.length > 1 &&
+        name.startsWith("(") &&
+        !roleIn(name) &&
+        new Set(then.map(({ value }) => value)).size > 1
+      );
+    const old = isInOrder ? then[now.indexOf(i)] : undefined;
+    if (old !== undefined && isCell(old.label) === isCell(label))
+      return isCell(label) ? instanceOf(Cell, old.value) : old.value;
+    const wrap = (value: unknown): unknown =>
+      isCell(label) ? new Cell(value, frame?.region() ?? new Region(null)) : value;
+    if (old !== undefined && (frame !== null || !isCell(label)) && !(contentOf(old) instanceof Uninitialized))
       return wrap(contentOf(old));
 
     const variables = Object.fromEntries(Array.from(saved, ([key, [first]]) => [key, contentOf(first!)]));
@@ -53,7 +77,7 @@ export function valuesFor(
       variables,
     });
     if (supplied !== undefined) return wrap(supplied.value);
-    const what = name.startsWith("(") ? `the intermediate value ${name}` : `the variable ${name}`;
+    const what = `the ${roleIn(name) ? "state of a loop or switch" : name.startsWith("(") ? "intermediate value" : "variable"} ${name}`;
     const why =
       old !== undefined
         ? "which it now shares with other code, and which was saved as a copy"

@@ -49,6 +49,7 @@ export function draftOfControl(value: object, writer: Writer): Draft | Unstorabl
     writer.instants.of(value.born),
     value.snapshot,
     value.witness,
+    value.root.region.waiting === value,
   );
 }
 
@@ -105,13 +106,14 @@ export const CONTROL_KINDS = {
   continuation: kind({
     needs: 0,
     create: () => new Continuation(null, OUTSIDE, OUTSIDE),
-    fill(k, [scope, frames, born, snapshot, witness], reader) {
+    fill(k, [scope, frames, born, snapshot, witness, isWaiting], reader) {
       k.root = k.scope = instanceOf(Scope, scope);
       while (k.root.parent !== OUTSIDE) k.root = k.root.parent;
       k.next = nullOr(Frame, frames);
       k.born = reader.timeline.at(born);
       k.snapshot = nullOr(Snapshot, snapshot);
       k.witness = nullOr(Witness, witness);
+      if (isWaiting === true) k.root.region.waiting = k;
       reader.continuations.all.push(k);
       reader.afterFrames.push(() => reader.newFinallies.size > 0 && markNewFinallies(k, reader));
     },

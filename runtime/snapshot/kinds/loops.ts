@@ -1,8 +1,12 @@
 // The position of a loop. An engine's iterator cannot be copied, so it is made again and moved on by as many items.
+import { nameOf } from "../../errors.js";
 import { invoke } from "../../machine/calls.js";
 import { Cursor, type Source } from "../../support/loops.js";
-import { count, expectType, nullOr, Unstorable } from "../errors.js";
-import { type Draft, draft, kind } from "../records.js";
+import type { Definition } from "../code/functions.js";
+import { count, expectType, mismatch, nullOr, text, Unstorable } from "../errors.js";
+import { readMember } from "../names/paths.js";
+import { type Draft, draft, hashOf, kind } from "../records.js";
+import type { Writer } from "../writer.js";
 
 const TypedArray = Object.getPrototypeOf(Uint8Array) as typeof Uint8Array;
 const VIEWS = [null, "entries", "keys", "values"];
@@ -62,6 +66,39 @@ export function draftOfLoopState(value: object): Draft | Unstorable | undefined 
   );
 }
 
+/** What tells an item from its neighbours: its text, its name, or its first primitive property. */
+function markOf(item: unknown): number {
+  const isPrimitive = (value: unknown): boolean => Object(value) !== value;
+  const mark = isPrimitive(item)
+    ? item
+    : typeof item === "function"
+      ? nameOf(item)
+      : Object.keys(item as object)
+          .map((key) => readMember(item, key))
+          .find(isPrimitive);
+  return hashOf(String(mark)) % 1_000_000;
+}
+
+/**
+ * An array that goes by name can be edited while a loop is in the middle of it, and the position would then repeat or
+ * skip an item. So the current item is checked. The loop is a `for…of`, or one of the runtime's own array methods.
+ */
+export function draftOfWalkedList(
+  name: string,
+  list: unknown,
+  variables: (readonly [string, unknown])[],
+  owner: Definition,
+  writer: Writer,
+): Draft | undefined {
+  const isMethod = name === "list" && owner.unit.file.startsWith("segno/runtime/");
+  if (!Array.isArray(list) || !(isMethod || name.startsWith("(items "))) return undefined;
+  const path = writer.namer.pathOf(list, owner.unit, false);
+  const position = variables.find(([other]) => other === (isMethod ? "i" : name.replace("items", "position")))?.[1];
+  if (path === undefined || typeof position !== "number") return undefined;
+  const index = isMethod ? position : position - 1;
+  return draft("walked list", list, path.at(-1), index, markOf(list[index]));
+}
+
 function emptySource([closes, state]: unknown[]): Source {
   expectType(state === "open" || state === "finished" || state === "closed", "the state of a loop");
   return {
@@ -75,6 +112,16 @@ function emptySource([closes, state]: unknown[]): Source {
 }
 
 export const LOOP_KINDS = {
+  "walked list": kind({
+    needs: 4,
+    create([list, name, index, mark], { migration }) {
+      if (Array.isArray(list) && markOf(list[count(index)]) === mark) return list;
+      const supplied = migration.binding?.({ module: undefined, name: text(name) });
+      if (supplied !== undefined) return supplied.value;
+      const problem = `a loop was at item ${count(index)} of ${text(name)}, and another item is there now`;
+      throw mismatch(problem, "Add items only after it, or supply the old list with a migration's binding().");
+    },
+  }),
   cursor: kind({
     needs: 1,
     create([source], reader) {

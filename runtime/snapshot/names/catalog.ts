@@ -74,9 +74,16 @@ export function isToken(value: unknown): boolean {
 /** The names that a binding gives: its own, and those of the members that a snapshot could otherwise copy. */
 export function namesFrom(value: unknown, path: Path): [Path, unknown][] {
   if (!hasIdentity(value) || isContinuation(value) || isEvaluator(value)) return [];
+  // What a frozen constant holds is as constant as it is.
+  const isEnum = typeof value === "object" && Object.isFrozen(value);
   const isCopiable = (member: unknown): boolean =>
     isToken(member) && (typeof member !== "function" || Boolean(originOf(member)?.[1]));
-  return [[path, value], ...membersOf(value, path).filter(([, member]) => isCopiable(member))];
+  return [
+    [path, value],
+    ...membersOf(value, path).filter(
+      ([, member]) => isCopiable(member) || (isEnum && typeof member === "object" && member !== null),
+    ),
+  ];
 }
 
 export interface Constant {

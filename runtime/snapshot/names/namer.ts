@@ -1,9 +1,9 @@
 // Finds the paths for one snapshot.
-import { classesByName } from "../../classes.js";
+import { classesByName, hasPrivateState } from "../../classes.js";
 import { LOCAL_UNIT, REASSIGNED_PREFIX } from "../../format.js";
 import { type Unit, units } from "../../machine/units.js";
 import { moduleOf } from "../code/modules.js";
-import { builtInPath, currentConstants, hasIdentity, isToken, namesFrom, ownMembers } from "./catalog.js";
+import { builtInPath, currentConstants, hasIdentity, isProxy, isToken, namesFrom, ownMembers } from "./catalog.js";
 import {
   gettersOf,
   type Given,
@@ -57,10 +57,13 @@ export class Namer {
   search(value: unknown, unit: Unit | undefined): Path | undefined {
     if (isEvaluator(value)) return undefined;
     const direct = this.pathOf(value, unit, false) ?? this.#constants.get(value)?.[0]?.path;
-    // A promise that some module happens to hold now is not the same thing after a restart.
-    return (
-      direct ??
-      this.#find(value as object, (candidate) => candidate === value, unit, value instanceof Promise ? 0 : SEARCH_DEPTH)
+    // Data or a promise that some variable happens to hold now is not the same thing after a restart.
+    if (direct !== undefined || (typeof value === "object" && isData(value))) return direct;
+    return this.#find(
+      value as object,
+      (candidate) => candidate === value,
+      unit,
+      value instanceof Promise ? 0 : SEARCH_DEPTH,
     );
   }
 
@@ -113,6 +116,18 @@ export class Namer {
       });
     }
   }
+}
+
+/** Whether an instance has fields, and nothing in them that is not plain data. A resource has functions or hidden state. */
+function isData(value: unknown, depth = 0): boolean {
+  if (Object(value) !== value || depth > SEARCH_DEPTH) return true;
+  if (typeof value === "function" || isProxy(value)) return false;
+  if (depth > 0 && (value instanceof Date || value instanceof Map || value instanceof Set)) return true;
+  const type = readMember(value, "constructor");
+  const fields = Reflect.ownKeys(value as object).slice(0, 100);
+  const isContainer = depth > 0 && (type === Object || type === Array);
+  if (!isContainer && (fields.length === 0 || hasPrivateState(type))) return false;
+  return fields.every((key) => typeof key === "string" && isData(readMember(value, key), depth + 1));
 }
 
 /** A value's public members, its inherited methods, and the variables around a marked function. */

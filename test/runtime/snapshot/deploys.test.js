@@ -106,6 +106,27 @@ describe("a run goes on after", () => {
     expect(deploy(before, after)).toEqual(expected);
   });
 
+  test("the cases that hold twins of the waiting call change places", () => {
+    const cases = [`case "refund": ask("ok"); return "refunded";`, `case "charge": ask("ok"); return "charged";`];
+    const [before, after] = [cases, cases.toReversed()].map((order) => main(`switch ("refund") { ${order.join("")} }`));
+    expect(deploy(before, after)).toEqual(["refunded"]);
+  });
+
+  test("a loop's list is edited, and it keeps the items that it had", () => {
+    const loop = (items) => main(`for (const item of ${items}) say(ask() + item); return 0;`);
+    expect(deploy(loop(`["a", "b"]`), loop(`["z", "a", "b"]`))).toEqual(["1a", "2b", 0]);
+  });
+
+  test("a module's list grows at its end", () => {
+    const loop = (items) => `const items = ${items}; ${main(`for (const item of items) say(ask() + item); return 0;`)}`;
+    expect(deploy(loop(`["a"]`), loop(`["a", "b"]`))).toEqual(["1a", "2b", 0]);
+  });
+
+  test("a new finally is put around one that has a return pending", () => {
+    const inner = `try { return "pending"; } finally { ask(); }`;
+    expect(deploy(main(inner), main(`try { ${inner} } finally { say("new"); }`))).toEqual(["new", "pending"]);
+  });
+
   test("a twin of the waiting call is added elsewhere", () => {
     const before = main(`ask(); say("a"); ask(); say("b"); return 0;`);
     const after = main(`ask(); say("new"); ask(); say("a"); ask(); say("b"); ask(); say("c"); return 0;`);
@@ -140,6 +161,24 @@ describe("a run is refused, by function and cause, after", () => {
       /function main .*unclear/,
     ],
     [
+      "twins change branches",
+      main(`if (say()) { ask(); return 1; } else { ask(); return 2; }`),
+      main(`if (!say()) { ask(); return 2; } else { ask(); return 1; }`),
+      /function main .*unclear/,
+    ],
+    [
+      "like values in its statement change places",
+      main(`return { z: Math.max("1", 2), w: Math.max("1", 3), v: ask() };`),
+      main(`return { w: Math.max("1", 3), z: Math.max("1", 2), v: ask() };`),
+      /function main .*cannot tell/,
+    ],
+    ...["for (const item of items) ask();", "items.forEach(() => void ask());"].map((loop) => [
+      `an item is put before the one that is current in ${loop}`,
+      `const items = ["a"]; ${main(loop)}`,
+      `const items = ["z", "a"]; ${main(loop)}`,
+      /item 0 of items/,
+    ]),
+    [
       "a dead variable is needed",
       main(`const id = say(); ask(); return 0;`),
       main(`const id = say(); ask(); return id;`),
@@ -149,7 +188,7 @@ describe("a run is refused, by function and cause, after", () => {
       "a loop is put around its call",
       main(`ask("a"); return 0;`),
       main(`for (const x of "ab") ask("a"); return 0;`),
-      /function main .*intermediate value/,
+      /function main .*state of a loop/,
     ],
     [
       "a closure's copy becomes shared",

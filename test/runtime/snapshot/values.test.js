@@ -36,6 +36,7 @@ class Declined extends Error {}
 const client = new Client();
 const settings = { limit: 5 };
 const MARK = Symbol("mark");
+const Status = Object.freeze({ OPEN: { rank: 1 } });
 let latest;
 // A module's bindings have names once it has marked code.
 const counter = cps(() => {
@@ -190,6 +191,17 @@ describe("names", () => {
     expect(copy([latest])[0]).not.toBe(latest);
     latest = new Client();
     expect(copy([latest])[0]).toBe(latest);
+  });
+
+  test("an instance that is only data gets no name from a variable that happens to hold it", () => {
+    latest = new (class User {
+      name = "first";
+    })();
+    expect(thrownBy(() => serialize([latest])).message).toMatch(/registerClass\(User\)/);
+  });
+
+  test("the members of a frozen constant keep their identity", () => {
+    expect(copy([Status.OPEN])[0]).toBe(Status.OPEN);
   });
 
   test("the value itself is copied, and with copyData so is all data", () => {
