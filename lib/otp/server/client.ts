@@ -26,7 +26,7 @@ export function call<Ask, Reply, Cast, const Given>(
   timeout = CALL_TIMEOUT,
 ): ReplyTo<Ask, Reply, Given> {
   "use cps";
-  const process = currentProcess("call", "From normal code, use callAsync.");
+  const process = currentProcess("call", "From normal code, a web handler or a flow's step, use callAsync.");
   return block(process, prepareCall("call", server, request, timeout), "call");
 }
 
