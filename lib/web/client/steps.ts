@@ -45,6 +45,8 @@ async function ask(wanted: number): Promise<void> {
       method: "POST",
       headers: { "Datastar-Request": "true" },
     });
+    // The page comes on the stream, which may be waiting to try again.
+    announce("segno-reached", {});
     if (!response.ok) return announce("error", { status: String(response.status), message: await response.text() });
     const from = step;
     ({ step } = (await response.json()) as { step: number });

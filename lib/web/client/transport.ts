@@ -1,6 +1,6 @@
 // Patches come by two ways: in the response to this tab's own event, and on the stream. Each batch of them ends with
 // the version that it leads to, so they are applied once, and in order.
-import { announce, type Arguments, boot, hearCommands, OFFLINE } from "./wire.js";
+import { announce, type Arguments, boot, hear, hearCommands, OFFLINE } from "./wire.js";
 
 type Events = [type: string, args: Arguments][];
 
@@ -16,6 +16,7 @@ let connection: AbortController | undefined;
 let wakeUp: (() => void) | undefined;
 
 hearCommands(({ ended }) => (hasEnded ||= ended === true));
+hear("segno-reached", () => wakeUp?.());
 
 function apply(events: Events, to: number): void {
   version = to;

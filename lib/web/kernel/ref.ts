@@ -17,9 +17,8 @@ declare const holds: unique symbol;
 /** A path to a `T` in some instance's state. Whoever has it can read and change that place. */
 export class Ref<T> {
   declare readonly [holds]?: T;
-  /** @internal */
+  /** The id of the instance whose state it leads into. */
   readonly instance: string;
-  /** @internal */
   readonly path: readonly Step[];
 
   /** @internal */

@@ -8,6 +8,7 @@ import { advance, begin, type Change, type Conversation, type Input } from "../k
 import { dueOf, type Host } from "../kernel/page.js";
 import type { Errand } from "../kernel/turn.js";
 import type { Batch, Head, Shelf } from "../stores/shelf.js";
+import { Lines } from "./lines.js";
 import type { Settings } from "./options.js";
 import { misfit, Refusal } from "./refusal.js";
 import { eventsOf } from "./sse.js";
@@ -36,8 +37,7 @@ export class Hub {
   readonly streams: Streams;
   readonly #settings: Settings;
   readonly #host: Host;
-  /** For each conversation that is in a turn, those who wait for theirs. */
-  readonly #queues = new Map<string, (() => void)[]>();
+  readonly #lines: Lines;
   readonly #alarms = new Map<string, { readonly due: number; readonly timer: Timer }>();
   /** Conversations that this code cannot load. Their timers and messages are left for code that can. */
   readonly #misfits = new Set<string>();
@@ -49,6 +49,7 @@ export class Hub {
   constructor(settings: Settings, host: Host, shelf: Shelf, streams: Streams) {
     this.#settings = settings;
     this.#host = host;
+    this.#lines = new Lines(settings.limits.queue);
     this.shelf = shelf;
     this.streams = streams;
   }
@@ -71,7 +72,7 @@ export class Hub {
   /** Gives undefined if there is no such conversation. */
   async apply(id: string, input: Input, source: Source = {}): Promise<Applied | undefined> {
     this.expectOpen();
-    await this.#enter(id, source);
+    await this.#lines.enter(id, source.isUser);
     let isLocked = true;
     try {
       const entry = await this.shelf.lock(id).catch((error: unknown) => this.#failToLoad(id, error));
@@ -92,7 +93,7 @@ export class Hub {
       return { conversation, batch, patches };
     } finally {
       if (isLocked) await this.shelf.unlock(id);
-      this.#leave(id);
+      this.#lines.leave(id);
     }
   }
 
@@ -119,8 +120,8 @@ export class Hub {
     } catch (error) {
       if (this.#isClosed || (error instanceof SegnoError && error.code === "SEGNO_STORE_FAILED")) throw error;
       if (!(error instanceof Refusal)) this.#settings.report(error, id);
-      await this.#enter(id, {});
-      await this.shelf.drop(id).finally(() => this.#leave(id));
+      await this.#lines.enter(id);
+      await this.shelf.drop(id).finally(() => this.#lines.leave(id));
       this.#misfits.delete(id);
       this.arm(id, undefined);
       this.streams.close(id);
@@ -151,7 +152,7 @@ export class Hub {
   }
 
   isBusy(id: string): boolean {
-    return this.#queues.has(id);
+    return this.#lines.isBusy(id);
   }
 
   /** Work that nobody waits for. Its error is reported, and closing waits for it. */
@@ -170,7 +171,7 @@ export class Hub {
     await this.#lastPublish;
     this.#isClosed = true;
     for (const id of Array.from(this.#alarms.keys())) this.arm(id, undefined);
-    await Promise.all(Array.from(this.#queues.keys(), (id) => this.#enter(id, {})?.then(() => this.#leave(id))));
+    await this.#lines.drain();
     await Promise.all(this.#background);
     this.streams.onGap();
     await this.shelf.close();
@@ -178,20 +179,6 @@ export class Hub {
 
   expectOpen(): void {
     if (this.#isClosed) throw webError("CLOSED", "This app has been closed. Make another with createApp.");
-  }
-
-  #enter(id: string, { isUser }: Source): Promise<void> | undefined {
-    const queue = this.#queues.get(id);
-    if (queue === undefined) return void this.#queues.set(id, []);
-    if (isUser && queue.length >= this.#settings.limits.queue)
-      throw new Refusal(429, "This page is still busy. Try again in a moment.");
-    return new Promise((resolve) => queue.push(resolve));
-  }
-
-  #leave(id: string): void {
-    const next = this.#queues.get(id)!.shift();
-    if (next === undefined) this.#queues.delete(id);
-    else next();
   }
 
   #failToLoad(id: string, error: unknown): never {

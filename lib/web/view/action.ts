@@ -14,7 +14,6 @@ const AT_ONCE: Trigger = {};
 
 /** An event of one instance, for an attribute such as `onClick`. It is data, so a child can be given one as a prop. */
 export class Action {
-  /** @internal */
   readonly instance: string;
   readonly event: string;
   readonly payload: unknown;

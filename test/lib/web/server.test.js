@@ -348,6 +348,23 @@ describe("limits", () => {
     expect(app.errors).toMatchObject([{ code: "SEGNO_WEB_TIMEOUT" }]);
   });
 
+  test("a burst of messages does not lock the user out, and past its limit is dropped", async () => {
+    let open;
+    const opening = new Promise((resolve) => (open = resolve));
+    const root = sample({
+      init: () => ({ n: 0 }),
+      start: () => subscribe("t", "count"),
+      handle: { count: ({ state }) => opening.then(() => ({ n: state.n + 1 })) },
+    });
+    const { app, tab } = await opened(root, { limits: { queue: 1 } });
+    for (let n = 0; n < 10_002; n++) await app.publish("t");
+    const posted = tab.post("sg1.count");
+    await app.clock.advance(0);
+    open();
+    expect([(await posted).status, await tab.text()]).toEqual([200, "{n:10002}"]);
+    expect(app.errors).toMatchObject([{ code: "SEGNO_WEB_LIMIT" }]);
+  });
+
   test("a slow reader and the oldest of too many streams are dropped, and the conversation goes on", async () => {
     const { tab } = await opened(counter, { limits: { backlog: 500, streams: 2 } });
     const [oldest, slow, quick] = [await tab.stream(), await tab.stream(), await tab.stream()];
