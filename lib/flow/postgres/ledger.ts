@@ -5,6 +5,8 @@ import { sqlTables, type Value } from "../ledger/sql.js";
 import type { Ledger, Tables } from "../ledger/types.js";
 import { ENQUEUE, openQueue, taskOf } from "./queue.js";
 
+export const SCHEMA = schemaFor({ ordinal: "bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY", bytes: "bytea" });
+
 const CHANNEL = "segno_runs";
 
 /** A step's whole save, in one round trip. It changes no indexed column of the run, so the row is updated in place. */
@@ -39,8 +41,7 @@ function tablesOn({ query }: Queries): Tables {
 }
 
 export async function postgresLedger(database: PostgresDatabase): Promise<Ledger> {
-  const types = { ordinal: "bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY", bytes: "bytea" };
-  await database.migrate(COMPONENT, schemaFor(types));
+  await database.migrate(COMPONENT, SCHEMA);
   const queue = await openQueue(database.url);
   const tables = tablesOn(database);
   let stopListening: (() => void) | undefined;

@@ -6,6 +6,8 @@ import type { Ledger, Tables } from "../ledger/types.js";
 import { isBusy } from "./database.js";
 import { announce } from "./presence.js";
 
+export const SCHEMA = schemaFor({ ordinal: "integer PRIMARY KEY", bytes: "blob" });
+
 /** How often to look whether another process has written. It costs one read of shared memory. */
 const POLL_INTERVAL = 50;
 
@@ -34,7 +36,7 @@ function tablesIn(database: SqliteDatabase): Tables {
 }
 
 export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
-  await database.migrate(COMPONENT, schemaFor({ ordinal: "integer PRIMARY KEY", bytes: "blob" }));
+  await database.migrate(COMPONENT, SCHEMA);
   const tables = tablesIn(database);
   const queue: Write[] = [];
   let poll: NodeJS.Timeout | undefined;

@@ -1,0 +1,76 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import path from "node:path";
+import { setTimeout as delay } from "node:timers/promises";
+import { flow, memoryStore, openEngine, sleep, step, waitFor } from "segno/flow";
+import { postgresStore } from "segno/flow/postgres";
+import { sqliteStore } from "segno/flow/sqlite";
+
+const sequence = flow("sequence", (count) => {
+  "use cps";
+  let total = 0;
+  for (let i = 0; i < count; i++) total += step("add", async () => i);
+  return total;
+});
+
+const veteran = flow("veteran", (count) => {
+  "use cps";
+  for (let left = count; left > 0; left--) step("work", async () => left);
+  return waitFor("go");
+});
+
+const sleeper = flow("sleeper", () => {
+  "use cps";
+  sleep(365 * 86_400_000);
+});
+
+const flows = [sequence, veteran, sleeper];
+
+function temporarySqlite() {
+  const folder = mkdtempSync(path.join(tmpdir(), "segno-bench-"));
+  process.on("exit", () => rmSync(folder, { recursive: true }));
+  return () => sqliteStore(path.join(folder, "runs.db"));
+}
+
+export const stores = {
+  memory: memoryStore,
+  sqlite: () => temporarySqlite()(),
+  postgres: postgresStore,
+};
+
+async function settle(engine) {
+  while ((await engine.list({ status: "running", limit: 1 })).length > 0) await delay(10);
+}
+
+/** Gives a function that runs `count` steps in a row, and one that closes the engine. */
+export async function stepper(store) {
+  const engine = await openEngine({ flows, store });
+  return { run: async (count) => engine.result(await engine.start(sequence, count)), close: () => engine.close() };
+}
+
+/** An engine with a run that has taken `count` steps, and now waits in the store. */
+export async function afterSteps(count) {
+  const engine = await openEngine({ flows, store: sqliteStore(":memory:") });
+  const id = await engine.start(veteran, count);
+  await settle(engine);
+  return { engine, id };
+}
+
+/** An engine that has run `count` flows until they sleep. */
+export async function putToSleep(count, store = stores.sqlite()) {
+  const engine = await openEngine({ flows, store, concurrency: 500 });
+  for (let made = 0; made < count; made += 1000)
+    await Promise.all(Array.from({ length: Math.min(1000, count - made) }, () => engine.start(sleeper)));
+  await settle(engine);
+  return engine;
+}
+
+/** Makes a SQLite file with `count` sleeping runs. Gives a function that opens an engine on it and runs one new flow. */
+export async function withSleepers(count) {
+  const store = temporarySqlite();
+  await (await putToSleep(count, store())).close();
+  return async () => {
+    const engine = await openEngine({ flows, store: store() });
+    return { engine, answer: await engine.result(await engine.start(sequence, 2)) };
+  };
+}

@@ -1,0 +1,243 @@
+// Old data, a full disk, and lost connections.
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { connect as dial, createServer } from "node:net";
+import path from "node:path";
+import Sqlite from "libsql";
+import { all, child, flow, openEngine, step, waitFor } from "segno/flow";
+import { postgresStore } from "segno/flow/postgres";
+import { sqliteStore } from "segno/flow/sqlite";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
+import { connect } from "../../dist/lib/flow/database.js";
+import { eventually, gate } from "../lib/flow/support.js";
+import { flows } from "./fixtures/flows.js";
+import { sql, startPostgres } from "./postgres.js";
+import { scratchFolder } from "./support.js";
+
+const folder = scratchFolder();
+let server;
+let files = 0;
+beforeAll(async () => void (server = await startPostgres({ fsync: "off" })));
+afterAll(() => server.stop());
+
+async function open(options) {
+  const engine = await openEngine(options);
+  onTestFinished(() => engine.close({ grace: 0 }));
+  return engine;
+}
+
+const question = flow("question", () => {
+  "use cps";
+  return waitFor("answer");
+});
+
+const STORES = {
+  sqlite: {
+    create: async () => path.join(folder, `${++files}.db`),
+    execute: async (file, text) => void new Sqlite(file).exec(text),
+    store: sqliteStore,
+  },
+  postgres: { create: () => server.database(), execute: sql, store: postgresStore },
+};
+
+describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) => {
+  async function restored() {
+    const place = await create();
+    await execute(place, readFileSync(path.join(import.meta.dirname, `fixtures/${kind}.v1.sql`), "utf8"));
+    return place;
+  }
+
+  test("the runs of a version 1 store go on to their ends", async () => {
+    const engine = await open({ flows, store: store(await restored()) });
+    for (const id of ["child", "handled", "handled late", "cancelled"]) await engine.signal(id, "go", id);
+    const ends = {};
+    for (const { id } of await engine.list()) ends[id] = await engine.result(id).catch(String);
+    expect(ends).toEqual({
+      simple: [new Set([1n]), "called"],
+      waiting: [2, new Date(5)],
+      branching: ["done", "timed out", "child", undefined],
+      child: "child",
+      handled: ["handled", "next"],
+      "handled late": ["handled late", "next"],
+      cancelled: 'SegnoError: The run "cancelled" was cancelled. Its clean-up failed: cleaned up',
+      completed: "yes",
+      failed: "RangeError: declined",
+      new: ["new", "called"],
+    });
+  });
+
+  test("a newer store is refused", async () => {
+    const place = await restored();
+    await execute(place, "UPDATE segno_versions SET version = 1000");
+    await expect(openEngine({ flows, store: store(place) })).rejects.toMatchObject({ code: "SEGNO_STORE_TOO_NEW" });
+  });
+
+  test("a damaged snapshot parks its run alone, which a rewind saves", async () => {
+    const place = await restored();
+    await execute(
+      place,
+      `UPDATE segno_checkpoints SET snapshot = substr(snapshot, 1, 99) WHERE run = 'simple' AND seq = 1`,
+    );
+    const engine = await open({ flows, store: store(place), onError() {} });
+    await expect(engine.result("simple")).rejects.toThrow(/is parked.*(truncated|cut short)/);
+    expect(await engine.result("new")).toEqual(["new", "called"]);
+    await engine.rewind("simple", 0);
+    expect(await engine.result("simple")).toEqual([new Set([1n]), "called"]);
+  });
+
+  test("engines on connections of their own hear of each other's writes without a sweep", async () => {
+    const door = gate();
+    const busy = flow("busy", () => {
+      "use cps";
+      const answer = waitFor("first");
+      all([() => step("slow", (context) => door.pass(context)), () => door.open(waitFor("second"))]);
+      return answer;
+    });
+    const hanging = flow("hanging", () => {
+      "use cps";
+      step("hang", (context) => (door.pass(context), new Promise(() => {})));
+    });
+    const place = await create();
+    const options = { flows: [busy, hanging], lease: 3_600_000 };
+    const [client] = await Promise.all(
+      [0, 5].map((concurrency) => open({ ...options, concurrency, store: store(place) })),
+    );
+    const id = await client.start(busy);
+    const result = client.result(id);
+    await eventually(async () => expect((await client.status(id)).status).toBe("waiting"));
+    await client.signal(id, "first", 42);
+    await door.reached();
+    await client.signal(id, "second");
+    expect(await result).toBe(42);
+
+    const stuck = await client.start(hanging);
+    await door.reached(2);
+    await client.rewind(stuck, 0);
+    await door.reached(3);
+    await client.cancel(stuck);
+    await expect(client.result(stuck)).rejects.toMatchObject({ code: "SEGNO_RUN_CANCELLED" });
+    expect(door.calls.map(({ signal }) => signal.aborted)).toEqual([false, true, true]);
+  });
+
+  test("a step that outlasts the lease keeps its run, though another engine opens", async () => {
+    const door = gate();
+    const slow = flow("slow", () => {
+      "use cps";
+      return step("slow", (context) => door.pass(context));
+    });
+    const place = await create();
+    const options = { flows: [slow], lease: 1500 };
+    const first = await open({ ...options, store: store(place) });
+    const id = await first.start(slow);
+    await door.reached();
+    const database = await connect(store(place));
+    onTestFinished(() => database.close());
+    const lease = async () => (await (database.all ?? database.query)("SELECT wake_at, fence FROM segno_runs"))[0];
+    const granted = await lease();
+    await open({ ...options, store: store(place) });
+    await eventually(async () => expect((await lease()).wake_at).toBeGreaterThan(granted.wake_at + options.lease));
+    expect([(await lease()).fence, door.calls.length]).toEqual([granted.fence, 1]);
+    door.open("done");
+    expect(await first.result(id)).toBe("done");
+  });
+});
+
+/** A flow whose one step gives `size` bytes, which then have to be stored. */
+function hoarder(door) {
+  return flow("hoarder", (size) => {
+    "use cps";
+    const hoard = step("fetch", (context) => door.pass(context).then(() => "x".repeat(size)));
+    return step("count", () => hoard.length);
+  });
+}
+
+test("a full disk is reported, loses nothing that was acknowledged, and repeats no step", async () => {
+  const [door, errors] = [gate(), []];
+  const big = hoarder(door);
+  const store = sqliteStore(path.join(folder, "full.db"));
+  const engine = await open({ flows: [big, question], store, onError: (error) => errors.push(error) });
+  const database = await connect(store);
+  onTestFinished(() => database.close());
+  const [id, asked] = [await engine.start(big, 100_000), await engine.start(question)];
+  await door.reached();
+
+  database.get(`PRAGMA max_page_count = ${database.get("PRAGMA page_count").page_count}`);
+  const writes = [engine.signal(asked, "answer", "x".repeat(100_000)), engine.signal(asked, "answer", "small")];
+  const full = { code: "SEGNO_STORE_FAILED", message: expect.stringContaining("disk is full") };
+  expect(await Promise.allSettled(writes)).toMatchObject([{ reason: full }, { status: "fulfilled" }]);
+  door.open();
+  await eventually(() => expect(errors).toMatchObject([full]));
+
+  database.get("PRAGMA max_page_count = 1000000");
+  expect([await engine.result(id), await engine.result(asked), door.calls.length]).toEqual([100_000, "small", 1]);
+});
+
+test("while PostgreSQL is down calls fail, and a step's result is held until it is back", async () => {
+  const [door, errors] = [gate(), []];
+  const small = hoarder(door);
+  const store = postgresStore(await server.database());
+  const engine = await open({ flows: [small], store, onError: (error) => errors.push(error.code) });
+  const id = await engine.start(small, 3);
+  const result = engine.result(id);
+  await door.reached();
+  await server.restart(async () => {
+    door.open();
+    await expect(engine.start(small, 1)).rejects.toMatchObject({ code: "SEGNO_STORE_FAILED" });
+    await eventually(() => expect(errors).toContain("SEGNO_STORE_FAILED"));
+  });
+  expect([await result, door.calls.length]).toEqual([3, 1]);
+});
+
+/** Stands between an engine and the test's server, and hangs up in place of every `period`th answer to a write. */
+async function flakyLink(url, period) {
+  const link = { cuts: 0, writes: 0, isFlaky: false };
+  const proxy = createServer((near) => {
+    const far = dial(new URL(url).port, "127.0.0.1");
+    let isAdvancing = false;
+    for (const socket of [near, far]) socket.on("error", () => {}).on("close", () => (near.destroy(), far.destroy()));
+    near.on("data", (data) => ((isAdvancing = data.includes("SGNO")), far.write(data)));
+    far.on("data", (data) => {
+      const isAnswer = data.includes("COMMIT\0") || (isAdvancing && data.includes("SELECT 1\0"));
+      if (!link.isFlaky || !isAnswer || ++link.writes % period !== 0) return near.write(data);
+      link.cuts++;
+      far.destroy();
+    });
+  });
+  await once(proxy.listen(0, "127.0.0.1"), "listening");
+  onTestFinished(() => void proxy.close());
+  return Object.assign(link, { url: Object.assign(new URL(url), { port: proxy.address().port }).href });
+}
+
+test("a commit whose answer is lost is not applied twice", async () => {
+  const calls = [];
+  const leaf = flow("leaf", (n) => {
+    "use cps";
+    return step("leaf", () => (calls.push(`leaf ${n}`), n));
+  });
+  const root = flow("root", () => {
+    "use cps";
+    const count = (n) => step("count", () => (calls.push(`count ${n}`), n));
+    return [[1, 2, 3, 4, 5, 6].map(count), waitFor("n"), child(leaf, 7), waitFor("n"), count(8)];
+  });
+  const link = await flakyLink(await server.database(), 3);
+  const options = { flows: [root, leaf], lease: 500, onError() {} };
+  const client = await open({ ...options, store: postgresStore(link.url), concurrency: 0 });
+  const id = await client.start(root);
+  for (const n of ["a", "b"]) await client.signal(id, "n", n);
+  await open({ ...options, store: postgresStore(link.url) });
+  link.isFlaky = true;
+  expect(await client.result(id)).toEqual([[1, 2, 3, 4, 5, 6], "a", 7, "b", 8]);
+  expect([calls.length, new Set(calls).size, (await client.list()).length]).toEqual([8, 8, 2]);
+  expect(link.cuts).toBeGreaterThan(2);
+});
+
+test("a wake-up is queued in the transaction that stores the run", async () => {
+  const url = await server.database();
+  const client = await open({ flows: [question], store: postgresStore(url), concurrency: 0 });
+  await client.start(question, undefined, { id: "a" });
+  const writers = await sql(
+    url,
+    `SELECT xmin::text FROM segno_checkpoints UNION ALL SELECT xmin::text FROM segno_queue._private_jobs WHERE key = 'a'`,
+  );
+  expect(writers).toEqual([writers[0], writers[0]]);
+});
