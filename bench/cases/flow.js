@@ -31,6 +31,20 @@ const on = (store) => async (url) => {
   return stepper(stores[store](url));
 };
 
+/** The least that a durable step can cost. */
+async function inserter(url) {
+  const client = new (await import("pg")).default.Client(url);
+  await client.connect();
+  await client.query("CREATE TABLE steps (n integer)");
+  async function run(count) {
+    let total = 0;
+    for (let i = 0; i < count; i++)
+      total += (await client.query({ name: "add", text: "INSERT INTO steps VALUES ($1) RETURNING n" }, [i])).rows[0].n;
+    return total;
+  }
+  return { run, close: () => client.end() };
+}
+
 const embedded = (store) => (count) => async () => timeSteps(await on(store)(), count);
 
 /** Microseconds from a signal to the result. The store is SQLite in memory, so that no sync hides the engine's work. */
@@ -80,13 +94,14 @@ const many = (size) => size;
 export default [
   {
     name: "flow: sequential steps",
-    size: 1000,
+    size: 2000,
     quick: 20,
     unit: "µs a step",
     runs: 1,
     contenders: {
       DBOS: onPostgres(async (url) => (await import("../programs/flow-dbos.js")).stepper(url)),
       segno: onPostgres((url) => on("postgres")(url)),
+      "one INSERT a step": onPostgres(inserter),
       "segno, SQLite": embedded("sqlite"),
       "segno, memory": embedded("memory"),
     },

@@ -12,5 +12,5 @@ const sequence = DBOS.registerWorkflow(
 export async function stepper(url) {
   DBOS.setConfig({ name: "bench", systemDatabaseUrl: url, logLevel: "error", runAdminServer: false });
   await DBOS.launch();
-  return { run: sequence, close: () => DBOS.shutdown() };
+  return { run: (count) => sequence(count), close: () => DBOS.shutdown() };
 }

@@ -36,8 +36,8 @@ export interface StepOptions {
 }
 
 interface Progress {
-  /** Its place among the run's requests, from when the engine takes it up until it is answered or given up. */
-  n?: number;
+  /** The first checkpoint that waited for it, and its place there. It has this until it is answered or given up. */
+  serial?: string;
   /** When a sleep ends, a wait for a signal times out, or a step is tried again. */
   until?: number;
 }
@@ -95,7 +95,7 @@ export class Suspension {
 
 /** Makes a request as new. A continuation that is resumed twice may hold it, and then asks again. */
 export function retire(request: Request): void {
-  for (const key of ["n", "until", "failures", "error"]) Reflect.deleteProperty(request, key);
+  for (const key of ["serial", "until", "failures", "error"]) Reflect.deleteProperty(request, key);
 }
 
 function policyOf(retry: number | RetryPolicy): RetryPolicy {

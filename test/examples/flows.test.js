@@ -42,7 +42,7 @@ test("approval", async () => {
 
 test("subscription", async () => {
   const [early, halfway, thousandth, late, ...rest] = await linesOf("subscription");
-  // The counters and the clock have more digits.
+  // The month and the time have more digits.
   expect(bytesIn(late) - bytesIn(early)).toBeLessThan(16);
   expect([halfway, thousandth, ...rest]).toEqual([
     "thank you for 500 months",

@@ -6,15 +6,15 @@ import type { Outcome, Request } from "../requests.js";
 /** The answer to a request: a message, a step's outcome, or with neither, the end of its time. */
 export interface Arrival {
   readonly request: Request;
-  /** The request's number. If that has changed, an earlier arrival made the flow give it up. */
-  readonly n: number;
+  /** The request's serial. If that has changed, an earlier arrival made the flow give it up. */
+  readonly serial: string;
   readonly at: number;
   readonly message?: Message;
   readonly outcome?: Outcome;
 }
 
 /** A step's idempotency key, and a child's id unless it was given one. */
-export const keyOf = (nonce: string, { n }: Request): string => `${nonce}-${n}`;
+export const keyOf = (nonce: string, { serial }: Request): string => `${nonce}-${serial}`;
 
 export const topicOf = (nonce: string, request: Request): string =>
   request.kind === "signal" ? signalTopic(request.name) : keyOf(nonce, request);
@@ -30,13 +30,13 @@ export function match(nonce: string, requests: readonly Request[], messages: Mes
     byTopic.get(message.topic)!.push(message);
   }
   const arrivals: Arrival[] = [];
-  for (const request of requests.toSorted((a, b) => a.n! - b.n!)) {
-    const n = request.n!;
+  for (const request of requests) {
+    const serial = request.serial!;
     const until = request.kind === "step" ? Infinity : (request.until ?? Infinity);
     const queue = byTopic.get(topicOf(nonce, request));
     if (queue?.[0] !== undefined && queue[0].at <= until)
-      arrivals.push({ request, n, at: queue[0].at, message: queue.shift()! });
-    else if (until <= upTo) arrivals.push({ request, n, at: until });
+      arrivals.push({ request, serial, at: queue[0].at, message: queue.shift()! });
+    else if (until <= upTo) arrivals.push({ request, serial, at: until });
   }
   return arrivals;
 }

@@ -18,7 +18,7 @@ export class Execution {
   readonly #nonce: string;
   /** The children that the store knows of, and that this execution has seen the requests for. */
   readonly #children = new Map<string, ChildRequest>();
-  /** The requests made since the last turn. The store can hold no outcome for such a step. */
+  /** The requests that no turn has seen yet. The store can hold no outcome for such a step. */
   #fresh = new Set<Request>();
   /** What has happened since the last checkpoint, and the messages that it took. */
   #events: string[] = [];
@@ -26,6 +26,7 @@ export class Execution {
 
   constructor(run: Run, snapshot: Uint8Array, settings: Settings, onResult: () => void) {
     this.#program = new Program(settings.flows.get(run.flow)!, snapshot, settings.migration);
+    this.#program.number(run.seq);
     this.#settings = settings;
     this.#nonce = run.nonce;
     this.steps = new Steps(run.id, settings.clock, this.#program.names, onResult);
@@ -85,24 +86,27 @@ export class Execution {
       for (const arrival of arrivals.sort(inOrder)) {
         // A branch that has moved on may find a signal that is older than this arrival.
         if (arrival.outcome === undefined && program.requests.some(isNewSignalWait)) break;
-        if (arrival.request.n === arrival.n && program.requests.includes(arrival.request)) this.#deliver(arrival);
+        if (arrival.request.serial === arrival.serial && program.requests.includes(arrival.request))
+          this.#deliver(arrival);
       }
     }
     this.#refuseUnknownChildren();
     this.steps.dropUnwanted();
-    this.#fresh = new Set(program.takeUp(this.#settings.now()));
+    program.setDeadlines(this.#settings.now());
+    this.#fresh.clear();
   }
 
   /** What to store. It throws if the run holds a value that cannot be stored. */
   change(run: Run, letGo: "never" | "if idle" | "always"): Save {
+    const seq = run.seq + 1;
+    const snapshot = this.hasProgressed ? this.#program.snapshot() : undefined;
+    this.#fresh = new Set(this.#program.number(seq));
     const waitingFor = this.#program.requests.map((request) => waitOf(this.#nonce, request));
     const [first, ...others] = this.#events;
     const event = others.length === 0 ? first! : `${first}, and ${others.length} more`;
     const at = this.#settings.now();
     return {
-      checkpoint: this.hasProgressed
-        ? { seq: run.seq + 1, at, event, waitingFor, snapshot: this.#program.snapshot() }
-        : undefined,
+      checkpoint: snapshot && { seq, at, event, waitingFor, snapshot },
       history: this.#settings.history,
       waitingFor,
       taken: this.#taken,
@@ -138,7 +142,7 @@ export class Execution {
       const key = this.#key(request);
       const attempt = this.steps.get(key);
       if (attempt?.result)
-        arrivals.push({ request, n: attempt.n, at: attempt.result.at, outcome: attempt.result.outcome });
+        arrivals.push({ request, serial: attempt.serial, at: attempt.result.at, outcome: attempt.result.outcome });
       else if (attempt === undefined && mayStart && isDueStep(request, upTo)) this.steps.start(key, request);
     }
   }
@@ -171,7 +175,7 @@ export class Execution {
   /** No engine like this one would ever run such a child, and its parent would wait in silence. */
   #refuseUnknownChildren(): void {
     const isUnknown = (request: Request): request is ChildRequest =>
-      request.kind === "child" && request.n === undefined && !this.#settings.flows.has(request.name);
+      request.kind === "child" && request.serial === undefined && !this.#settings.flows.has(request.name);
     for (let request; (request = this.#program.requests.find(isUnknown));)
       this.#program.advance({ request, outcome: { error: unknownFlow(request.name) } });
   }
@@ -206,4 +210,4 @@ export class Execution {
 
 const isDueStep = (request: Request, now: number): boolean => request.kind === "step" && (request.until ?? now) <= now;
 
-const isNewSignalWait = ({ kind, n }: Request): boolean => kind === "signal" && n === undefined;
+const isNewSignalWait = ({ kind, serial }: Request): boolean => kind === "signal" && serial === undefined;

@@ -6,8 +6,8 @@ import type { Flow } from "../flow.js";
 import { enter } from "../frames.js";
 import { type Delivery, type Outcome, type Request, type Resume, Suspension } from "../requests.js";
 
-/** A run's first snapshot, and every later one. `count` is how many requests it has made. */
-type Stored = { input: unknown } | [k: Resume, count: number, isCancelled: boolean, ...requests: Request[]];
+/** A run's first snapshot, and every later one. */
+type Stored = { input: unknown } | [k: Resume, isCancelled: boolean, ...requests: Request[]];
 
 /** The last moment that a `Date` can hold. */
 const END_OF_TIME = 8.64e15;
@@ -43,14 +43,13 @@ export class Program {
   outcome: Outcome | undefined;
   readonly #migration: Migration;
   #next: Resume | { readonly body: Flow["body"]; readonly input: unknown };
-  #count = 0;
 
   /** It throws if the snapshot is damaged, or does not fit the code. */
   constructor(flow: Flow, snapshot: Uint8Array, migration: Migration | undefined) {
     this.names = { flow: flow.body };
     this.#migration = either(flow.migration, migration);
     const stored = this.decode<Stored>(snapshot);
-    if (Array.isArray(stored)) [this.#next, this.#count, this.isCancelled, ...this.requests] = stored;
+    if (Array.isArray(stored)) [this.#next, this.isCancelled, ...this.requests] = stored;
     else this.#next = { body: flow.body, input: stored.input };
   }
 
@@ -63,7 +62,7 @@ export class Program {
   }
 
   snapshot(): Uint8Array {
-    return serialize([this.#next, this.#count, this.isCancelled, ...this.requests], { names: this.names });
+    return serialize([this.#next, this.isCancelled, ...this.requests], { names: this.names });
   }
 
   /** Runs the flow until it waits or ends. With no delivery, it runs from the start. */
@@ -82,14 +81,21 @@ export class Program {
     }
   }
 
-  /** Gives new requests their numbers and deadlines. Returns those. */
-  takeUp(now: number): Request[] {
-    const fresh = this.requests.filter(({ n }) => n === undefined);
-    for (const request of fresh) {
-      request.n = ++this.#count;
+  /** Turns the durations of new requests into deadlines. */
+  setDeadlines(now: number): void {
+    for (const request of this.requests) {
       const until = "date" in request ? request.date! : now + ("ms" in request ? request.ms! : Infinity);
-      if (until !== Infinity) request.until = deadline(Math.max(until, now));
+      if (until !== Infinity) request.until ??= deadline(Math.max(until, now));
     }
+  }
+
+  /**
+   * Gives serials to the requests that are new at checkpoint `seq`, and returns those. It comes after the snapshot, and
+   * again after each load, so a snapshot holds nothing that grows with the age of its run.
+   */
+  number(seq: number): Request[] {
+    const fresh = this.requests.filter(({ serial }) => serial === undefined);
+    fresh.forEach((request, index) => (request.serial = `${seq}-${index}`));
     return fresh;
   }
 }

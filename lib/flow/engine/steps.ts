@@ -8,8 +8,8 @@ import type { Program } from "./program.js";
 
 export interface Attempt {
   readonly request: StepRequest;
-  /** The request's number when the attempt began. If that has changed, the flow no longer waits for it. */
-  readonly n: number;
+  /** The request's serial when the attempt began. If that has changed, the flow no longer waits for it. */
+  readonly serial: string;
   readonly controller: AbortController;
   timer?: Timer;
   result?: {
@@ -63,7 +63,7 @@ export class Steps {
   }
 
   start(key: string, request: StepRequest): void {
-    const attempt: Attempt = { request, n: request.n!, controller: new AbortController() };
+    const attempt: Attempt = { request, serial: request.serial!, controller: new AbortController() };
     this.#attempts.set(key, attempt);
     const settle = (original: Outcome): void => {
       if (this.#attempts.get(key) !== attempt || attempt.result !== undefined) return;
@@ -82,7 +82,10 @@ export class Steps {
       idempotencyKey: key,
       attempt: (request.failures ?? 0) + 1,
       runId: this.#runId,
-      signal: attempt.controller.signal,
+      // Most steps never read it, and Node is slow to make one.
+      get signal() {
+        return attempt.controller.signal;
+      },
     }).then(
       (value) => settle({ value }),
       (error: unknown) => settle({ error }),
@@ -101,7 +104,8 @@ export class Steps {
 
   /** Stops the attempts that the flow has given up. */
   dropUnwanted(): void {
-    for (const [key, attempt] of this.#attempts) if (attempt.request.n !== attempt.n) this.#drop(key, attempt);
+    for (const [key, attempt] of this.#attempts)
+      if (attempt.request.serial !== attempt.serial) this.#drop(key, attempt);
   }
 
   /** Stops those in flight. They run again wherever the run goes on. */

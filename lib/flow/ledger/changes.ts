@@ -12,19 +12,15 @@ export interface NewRun {
 }
 
 /** Gives false, and changes nothing, if the id is taken. */
-export function create(
-  tables: Tables,
-  { id, flow, parent, watchers }: NewRun,
-  first: Omit<Checkpoint, "seq">,
-): boolean {
+export function create(tables: Tables, { id, flow, parent, watchers }: NewRun, first: Checkpoint): boolean {
   const isNew = tables.insert({
     id,
     flow,
     status: "running",
     nonce: crypto.randomUUID(),
     parent: parent ?? null,
-    seq: 0,
-    oldest: 0,
+    seq: first.seq,
+    oldest: first.seq,
     waitingFor: first.waitingFor,
     children: [],
     watchers: watchers ?? [],
@@ -38,11 +34,12 @@ export function create(
     createdAt: first.at,
     updatedAt: first.at,
   });
-  if (isNew) tables.addCheckpoint(id, { ...first, seq: 0 });
+  if (isNew) tables.addCheckpoint(id, first);
   return isNew;
 }
 
-export const firstCheckpoint = (snapshot: Uint8Array, at: number): Omit<Checkpoint, "seq"> => ({
+export const firstCheckpoint = (snapshot: Uint8Array, at: number): Checkpoint => ({
+  seq: 0,
   at,
   event: "started",
   waitingFor: [],

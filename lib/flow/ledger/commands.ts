@@ -73,6 +73,7 @@ export function rewind(tables: Tables, id: string, seq: number, history: number,
   tables.update(woken(taken, now));
 }
 
+/** The copy numbers its checkpoints on from this one, because the serials in the snapshot must not come up again. */
 export function fork(tables: Tables, id: string, seq: number | undefined, newId: string, now: number): void {
   const run = existing(tables.lock(id), id);
   const checkpoint = checkpointOf(tables, run, seq ?? run.seq);

@@ -63,7 +63,7 @@ export interface Run {
 
 /** A point at which a run was stored, and that it can be rewound to or forked from. */
 export interface HistoryEntry {
-  /** Counts from 0, the start. */
+  /** Counts from 0, the start. A fork counts on from the checkpoint that it was made of. */
   readonly seq: number;
   readonly at: number;
   /** What brought the run here, in words. */

@@ -1,4 +1,4 @@
-import { flow, sleep, step, virtualClock, waitFor } from "segno/flow";
+import { all, flow, sleep, step, virtualClock, waitFor } from "segno/flow";
 import { expect, test } from "vitest";
 import { eventually, gate, START } from "../support.js";
 
@@ -143,6 +143,26 @@ export function runs(setUp) {
     );
     expect([a[1], b[1], c[1], b[0]]).toEqual([0, 1, 2, a[0]]);
     expect(new Set([a[0], c[0], a[2], b[2], c[2]]).size).toBe(5);
+  });
+
+  test("a fork's new steps never get the key of one that it took over in flight", async () => {
+    const door = gate();
+    const keys = [];
+    const pair = flow("pair", () => {
+      "use cps";
+      const quick = () => [1, 2, 3].map(() => step("quick", ({ idempotencyKey }) => keys.push(idempotencyKey)));
+      all([() => step("slow", (context) => door.pass(context)), () => (sleep(0), waitFor("go"), quick())]);
+    });
+    const { engine } = await setUp([pair]);
+    const id = await engine.start(pair);
+    await eventually(async () => expect((await engine.history(id)).length).toBe(3));
+    const copy = await engine.fork(id);
+    await engine.signal(copy, "go");
+    await eventually(() => expect(keys.length).toBe(3));
+    door.open();
+    await engine.result(copy);
+    expect(new Set([...keys, ...door.calls.map((call) => call.idempotencyKey)]).size).toBe(5);
+    expect((await engine.history(copy))[0]).toMatchObject({ seq: 2, event: `forked from 2 of "${id}"` });
   });
 
   test("an engine takes over a run whose lease has run out, and the first can no longer write", async () => {
