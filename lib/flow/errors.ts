@@ -18,8 +18,6 @@ export const codeOf = (error: unknown): unknown => (error instanceof SegnoError 
 
 /** Puts an error from `shift` in the terms of the operator that the user called. */
 export function explainMisuse(error: unknown, operator: string): unknown {
-  if (codeOf(error) === "SEGNO_NATIVE_FRAME")
-    return new SegnoError("SEGNO_NATIVE_FRAME", messageOf(error).replace(/^shift/, operator));
   if (codeOf(error) !== "SEGNO_NO_RESET") return error;
   return new SegnoError(
     "SEGNO_NO_FLOW",

@@ -3,7 +3,7 @@
 import { abort, promptTag, reset, shift } from "segno";
 import { accept, closed, type Group, isOver, nextBranch, paused, requestsOf, resultOf, running } from "./branches.js";
 import { explainMisuse } from "./errors.js";
-import { type Delivery, type Outcome, type Request, retire, Suspension } from "./requests.js";
+import { type Delivery, operatorOf, type Outcome, type Request, retire, Suspension } from "./requests.js";
 
 const TAG = promptTag("flow");
 
@@ -18,12 +18,12 @@ export function ask<T>(request: Request): T {
   "use cps";
   let delivery: Delivery;
   try {
-    delivery = shift<Delivery>((k) => new Suspension(k, [request]), TAG);
+    delivery = shift<Delivery>((k) => new Suspension(k, [request]), TAG, operatorOf(request));
   } catch (error) {
-    throw explainMisuse(error, request.kind === "signal" ? "waitFor" : request.kind);
+    throw explainMisuse(error, operatorOf(request));
   }
   retire(request);
-  if (delivery === "cancel") return abort(undefined, TAG);
+  if (delivery === "cancel") return abort(undefined, TAG, { isCancel: true });
   if ("error" in delivery.outcome) throw delivery.outcome.error;
   return delivery.outcome.value as T;
 }
@@ -43,7 +43,7 @@ export function join<T>(start: Group): T {
       const index = nextBranch(group);
       if (index < 0) {
         try {
-          const delivery = shift<Delivery>((k) => new Suspension(k, requestsOf(group)), TAG);
+          const delivery = shift<Delivery>((k) => new Suspension(k, requestsOf(group)), TAG, group.kind);
           group = accept(group, delivery);
         } catch (error) {
           throw explainMisuse(error, group.kind);
@@ -67,7 +67,17 @@ export function join<T>(start: Group): T {
   } finally {
     group = closed(group);
     drive();
-    if (group.isCancelled) abort(undefined, TAG);
+    if (group.isCancelled) passOnCancellation(group);
   }
   return resultOf(group) as T;
+}
+
+/** If a branch failed, its error travels with the cancellation, where no `catch` can take it. */
+function passOnCancellation(group: Group): void {
+  "use cps";
+  try {
+    abort(undefined, TAG, { isCancel: true });
+  } finally {
+    resultOf(group);
+  }
 }

@@ -93,6 +93,8 @@ export class Suspension {
   }
 }
 
+export const operatorOf = ({ kind }: Request): string => (kind === "signal" ? "waitFor" : kind);
+
 /** Makes a request as new. A continuation that is resumed twice may hold it, and then asks again. */
 export function retire(request: Request): void {
   for (const key of ["serial", "until", "failures", "error"]) Reflect.deleteProperty(request, key);

@@ -49,7 +49,7 @@ describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) =
 
   test("the runs of a version 1 store go on to their ends", async () => {
     const engine = await open({ flows, store: store(await restored()) });
-    for (const id of ["child", "handled", "handled late", "cancelled"]) await engine.signal(id, "go", id);
+    for (const id of ["child", "handled", "handled late", "cancelled", "escaping"]) await engine.signal(id, "go", id);
     const ends = {};
     for (const { id } of await engine.list()) ends[id] = await engine.result(id).catch(String);
     expect(ends).toEqual({
@@ -60,6 +60,7 @@ describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) =
       handled: ["handled", "next"],
       "handled late": ["handled late", "next"],
       cancelled: 'SegnoError: The run "cancelled" was cancelled. Its clean-up failed: cleaned up',
+      escaping: "escaped",
       completed: "yes",
       failed: "RangeError: declined",
       new: ["new", "called"],

@@ -126,23 +126,31 @@ export function cancelling(setUp) {
     expect(log).toEqual(["cleaned"]);
   });
 
-  test("a clean-up that throws is reported, and the outer ones still run", async () => {
+  test.each(["the flow", "a branch"])("a clean-up that throws in %s is reported, and undoes nothing", async (where) => {
     const log = [];
     const messy = flow("messy", () => {
       "use cps";
-      try {
+      const work = () => {
         try {
           sleep(Infinity);
         } finally {
           step("clean", () => Promise.reject(new Error("stuck")));
         }
+      };
+      try {
+        if (where === "a branch") all([work]);
+        else work();
+      } catch {
+        log.push("caught");
       } finally {
-        step("outer", () => log.push("outer"));
+        log.push(waitFor("go"));
       }
     });
     const world = await setUp([messy]);
     const id = await world.engine.start(messy);
     await world.engine.cancel(id);
+    await world.rests(id, { name: "go" });
+    await world.engine.signal(id, "go", "outer");
     await expect(world.engine.result(id)).rejects.toMatchObject({
       code: "SEGNO_RUN_CANCELLED",
       cause: { message: "stuck" },

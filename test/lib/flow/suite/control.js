@@ -1,5 +1,6 @@
 // Flows with the rest of Segno inside them.
 import { dynamic, effect, handle, handlerCase, letCC, on, raise, reset, shift, wait, withHandler } from "segno";
+import { amb, ensure, findFirst } from "segno/amb";
 import { all, child, flow, race, sleep, step, waitFor } from "segno/flow";
 import { expect, test } from "vitest";
 import { eventually, gate } from "../support.js";
@@ -57,6 +58,19 @@ export function control(setUp) {
       return reset(() => [all([() => waitFor("go"), () => choose(["a", "b"])]).join("")]);
     });
     expect(await runThrough([search], 2)).toEqual(["1a", "2b"]);
+  });
+
+  test.each(["depth", "breadth"])("amb chooses in a branch, %s first", async (strategy) => {
+    const search = flow("search", () => {
+      "use cps";
+      const pair = () => {
+        const [a, b] = all([() => amb([1, 2, 3]), () => waitFor("go")]);
+        ensure(a + b === 6);
+        return [a, b];
+      };
+      return findFirst(pair, { strategy });
+    });
+    expect(await runThrough([search], 3)).toEqual([3, 3]);
   });
 
   test("letCC, shift and conditions work across waits", async () => {
