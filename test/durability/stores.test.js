@@ -1,6 +1,6 @@
 // Old data, a full disk, and lost connections.
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { connect as dial, createServer } from "node:net";
 import path from "node:path";
 import Sqlite from "libsql";
@@ -10,6 +10,7 @@ import { sqliteStore } from "segno/flow/sqlite";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { connect } from "../../dist/lib/flow/database.js";
 import { eventually, gate } from "../lib/flow/support.js";
+import { runFile } from "../support/run.js";
 import { flows } from "./fixtures/flows.js";
 import { sql, startPostgres } from "./postgres.js";
 import { scratchFolder } from "./support.js";
@@ -241,4 +242,19 @@ test("a wake-up is queued in the transaction that stores the run", async () => {
     `SELECT xmin::text FROM segno_checkpoints UNION ALL SELECT xmin::text FROM segno_queue._private_jobs WHERE key = 'a'`,
   );
   expect(writers).toEqual([writers[0], writers[0]]);
+});
+
+test.each(Object.keys(STORES))("a process on %s lives while it awaits a result, and ends after close", async (kind) => {
+  const program = path.join(folder, `${kind}.mjs`);
+  writeFileSync(
+    program,
+    `import { flow, openEngine, sleep } from "segno/flow";
+     import { ${kind}Store as store } from "segno/flow/${kind}";
+     const nap = flow("nap", (ms) => { "use cps"; sleep(ms); return "awake"; });
+     const engine = await openEngine({ flows: [nap], store: store(process.argv[2]) });
+     await engine.start(nap, 3_600_000);
+     console.log(await engine.result(await engine.start(nap, 50)));
+     await engine.close();`,
+  );
+  expect(await runFile(program, [await STORES[kind].create()])).toEqual({ code: 0, stdout: "awake\n", stderr: "" });
 });

@@ -5,11 +5,12 @@ import { branches } from "./branches.js";
 import { cancelling } from "./cancelling.js";
 import { children } from "./children.js";
 import { control } from "./control.js";
+import { deploys } from "./deploys.js";
 import { runs } from "./runs.js";
 import { steps } from "./steps.js";
 import { waits } from "./waits.js";
 
 export function testStore(createStore) {
-  for (const part of [steps, waits, branches, children, cancelling, runs, control])
+  for (const part of [steps, waits, branches, children, cancelling, runs, deploys, control])
     describe(part.name, () => part(harness(createStore)));
 }
