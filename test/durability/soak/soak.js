@@ -2,7 +2,7 @@
 import assert from "node:assert/strict";
 import { fork } from "node:child_process";
 import { once } from "node:events";
-import { readFileSync, writeFileSync } from "node:fs";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { openEngine } from "segno/flow";
@@ -12,6 +12,9 @@ import { run } from "../../support/run.js";
 
 /** Longer than a worker's lease. */
 const FREEZE = 2500;
+
+/** The most bytes of log between two kills: about forty entries. */
+const MOST_WORK = 5000;
 
 /** Compiled ahead, so that a worker spends its short life on runs. */
 async function compileWorker(folder) {
@@ -68,6 +71,7 @@ async function checkRuns(client, entries) {
 export async function soak({ folder, kills, server }) {
   const place = server ? await server.database() : path.join(folder, "runs.db");
   const logFile = path.join(folder, "log");
+  writeFileSync(logFile, "");
   const program = await compileWorker(folder);
   const counts = { kills, freezes: 0, restarts: 0 };
   const [alive, frozen, crashes] = [new Set(), new Set(), []];
@@ -86,6 +90,13 @@ export async function soak({ folder, kills, server }) {
 
   const workers = Array.from({ length: server ? 3 : 1 }, () => spawn());
   const ready = () => Promise.all(workers.map((worker) => worker.ready));
+
+  /** Counts in work done, so that a busy machine does not kill every worker before it has done any. */
+  async function someWork() {
+    const target = statSync(logFile).size + Math.random() * MOST_WORK;
+    while (statSync(logFile).size < target && crashes.length === 0) await delay(2);
+    await delay(Math.random() * 10);
+  }
 
   async function replace(index, mode) {
     workers[index].child.kill("SIGKILL");
@@ -113,8 +124,8 @@ export async function soak({ folder, kills, server }) {
     for (let kill = 0; kill < kills; kill++) {
       const index = Math.floor(Math.random() * workers.length);
       // Some die while they open the store.
-      if (kill % 8 !== 7) await workers[index].ready;
-      await delay(Math.random() * 250);
+      if (kill % 8 === 7) await delay(Math.random() * 400);
+      else await workers[index].ready.then(someWork);
       await replace(index);
       if (server && kill % 50 === 2) await disturb();
     }
