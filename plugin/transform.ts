@@ -3,7 +3,7 @@
 import { createRequire } from "node:module";
 import type * as babel from "@babel/core";
 import type { Compilation } from "./compilation.js";
-import { jsxOptions, packageOf } from "./node/packages.js";
+import { hasLegacyDecorators, jsxOptions, packageOf } from "./node/packages.js";
 import type { Options } from "./options.js";
 import type { PassName } from "./pipeline.js";
 import { createPlugin } from "./plugin.js";
@@ -28,15 +28,33 @@ export interface Transformed {
 }
 
 export function transformFile(code: string, filename: string, request: Request): Transformed {
+  try {
+    return transformWith([], code, filename, request);
+  } catch (error) {
+    // The plugin for decorators is slow to load, so only a file that turns out to have some gets it.
+    const { missingPlugin } = error as { missingPlugin?: unknown };
+    if (!String(missingPlugin).startsWith("decorator") || hasLegacyDecorators(filename)) throw error;
+    return transformWith(
+      [[require("@babel/plugin-proposal-decorators"), { version: "2023-11" }]],
+      code,
+      filename,
+      request,
+    );
+  }
+}
+
+function transformWith(extra: babel.PluginItem[], code: string, filename: string, request: Request): Transformed {
   let wasMarked = false;
   let isModule = false;
   const afterPass = (name: PassName, cx: Compilation): void => {
-    isModule = cx.program.sourceType === "module";
+    // The TypeScript preset turns the imports of a .cts file into CommonJS.
+    isModule = cx.program.sourceType === "module" && !filename.endsWith(".cts");
     wasMarked = name === "emit";
     request.afterPass?.(name, cx);
   };
   const plugins: babel.PluginItem[] = [
     (api: typeof babel) => createPlugin(api, request.options ?? {}, { afterPass, warn: request.warn }),
+    ...extra,
   ];
   const hasJsx = /\.[jt]sx$/.test(filename);
   if (hasJsx && request.jsx === "compile")

@@ -31,7 +31,16 @@ export function packageOf(file: string): Package | null {
 /** A pragma in the file decides. Otherwise `jsxImportSource` in the nearest tsconfig.json does, or else React. */
 export function jsxOptions(code: string, filename: string): object {
   if (/@jsx\s/.test(code)) return { runtime: "classic" };
-  const config = findUp(filename, "tsconfig.json");
-  const importSource = config && /"jsxImportSource"\s*:\s*"([^"]+)"/.exec(readFileSync(config, "utf8"))?.[1];
+  const importSource = /"jsxImportSource"\s*:\s*"([^"]+)"/.exec(tsconfigOf(filename))?.[1];
   return { runtime: "automatic", importSource: importSource ?? "react" };
+}
+
+/** TypeScript's older decorators mean something else than the standard's, so they must not be compiled as those. */
+export function hasLegacyDecorators(filename: string): boolean {
+  return /^\s*[^/\n]*"experimentalDecorators"\s*:\s*true/m.test(tsconfigOf(filename));
+}
+
+function tsconfigOf(filename: string): string {
+  const config = findUp(filename, "tsconfig.json");
+  return config === null ? "" : readFileSync(config, "utf8");
 }

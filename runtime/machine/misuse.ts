@@ -31,7 +31,7 @@ function remedy(native: unknown): string {
   }
   if (missedThePlugin(native)) return `The code has "use cps", but the plugin did not compile it. ${ADD_PLUGIN}`;
   return (
-    'Start that function with "use cps". Constructors, accessors, generators and async functions without a mark of ' +
+    'Start the native function with "use cps". Constructors, accessors, generators and async functions without a mark of ' +
     "their own stay native: move the call out of them. For a library's function, use override() or the option all. " +
     `If the mark is there already, the plugin did not run. ${ADD_PLUGIN}`
   );
@@ -63,7 +63,7 @@ export function nativeFrame(operator: string, { via, entered, owner }: Entry): S
   }
   const name = runningNative(via);
   const native = name === undefined ? "a native frame" : `the native frame of ${name}`;
-  const called = entered === null ? "" : `, which called ${nameOf(entered)}`;
+  const called = entered === null ? "" : ` (the caller of ${nameOf(entered)})`;
   return new SegnoError("SEGNO_NATIVE_FRAME", `${operator} cannot capture through ${native}${called}. ${remedy(via)}`);
 }
 

@@ -22,6 +22,12 @@ describe("segno/register runs", () => {
     ["app.js", MODULE],
     ["script.js", SCRIPT],
     ["app.cjs", SCRIPT],
+    ["app.cts", `${TYPED}export const one = 1;`],
+    ["assigned.cts", `import segno = require("segno"); const { reset, shift } = segno;\n${BODY}export = 1;`],
+    [
+      "decorated.ts",
+      `${TYPED.replace("größe(10)", "later()")}\nfunction later() { const tenfold = (m: Function) => (n: number) => m(10 * n); class A { @tenfold m(n: number) { "use cps"; return größe(n) + 0; } } return new A().m(1); }`,
+    ],
     ["with a BOM and CRLF.ts", `\ufeff${TYPED.replaceAll("\n", "\r\n")}`],
     ["shebang #1.ts", `#!/usr/bin/env node\n${TYPED}`],
     ["utf-16.ts", Buffer.from(`\ufeff${TYPED}`, "utf16le")],

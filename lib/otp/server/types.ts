@@ -106,7 +106,8 @@ export type Server<State = unknown, Args = unknown, Ask = unknown, Reply = unkno
 
 /** A server by what its `handleCall` returns. Inferring that whole lets each branch reply with a type of its own. */
 export interface Callbacks<State, Args, Ask, Returned, Cast> {
-  init(args: Args): Eventually<InitResult<State>>;
+  // The state is inferred from an optional property, or a branch that returns `stop` would add `undefined` to it.
+  init(args: Args): Eventually<{ readonly state?: State } & InitResult<NoInfer<State>>>;
   handleCall?(request: Ask, from: From, state: State): Returned;
   handleCast?(request: Cast, state: State): Eventually<Result<State>>;
   /** Gets every message that is neither a call nor a cast, and `TIMEOUT` after an idle timeout. */

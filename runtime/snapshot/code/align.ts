@@ -32,7 +32,12 @@ export function align(
   const [then, now] = [tally(before), tally(after)];
   const isAnchor = (item: Item): boolean => then.get(keyOf(item)) === 1 && now.get(keyOf(item)) === 1;
   const moved = (at: number): number => after.findIndex((item) => keyOf(item) === keyOf(before[at]!));
-  if (isAnchor(wanted)) return moved(index);
+  if (isAnchor(wanted)) {
+    // An edit of several like items can give one the text that another had: 1, 2 becomes 0, 1.
+    const [alikeThen, alikeNow] = [before.filter(isAlike), after.filter(isAlike)];
+    const inItsPlace = alikeThen.length === alikeNow.length ? alikeNow[alikeThen.indexOf(wanted)]! : wanted;
+    return then.has(keyOf(inItsPlace)) ? moved(index) : undefined;
+  }
   const low = before.findLastIndex((item, i) => i < index && isAnchor(item));
   const high = before.findIndex((item, i) => i > index && isAnchor(item));
   const between = (items: readonly Item[], from: number, to: number, test: (item: Item) => boolean): number[] =>

@@ -69,12 +69,7 @@ export function draftOfObject(object: object, writer: Writer): Draft | Unstorabl
   const registered = prototype === null ? undefined : classesByPrototype.get(prototype);
   if (registered?.codec !== undefined)
     return Object.assign(draft("coded", registered.name, registered.codec.save(object)), { isAcyclic: true });
-  if (registered !== undefined && isOpaque(registered.type)) {
-    return new Unstorable(
-      `an instance of ${registered.name}, which has #private fields`,
-      `Register it with a codec: registerClass(${nameOf(registered.type)}, name, { save, load }).`,
-    );
-  }
+  if (registered !== undefined && isOpaque(registered.type)) return needsCodec(registered.type);
   if (readMember(readMember(object, "constructor"), "prototype") === object)
     return new Unstorable(
       "the prototype of a class with no module-level name",
@@ -99,19 +94,25 @@ export function draftOfObject(object: object, writer: Writer): Draft | Unstorabl
 }
 
 /** An error must be storable whatever threw it. It keeps its class if that has a name, and else its `name` and `code`. */
-function draftOfForeignError(error: Error, base: Draft, keys: PropertyKey[], writer: Writer): Draft {
+function draftOfForeignError(error: Error, base: Draft, keys: PropertyKey[], writer: Writer): Draft | Unstorable {
   const type = error.constructor;
   const path =
-    type.prototype === Object.getPrototypeOf(error) && !isOpaque(type)
-      ? writer.namer.pathOf(type, writer.unit, false)
-      : undefined;
-  if (path !== undefined && path[0] !== "global") return extended(error, base, keys, draft("name", ...path));
+    type.prototype === Object.getPrototypeOf(error) ? writer.namer.pathOf(type, writer.unit, false) : undefined;
+  if (path !== undefined && path[0] !== "global")
+    return isOpaque(type) ? needsCodec(type) : extended(error, base, keys, draft("name", ...path));
   const { parts } = addProperties(["extended", base, undefined, 0], error, keys, 0);
   for (const key of ["name", "message", "code"]) {
     if (!keys.includes(key) && key in error)
       parts.push(key, draft("property", WRITABLE | CONFIGURABLE, Reflect.get(error, key)));
   }
   return new Draft(parts);
+}
+
+function needsCodec(type: object): Unstorable {
+  return new Unstorable(
+    `an instance of ${nameOf(type)}, which has #private fields`,
+    `Register it with a codec: registerClass(${nameOf(type)}, name, { save, load }).`,
+  );
 }
 
 function classNameOf(object: object): string {

@@ -179,6 +179,12 @@ describe("a run is refused, by function and cause, after", () => {
       /item 0 of items/,
     ]),
     [
+      "an edit gives another call the text that it had",
+      main(`ask(10); say(); ask(20); return 0;`),
+      main(`ask(5); say(); ask(10); return 0;`),
+      /function main .*unclear/,
+    ],
+    [
       "a dead variable is needed",
       main(`const id = say(); ask(); return 0;`),
       main(`const id = say(); ask(); return id;`),
