@@ -22,7 +22,11 @@ const effekt = (name) => (size) => {
   const [source, folder] = ["programs/effects.effekt", "node_modules/.cache/effekt"];
   const compiled = `${folder}/effects.js`;
   if ((statSync(compiled, { throwIfNoEntry: false })?.mtimeMs ?? 0) < statSync(source).mtimeMs) {
-    const { error } = spawnSync("java", ["-jar", "node_modules/@effekt-lang/effekt/bin/effekt", "--compile", "--out", folder, source], { stdio: "inherit" });
+    const { error } = spawnSync(
+      "java",
+      ["-jar", "node_modules/@effekt-lang/effekt/bin/effekt", "--compile", "--out", folder, source],
+      { stdio: "inherit" },
+    );
     if (error !== undefined) return { skipped: "Java is not installed" };
   }
   const module = {};

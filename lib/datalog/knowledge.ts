@@ -1,4 +1,4 @@
-import { SegnoError } from "segno";
+import { registerClass, SegnoError } from "segno";
 import { badArgument, isIterable } from "../amb/errors.js";
 import { isObject, partsOf } from "../logic/terms.js";
 import { LVar } from "../logic/variables.js";
@@ -114,3 +114,5 @@ export function knowledgeOf(operator: string, facts: Facts): KnowledgeBase {
 export function knowledgeBase(facts: Facts = []): KnowledgeBase {
   return knowledgeOf("knowledgeBase", facts);
 }
+
+registerClass(KnowledgeBase, "segno.datalog.KnowledgeBase", { save: ({ facts }) => facts, load: knowledgeBase });

@@ -1,4 +1,5 @@
 // The two kinds of value that mean more to the parser than themselves.
+import { registerClass } from "segno";
 import type { Node } from "./nodes.js";
 
 /** What a match binds, by bare name: `?x` as `x`, and `!xs` as the array `xs`. */
@@ -20,6 +21,8 @@ export class Pattern<Bound extends object = Bindings> {
     this.prepared = { first: undefined, every: undefined, template: undefined };
   }
 }
+
+registerClass(Pattern, "segno.match.Pattern", { save: ({ tree }) => tree, load: (tree) => new Pattern(tree) });
 
 /** An operator of your own, from `syntax`. */
 export class Syntax {
