@@ -15,6 +15,7 @@ export interface FormContext {
 /** Expands a call at compile time: it gets the arguments unevaluated, and gives the expression to run. */
 export type Form = (args: t.CallExpression["arguments"], context: FormContext) => t.Expression;
 
+/** The plugin's options. */
 export interface Options {
   /** Compile every function in the file, as if it began with `"use cps"`. */
   all?: boolean;

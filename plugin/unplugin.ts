@@ -6,6 +6,7 @@ import { mayBeMarked } from "./node/source.js";
 import { checkOptions, type Options } from "./options.js";
 import { transformFile } from "./transform.js";
 
+/** The plugin's options, as a bundler takes them. */
 export interface BundlerOptions extends Omit<Options, "all"> {
   /** Compile unmarked files too: those whose path matches the pattern, or with `true`, all outside node_modules. */
   all?: boolean | RegExp;
@@ -40,8 +41,11 @@ const segno: UnpluginInstance<BundlerOptions | undefined, false> = createUnplugi
 
 export default segno;
 
-/** The same plugins, for `import { vite } from "segno/unplugin"`. */
+/** The plugin for Vite and Vitest. */
 export const vite: typeof segno.vite = segno.vite;
+/** The plugin for Rollup. */
 export const rollup: typeof segno.rollup = segno.rollup;
+/** The plugin for esbuild. */
 export const esbuild: typeof segno.esbuild = segno.esbuild;
+/** The plugin for webpack. */
 export const webpack: typeof segno.webpack = segno.webpack;

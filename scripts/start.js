@@ -9,6 +9,11 @@ const TOUR = {
   "control/conditions.ts": "Conditions and restarts",
   "control/wait.ts": "Waiting without async",
   "control/snapshot.ts": "Snapshots",
+  "search/queens.ts": "Search",
+  "search/inference.ts": "Logic",
+  "otp/key-value.ts": "Processes",
+  "flows/order.ts": "Durable flows",
+  "data/simplify.ts": "Patterns",
 };
 
 const inProject = (file) => fileURLToPath(new URL(`../${file}`, import.meta.url));
@@ -29,5 +34,5 @@ if (process.argv.length > 2) {
     console.log(`\n── ${title}: examples/${file}`);
     run([inProject(`examples/${file}`)]);
   }
-  console.log("\nRun your own file with: npm start -- FILE");
+  console.log("\nRun your own file with: npm start -- FILE\nSee the web pages with: npm run demo");
 }

@@ -3,6 +3,7 @@ import { badArgument, expectFunction, expectKeys } from "./errors.js";
 
 const STRATEGIES = ["depth", "breadth", "iterative", "best"] as const;
 
+/** The order in which a search tries its branches. */
 export type Strategy = (typeof STRATEGIES)[number];
 
 /** How far a search has come. A step is one alternative of one choice. */
@@ -21,6 +22,7 @@ export interface SearchLimits {
   readonly onProgress?: ((progress: Progress) => unknown) | undefined;
 }
 
+/** How a search orders its branches, and when it stops. */
 export interface SearchOptions extends SearchLimits {
   /** The order in which branches are tried. The default is `"depth"`: depth-first, left to right. */
   readonly strategy?: Strategy | undefined;

@@ -21,6 +21,7 @@ export type Constraint<Variables extends Domains> = readonly [
   predicate: Predicate<Assignment<Variables>[keyof Variables]>,
 ];
 
+/** Variables with finite domains, and the constraints on them, for `satisfy`. */
 export interface ConstraintProblem<Variables extends Domains> {
   /** The values that each variable may take. */
   readonly variables: Variables;

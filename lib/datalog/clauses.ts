@@ -78,6 +78,7 @@ const COMPARISONS = {
   ">=": ordered((a, b) => a >= b),
 } satisfies Record<string, Operation>;
 
+/** An operator that a clause can compare two terms with. */
 export type Comparison = keyof typeof COMPARISONS;
 
 /**

@@ -10,6 +10,7 @@ import { rowsOf } from "./rows.js";
 import { derive } from "./rules.js";
 import { Symbols } from "./symbols.js";
 
+/** What to find, and the clauses and rules that must hold for it. */
 export interface Query<Find extends readonly unknown[] = readonly unknown[]> {
   /** What each row holds: variables, constants and aggregates. */
   readonly find: Find;

@@ -12,6 +12,7 @@ export interface Analysis {
   readonly mismatches: readonly { readonly position: number; readonly constraint: unknown }[];
 }
 
+/** Why a version space classifies an example as it does. */
 export interface Explanation {
   readonly classification: Classification;
   readonly example: Example;

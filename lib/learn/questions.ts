@@ -2,6 +2,7 @@ import { equal } from "../logic/equality.js";
 import { covers, type Example, type Label, type Labelled, readExample } from "./hypotheses.js";
 import { expectSpace, type VersionSpace } from "./space.js";
 
+/** What a version space says of an example. */
 export type Classification = "positive" | "negative" | "ambiguous";
 
 /** Whether exactly one hypothesis is left. */

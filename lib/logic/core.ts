@@ -31,6 +31,7 @@ export function lvars<Variables extends object = Untyped>(): {
   return namespace(currentBindings()) as never;
 }
 
+/** The options of `unify`. */
 export interface UnifyOptions {
   /** Fail rather than bind a variable to a term that contains it. The default is false. */
   readonly occursCheck?: boolean | undefined;

@@ -8,6 +8,7 @@ import { isObject } from "./terms.js";
 import { Unification } from "./unification.js";
 import type { LVar } from "./variables.js";
 
+/** What `unifier` requires of the variables, beside that the terms agree. */
 export interface UnifierOptions {
   /** Constraints that must all hold. Each is tested if its variables end up ground. */
   readonly where?: readonly Where[] | undefined;
@@ -15,6 +16,7 @@ export interface UnifierOptions {
   readonly aliases?: readonly (readonly [LVar, unknown])[] | undefined;
 }
 
+/** The common instance of the terms that `unifier` was given, and what each variable became. */
 export interface Unified {
   /** The term that all of them have become. */
   readonly value: unknown;

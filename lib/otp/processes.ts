@@ -23,6 +23,7 @@ export interface ProcessOptions {
   readonly overflow?: "drop" | "exit";
 }
 
+/** The options of `spawn`. */
 export interface SpawnOptions extends ProcessOptions {
   /** Links it to the calling process. */
   readonly link?: boolean;

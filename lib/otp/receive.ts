@@ -5,6 +5,7 @@ import type { Process } from "./kernel/process.js";
 import { ExitWait, MailWait, YIELD } from "./kernel/waits.js";
 import { TIMEOUT } from "./messages.js";
 
+/** Which message `receive` takes, and how long it waits. */
 export interface ReceiveOptions<Message = unknown, Picked extends Message = Message> {
   /**
    * Picks the message to take. The others stay in the mailbox, in order. A type guard gives the result its type. Like a

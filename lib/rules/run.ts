@@ -6,6 +6,7 @@ import type { Selection } from "./agenda.js";
 import { Engine } from "./engine.js";
 import type { Productions } from "./productions.js";
 
+/** How the next match to fire is chosen. */
 export interface StepOptions {
   /** The default is `"first"`, or `"random"` if there is a seed. */
   readonly select?: Selection | undefined;
@@ -13,6 +14,7 @@ export interface StepOptions {
   readonly seed?: number | undefined;
 }
 
+/** The options of `run` and `states`. */
 export interface RunOptions extends StepOptions {
   /** How many matches may fire. The default is a million, or 20 for each fact at the start if that is more. */
   readonly maxSteps?: number | undefined;

@@ -16,6 +16,7 @@ const SPELLINGS: Readonly<Record<string, string>> = {
   Þ: "TH",
 };
 
+/** The options of `soundex`. */
 export interface SoundexOptions {
   /** Gives the first letter as its digit too, or as 0 if it has none, so that "cat" and "kat" agree. */
   readonly numeric?: boolean | undefined;

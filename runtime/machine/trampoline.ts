@@ -9,6 +9,7 @@ import { frameOn, stopUnwinding, type Tail, unwinding } from "./unwind.js";
 
 const rt = registers;
 
+/** What `configure` can change. */
 export interface Settings {
   /** How many calls may use the native stack before they move to the heap. 0 sends every call through the trampoline. */
   stackBudget: number;

@@ -8,11 +8,13 @@ interface SharedOptions {
   maxBytes?: number;
 }
 
+/** The options of `serialize`. */
 export interface SerializeOptions extends SharedOptions {
   /** Copy plain data even where a module-level binding holds it. Use it for a message that another program will read. */
   copyData?: boolean;
 }
 
+/** The options of `deserialize`. */
 export interface DeserializeOptions extends SharedOptions {
   /** Supplies what the code now needs and the snapshot lacks. */
   migration?: Migration;

@@ -68,6 +68,7 @@ interface Fields {
   with: { readonly definitions: readonly (Named & { readonly pattern: Node })[]; readonly body: Node };
 }
 
+/** The kind of a node in a pattern tree. */
 export type Tag = keyof Fields;
 
 /** The nodes with these tags. */

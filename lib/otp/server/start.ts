@@ -10,6 +10,7 @@ import { initialize, serve } from "./loop.js";
 import { endsServer } from "./results.js";
 import type { Answering, Callbacks, ReplyIn, Server, ServerPid } from "./types.js";
 
+/** The options of `start` and `startLink`. */
 export interface StartOptions extends ProcessOptions {
   /** How long `init` may take before the server is killed. The default is for ever. */
   readonly timeout?: number;

@@ -43,6 +43,7 @@ export interface ChildSpec {
   readonly backoff?: Backoff;
 }
 
+/** A supervisor's children, and how it restarts them. */
 export interface SupervisorSpec {
   /**
    * Which children restart when one does: that one (`"one-for-one"`, the default), all (`"one-for-all"`), or that one
