@@ -9,7 +9,10 @@ export type Action = (bindings: Bindings) => unknown;
 
 export type Clauses = readonly (readonly [Pattern, Action])[];
 
-const identity: Action = (bindings) => bindings;
+const identity: Action = (bindings) => {
+  "use cps";
+  return bindings;
+};
 
 /** Checks the arguments after the value, which are one pattern or some clauses. So no clause runs before all are sound. */
 export function clausesOf(operator: string, given: readonly unknown[], mode: Mode): Clauses {

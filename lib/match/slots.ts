@@ -1,5 +1,6 @@
 // The state of a match: one slot for each variable. A memory variable's slot is a list, newest first, that never
 // changes, so copying the array is all that it takes to keep a state.
+import { registerClass, SegnoError } from "segno";
 import { equal } from "../logic/equality.js";
 import type { Bindings } from "./syntax/embedded.js";
 import type { Variable } from "./syntax/nodes.js";
@@ -56,6 +57,17 @@ export class Layout {
     return bindings;
   }
 }
+
+function refuseToSave(): never {
+  throw new SegnoError(
+    "SEGNO_UNSTORABLE",
+    "Cannot save a match that is under way: chooseMatch has choices left, or a function in a pattern is suspended. " +
+      "Choose with amb([...search(value, pattern)]), and suspend after the match, or in a clause's function.",
+  );
+}
+
+// Every match that is under way holds its layout, and a snapshot meets that before the closures that it cannot explain.
+registerClass(Layout, "segno.match.Layout", { save: refuseToSave, load: refuseToSave });
 
 export function restore(slots: Slots, saved: Readonly<Slots>): void {
   for (let at = 0; at < saved.length; at++) slots[at] = saved[at];
