@@ -34,11 +34,11 @@ async function start(server, path) {
 const under = (orderFor) => (server, path) => async (count) => {
   const send = await start(server, path);
   await send({ kind: "open", count });
-  await send({ kind: "flood", count: 2 * count });
+  await send({ kind: "flood", count });
   return () => send(orderFor(count));
 };
 
-const flood = under((count) => ({ kind: "flood", count: 4 * count }));
+const flood = under((count) => ({ kind: "flood", count: 2 * count }));
 const latency = (share) => under((count) => ({ kind: "pace", count, perSecond: 1000, share }));
 
 const memory = (clicks) => (server, path) => async (count) => {
@@ -58,7 +58,7 @@ const memory = (clicks) => (server, path) => async (count) => {
 };
 
 const sizes = { size: 5000, quick: 64 };
-const events = { ...sizes, unit: "µs an event", runs: 3, expected: { quick: 256, full: 20_000 } };
+const events = { ...sizes, unit: "µs an event", runs: 3, expected: { quick: 128, full: 10_000 } };
 const each = { ...sizes, runs: 1, expected: { quick: 64, full: 5000 } };
 const halfAsFast = [{ against: "bare Hono", atMost: 2 }];
 
