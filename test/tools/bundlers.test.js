@@ -6,6 +6,7 @@ import { rollup } from "rollup";
 import segno from "segno/unplugin";
 import * as vite from "vite";
 import { expect, test } from "vitest";
+import { bundle, CORE } from "../support/bundle.js";
 import { folderWith } from "../support/folder.js";
 import { ROOT, run } from "../support/run.js";
 
@@ -57,12 +58,12 @@ test("Vite bundles and minifies", async () => {
 
 test("Rollup compiles", async () => {
   const folder = project();
-  const bundle = await rollup({
+  const built = await rollup({
     input: path.join(folder, "app.ts"),
     external: /^segno/,
     plugins: [segno.rollup(OPTIONS)],
   });
-  await bundle.write({ file: path.join(folder, "out.js") });
+  await built.write({ file: path.join(folder, "out.js") });
   expect(await outputOf(folder, "out.js")).toBe(OUTPUT);
 });
 
@@ -75,24 +76,8 @@ test("Vitest runs marked code", async () => {
   expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining("1 passed") });
 });
 
-async function bundle(entry) {
-  const { outputFiles, metafile } = await esbuild.build({
-    stdin: { contents: entry, resolveDir: ROOT },
-    tsconfigRaw: {},
-    platform: "browser",
-    format: "esm",
-    bundle: true,
-    minify: true,
-    write: false,
-    metafile: true,
-  });
-  return { code: outputFiles[0].contents, inputs: Object.keys(metafile.inputs) };
-}
-
 test("the core runtime bundles for a browser in at most 10 KB, minified and gzipped", async () => {
-  const { code } = await bundle(`
-    export { configure, dynamic, handlerCase, letCC, on, raise, reset, shift } from "segno";
-    export { caught, cell, claim, closure, define, enter, invoke, link, save, spill, stamp, unwinding } from "segno/internal";`);
+  const { code } = await bundle(CORE);
   expect(gzipSync(code, { level: 9 }).length).toBeLessThanOrEqual(10_000);
 });
 
