@@ -1,6 +1,7 @@
 "use cps";
 import { amb, cost, ensure } from "./choices.js";
-import { badArgument, expectCost, expectFunction, isIterable } from "./errors.js";
+import { badArgument, expectFunction, isIterable } from "../shared/checks.js";
+import { expectCost } from "./errors.js";
 import { findFirst } from "./find.js";
 import { NodeMap } from "./nodes.js";
 import { checkOptions, LIMITS, type SearchLimits } from "./options.js";

@@ -1,6 +1,6 @@
 // The search runs as a task. It hands each answer to an async generator, and waits there until the next is wanted.
 import { type CancelSignal, currentEnv, runAbortable, runAsync, wait, withEnv } from "segno";
-import { expectFunction } from "./errors.js";
+import { expectFunction } from "../shared/checks.js";
 import { explore, heritage } from "./explore.js";
 import { checkOptions, type SearchOptions } from "./options.js";
 

@@ -1,6 +1,7 @@
 "use cps";
 import { type Alternatives, alternativesOf, range } from "./alternatives.js";
-import { badArgument, expectCost, isIterable } from "./errors.js";
+import { badArgument, isIterable } from "../shared/checks.js";
+import { expectCost } from "./errors.js";
 import { park } from "./parking.js";
 import { type Context, currentContext } from "./search.js";
 import { chooseByBreadth, chooseByDeepening } from "./strategies.js";

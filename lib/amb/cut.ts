@@ -4,7 +4,7 @@
 import { SegnoError } from "segno";
 import { type Alternatives, closeAll } from "./alternatives.js";
 import { Bookmark } from "./bookmark.js";
-import { expectFunction } from "./errors.js";
+import { expectFunction } from "../shared/checks.js";
 import { park } from "./parking.js";
 import { type ChoicePoint, context, currentContext, type Search } from "./search.js";
 

@@ -1,4 +1,5 @@
 import { SegnoError } from "segno";
+import { badArgument } from "../shared/checks.js";
 
 /** The search took `maxSteps` steps and had more to try, so nothing is known about the answers that it did not reach. */
 export class StepLimitError extends SegnoError {
@@ -11,33 +12,6 @@ export class StepLimitError extends SegnoError {
     );
     this.maxSteps = maxSteps;
   }
-}
-
-function show(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value);
-  if (typeof value === "function") return "a function";
-  if (typeof value !== "object" || value === null) return String(value);
-  return Array.isArray(value) ? "an array" : "an object";
-}
-
-export function badArgument(operator: string, expected: string, value: unknown): TypeError {
-  const error = new TypeError(`${operator} expects ${expected}, but got ${show(value)}.`);
-  return Object.assign(error, { code: "SEGNO_BAD_ARGUMENT" });
-}
-
-export function expectFunction(operator: string, value: unknown, role = "a function"): void {
-  if (typeof value !== "function") throw badArgument(operator, role, value);
-}
-
-export function isIterable(value: unknown): value is Iterable<unknown> {
-  return typeof (value as Iterable<unknown> | null | undefined)?.[Symbol.iterator] === "function";
-}
-
-/** Checks that `value` is an object whose keys are all `known`, so that a misspelt one is not ignored. */
-export function expectKeys(operator: string, value: unknown, known: readonly string[]): void {
-  const unknown =
-    typeof value === "object" && value !== null ? Object.keys(value).filter((key) => !known.includes(key)) : [value];
-  if (unknown.length > 0) throw badArgument(operator, `an object with keys among ${known.join(", ")}`, unknown[0]);
 }
 
 export function expectCost(operator: string, role: string, value: unknown): void {

@@ -1,6 +1,6 @@
 "use cps";
 import { iterate } from "segno";
-import { expectFunction } from "./errors.js";
+import { expectFunction } from "../shared/checks.js";
 import { explore, heritage } from "./explore.js";
 import { checkOptions, type SearchOptions } from "./options.js";
 

@@ -1,7 +1,7 @@
 // The variables and constraints of `satisfy`, and the narrowing of domains that needs none of the user's code.
 import { SegnoError } from "segno";
 import { storable } from "../shared/classes.js";
-import { badArgument, expectFunction, expectKeys, isIterable } from "./errors.js";
+import { badArgument, expectFunction, expectKeys, isIterable } from "../shared/checks.js";
 import { type Slot, Trail, type Version } from "./trail.js";
 
 /** A domain may have this many values. The limit turns an endless one into an error. */

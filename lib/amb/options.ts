@@ -1,5 +1,5 @@
 import type { CancelSignal } from "segno";
-import { badArgument, expectFunction, expectKeys } from "./errors.js";
+import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
 
 const STRATEGIES = ["depth", "breadth", "iterative", "best"] as const;
 

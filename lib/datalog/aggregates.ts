@@ -1,4 +1,4 @@
-import { badArgument, expectFunction } from "../amb/errors.js";
+import { badArgument, expectFunction } from "../shared/checks.js";
 import { LVar } from "../logic/variables.js";
 import { isNumeric } from "./clauses.js";
 import { Symbols } from "./symbols.js";

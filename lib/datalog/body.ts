@@ -1,7 +1,7 @@
 // Turns clauses into goals over registers, and refuses those that could not run. Every term gets a register, which
 // holds a symbol's number. A constant is a register that is filled from the start, and so is a parameter.
 import { SegnoError } from "segno";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { LVar } from "../logic/variables.js";
 import { Aggregate } from "./aggregates.js";
 import { type Clause, Computation, Filter, Negation, type Operation } from "./clauses.js";

@@ -1,6 +1,6 @@
 // What users write. Anything but a triple is an instance of a class, so no data can be mistaken for it.
 import { SegnoError } from "segno";
-import { badArgument, expectFunction } from "../amb/errors.js";
+import { badArgument, expectFunction } from "../shared/checks.js";
 import { equal } from "../logic/equality.js";
 import type { Resolved } from "../logic/types.js";
 import { LVar } from "../logic/variables.js";

@@ -1,5 +1,5 @@
 import { registerClass, SegnoError } from "segno";
-import { badArgument, isIterable } from "../amb/errors.js";
+import { badArgument, isIterable } from "../shared/checks.js";
 import { isObject, partsOf } from "../logic/terms.js";
 import { LVar } from "../logic/variables.js";
 import { Symbols } from "./symbols.js";

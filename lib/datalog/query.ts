@@ -1,4 +1,4 @@
-import { badArgument, expectKeys, isIterable } from "../amb/errors.js";
+import { badArgument, expectKeys, isIterable } from "../shared/checks.js";
 import { checkOptions } from "../amb/options.js";
 import type { Resolved } from "../logic/types.js";
 import { LVar } from "../logic/variables.js";

@@ -1,5 +1,5 @@
 // From records to facts, and back.
-import { badArgument, expectFunction, isIterable } from "../amb/errors.js";
+import { badArgument, expectFunction, isIterable } from "../shared/checks.js";
 import { isObject, isRecord } from "../logic/terms.js";
 import { LVar } from "../logic/variables.js";
 import { _, type Rule } from "./clauses.js";

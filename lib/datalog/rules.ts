@@ -1,5 +1,5 @@
 import { SegnoError } from "segno";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { type Body, compileBody, isInventive } from "./body.js";
 import { type Clause, expectClauses, type Rule } from "./clauses.js";
 import { demanded } from "./demand.js";

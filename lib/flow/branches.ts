@@ -1,6 +1,6 @@
 // The state of an `all`, a `race` or an `uncancellable`. It is stored in snapshots, as it is here. It is never changed
 // in place, because a search may come back to an earlier one.
-import { badArgument } from "./checks.js";
+import { badArgument } from "../shared/checks.js";
 import { expectBody } from "./flow.js";
 import { type Delivery, type Outcome, type Request, type Resume, Suspension } from "./requests.js";
 

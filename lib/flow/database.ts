@@ -7,7 +7,7 @@
 //
 // All who connect to one store share one connection or pool. It closes with the last of them, and can open again.
 import { SegnoError } from "segno";
-import { badArgument } from "./checks.js";
+import { badArgument } from "../shared/checks.js";
 import type { Ledger } from "./ledger/types.js";
 
 /** Where runs are kept. Making one opens nothing: whoever is given it opens it, and closes it. */

@@ -1,7 +1,9 @@
 import { isCps, SegnoError } from "segno";
 import type { Migration } from "segno/snapshot";
-import { badArgument, expectFunction, expectName, expectOptions } from "./checks.js";
+import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
+import { expectName } from "./checks.js";
 
+/** The options of `flow`. */
 export interface FlowOptions {
   /** Fills gaps between this flow's stored runs and its present code. It is asked before the engine's. */
   readonly migration?: Migration;
@@ -36,14 +38,14 @@ export function flow<Input = void, Output = void>(
 ): Flow<Input, Output> {
   expectName("flow", "the name", name, LONGEST_NAME);
   expectBody(`flow("${name}")`, body);
-  expectOptions("flow", options, ["migration"]);
+  expectKeys("flow", options, ["migration"]);
   expectMigration("flow", options.migration);
   return new Flow(name, body, options.migration);
 }
 
 /** Checks a function that is to be suspended as part of a flow. */
 export function expectBody(operator: string, body: unknown): void {
-  expectFunction(operator, "a body", body);
+  expectFunction(operator, body, "a body to be a function");
   if (Object.prototype.toString.call(body) === "[object AsyncFunction]") {
     throw new SegnoError(
       "SEGNO_WAIT_IN_FLOW",

@@ -1,6 +1,7 @@
 // What a suspended flow asks of the engine, and what it gets back. Requests are stored in snapshots, as they are here.
 import { boundFn } from "segno";
-import { badArgument, expectCount, expectDuration, expectFunction, expectName, expectOptions } from "./checks.js";
+import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
+import { expectCount, expectDuration, expectName } from "./checks.js";
 import { expectFlow, type Flow } from "./flow.js";
 import { encode } from "./values.js";
 
@@ -15,6 +16,7 @@ export interface StepContext {
   readonly runId: string;
 }
 
+/** How often a failed step is tried, and how long it waits in between. */
 export interface RetryPolicy {
   /** How many times to try in all. The default is 3, and `Infinity` is allowed. */
   readonly attempts?: number;
@@ -28,6 +30,7 @@ export interface RetryPolicy {
   readonly when?: (error: unknown) => boolean;
 }
 
+/** The options of `step`. */
 export interface StepOptions {
   /** How many times to try again after a failure, or a policy. By default a failure is final. */
   readonly retry?: number | RetryPolicy;
@@ -105,20 +108,20 @@ function policyOf(retry: number | RetryPolicy): RetryPolicy {
     if (retry !== Infinity) expectCount("step", "retry", retry, 0);
     return { attempts: retry + 1 };
   }
-  expectOptions("step's retry", retry, ["attempts", "delay", "factor", "maxDelay", "when"]);
+  expectKeys("step's retry", retry, ["attempts", "delay", "factor", "maxDelay", "when"]);
   const { attempts = 1, delay = 0, factor = 1, maxDelay = 0, when } = retry;
   if (attempts !== Infinity) expectCount("step", "retry.attempts", attempts);
   expectDuration("step", "retry.delay", delay);
   expectDuration("step", "retry.maxDelay", maxDelay);
   if (!Number.isFinite(factor) || factor < 1) throw badArgument("step", "retry.factor to be 1 or more", factor);
-  if (when !== undefined) expectFunction("step", "retry.when", when);
+  if (when !== undefined) expectFunction("step", when, "retry.when to be a function");
   return { ...retry };
 }
 
 export function stepRequest(name: string, fn: StepRequest["fn"], options: StepOptions): StepRequest {
   expectName("step", "the name", name);
-  expectFunction("step", "the second argument", fn);
-  expectOptions("step", options, ["retry", "timeout"]);
+  expectFunction("step", fn, "the second argument to be a function");
+  expectKeys("step", options, ["retry", "timeout"]);
   const { retry, timeout } = options;
   if (timeout !== undefined) expectDuration("step", "timeout", timeout);
   return {
@@ -138,7 +141,7 @@ export function sleepRequest(time: number | Date): SleepRequest {
 
 export function signalRequest(name: string, options: { readonly timeout?: number }): SignalRequest {
   expectName("waitFor", "the signal's name", name);
-  expectOptions("waitFor", options, ["timeout"]);
+  expectKeys("waitFor", options, ["timeout"]);
   if (options.timeout === undefined) return { kind: "signal", name };
   expectDuration("waitFor", "timeout", options.timeout);
   return { kind: "signal", name, ms: options.timeout };
@@ -146,7 +149,7 @@ export function signalRequest(name: string, options: { readonly timeout?: number
 
 export function childRequest(flow: Flow, input: unknown, options: { readonly id?: string }): ChildRequest {
   expectFlow("child", flow);
-  expectOptions("child", options, ["id"]);
+  expectKeys("child", options, ["id"]);
   const { id } = options;
   if (id !== undefined) expectName("child", "the id", id);
   return { kind: "child", name: flow.name, start: encode({ input }), ...(id !== undefined && { id }) };

@@ -1,4 +1,4 @@
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { equal } from "../logic/equality.js";
 
 /** In a hypothesis, a slot that takes every value. The string "*" is an ordinary value. */

@@ -1,5 +1,5 @@
 // Candidate elimination over conjunctions. The specific boundary of such a space never has more than one member.
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import {
   ANY,
   covers,

@@ -1,6 +1,6 @@
 // Reading the `where` option of `unifier`.
 import { SegnoError } from "segno";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import type { Predicate } from "./types.js";
 import { LVar } from "./variables.js";
 

@@ -1,6 +1,6 @@
 "use cps";
 // Goals that wait. One that cannot be decided yet watches a variable, and runs again when that is bound.
-import { badArgument, expectFunction } from "../amb/errors.js";
+import { badArgument, expectFunction } from "../shared/checks.js";
 import { currentContext } from "../amb/search.js";
 import type { Unbound } from "./bindings.js";
 import { bindingsOf } from "./branch.js";

@@ -1,7 +1,7 @@
 "use cps";
 import { itemsOf } from "../amb/alternatives.js";
 import { choose } from "../amb/choices.js";
-import { badArgument, expectKeys } from "../amb/errors.js";
+import { badArgument, expectKeys } from "../shared/checks.js";
 import { context, currentContext, type Search } from "../amb/search.js";
 import type { Bindings, Watched, Watcher } from "./bindings.js";
 import { bindingsOf } from "./branch.js";

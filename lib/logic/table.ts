@@ -6,7 +6,7 @@ import { dynamic, SegnoError } from "segno";
 import { itemsOf } from "../amb/alternatives.js";
 import { Bookmark } from "../amb/bookmark.js";
 import { amb } from "../amb/choices.js";
-import { expectFunction } from "../amb/errors.js";
+import { expectFunction } from "../shared/checks.js";
 import { findFirst } from "../amb/find.js";
 import { detach } from "../amb/parking.js";
 import { type Context, currentContext, type Search } from "../amb/search.js";

@@ -1,5 +1,5 @@
 "use cps";
-import { badArgument, expectKeys } from "../amb/errors.js";
+import { badArgument, expectKeys } from "../shared/checks.js";
 import { Bindings } from "./bindings.js";
 import { type Clause, clausesOf, expectPairs, type Where } from "./clauses.js";
 import { equal } from "./equality.js";

@@ -1,4 +1,4 @@
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { storable } from "../shared/classes.js";
 
 declare const holds: unique symbol;

@@ -1,5 +1,5 @@
 import { SegnoError } from "segno";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { matcherOf } from "./matcher.js";
 import type { Mode } from "./plan.js";
 import type { Bindings, Pattern } from "./syntax/embedded.js";

@@ -1,6 +1,6 @@
 "use cps";
 import { SegnoError } from "segno";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { checkOptions } from "../amb/options.js";
 import { equal, isSame } from "../logic/equality.js";
 import { childrenOf, isBranch, withChildren } from "./data.js";

@@ -1,4 +1,4 @@
-import { badArgument, expectFunction } from "../amb/errors.js";
+import { badArgument, expectFunction } from "../shared/checks.js";
 import { type Bindings, Pattern, Syntax } from "./syntax/embedded.js";
 import { isNode, type Node } from "./syntax/nodes.js";
 import { read } from "./syntax/parse.js";

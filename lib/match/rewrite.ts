@@ -1,5 +1,5 @@
 "use cps";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { type Action, type Clauses, clausesOf } from "./clauses.js";
 import { allResults, firstResult } from "./match.js";
 import { expectPattern } from "./pattern.js";

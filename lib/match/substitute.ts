@@ -1,6 +1,6 @@
 // A pattern read the other way round, as a template that builds data.
 import { SegnoError } from "segno";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { badPattern, expectDistinctNames } from "./check.js";
 import { collectionItems, toList } from "./data.js";
 import { expectPattern } from "./pattern.js";

@@ -1,4 +1,5 @@
 import { SegnoError } from "segno";
+import { badArgument as refusal } from "../shared/checks.js";
 import type { Pid } from "./pid.js";
 import { show } from "./show.js";
 
@@ -70,10 +71,9 @@ export function reasonOf(thrown: unknown): unknown {
   return thrown.operation !== undefined && isOrderly(thrown.reason) ? thrown : thrown.reason;
 }
 
-export function badArgument(operator: string, expected: string, value: unknown): TypeError {
-  const error = new TypeError(`${operator} expects ${expected}, but got ${show(value)}.`);
-  return Object.assign(error, { code: "SEGNO_BAD_ARGUMENT" });
-}
+/** It shows the value in full, as a bad callback result or child spec needs. */
+export const badArgument = (operator: string, expected: string, value: unknown): TypeError =>
+  refusal(operator, expected, value, show);
 
 export function notInProcess(operator: string, remedy = "Use it inside spawn or runProcess."): SegnoError {
   return new SegnoError("SEGNO_NO_PROCESS", `${operator} was called outside any process. ${remedy}`);

@@ -1,5 +1,5 @@
 // The matches that wait to fire. Each way of selecting has the structure that makes its choice cheap.
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { Heap } from "../shared/heap.js";
 import type { Activation, Match } from "./productions.js";
 

@@ -1,5 +1,5 @@
 import { SegnoError } from "segno";
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { isInventive } from "../datalog/body.js";
 import type { Facts, KnowledgeBase } from "../datalog/knowledge.js";
 import { Matcher, type Watch } from "../datalog/matcher.js";

@@ -1,4 +1,4 @@
-import { badArgument } from "../amb/errors.js";
+import { badArgument } from "../shared/checks.js";
 import { type Facts, KnowledgeBase } from "../datalog/knowledge.js";
 import { Engine } from "./engine.js";
 import { Memory, reasonFor } from "./memory.js";

@@ -1,4 +1,4 @@
-import { badArgument, expectKeys } from "../amb/errors.js";
+import { badArgument, expectKeys } from "../shared/checks.js";
 import { type Body, compileBody, type Registers } from "../datalog/body.js";
 import { type Clause, expectClauses, type Rule } from "../datalog/clauses.js";
 import { expectTriple, type Fact } from "../datalog/knowledge.js";

@@ -1,5 +1,5 @@
 import { iterate } from "segno";
-import { badArgument, expectFunction, expectKeys } from "../amb/errors.js";
+import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
 import { checkOptions } from "../amb/options.js";
 import { type Facts, KnowledgeBase } from "../datalog/knowledge.js";
 import type { Selection } from "./agenda.js";

@@ -1,5 +1,6 @@
 // The four dialogs. Each is a form, so it works without JavaScript too.
-import { badArgument, expectText } from "./errors.js";
+import { badArgument } from "../shared/checks.js";
+import { expectText } from "./errors.js";
 import { call } from "./kernel/call.js";
 import { component } from "./kernel/component.js";
 import { answer } from "./kernel/effects.js";

@@ -1,7 +1,7 @@
 import { SegnoError } from "segno";
-import { badArgument } from "../flow/checks.js";
+import { badArgument } from "../shared/checks.js";
 
-export { badArgument, expectCount, expectOptions } from "../flow/checks.js";
+export { expectCount } from "../flow/checks.js";
 
 /** docs/web.md says what each means. */
 type Code =
@@ -36,8 +36,4 @@ export function expectText(operator: string, role: string, value: unknown): stri
 export function expectDelay(operator: string, ms: unknown): number {
   if (typeof ms === "number" && Number.isFinite(ms) && ms >= 0) return ms;
   throw badArgument(operator, "a finite number of milliseconds, from 0 up", ms);
-}
-
-export function expectFunction(operator: string, role: string, value: unknown): void {
-  if (typeof value !== "function") throw badArgument(operator, `${role} to be a function`, value);
 }

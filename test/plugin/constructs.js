@@ -15,6 +15,7 @@ export const CONSTRUCTS = {
   spread: `return { ...{ a: 1 }, b: Math.max(...[1, 2], pause(3)) };`,
   "compound-assignment": `const counts = { n: 1 };\ncounts.n += pause(2);\nreturn counts;`,
   destructuring: `const { a = pause(1), list: [b = pause(2)] } = { list: [] };\nreturn [a, b];`,
+  "default-that-reads-its-target": `const first = pause("first");\npause(0);\npause(first);\nvar { late = late } = {};\nreturn [pause(1), late];`,
   "default-parameter": `const add = (a, b = pause(a)) => a + b;\nreturn [add(2), add.length];`,
   "if-else": `if (pause(false)) pause(1);\nelse return [pause(2)];`,
   while: `let n = 0;\nwhile (pause(n) < 3) n++;\nreturn n;`,

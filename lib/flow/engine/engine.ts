@@ -1,5 +1,6 @@
 import { steadyClock, type Timer } from "../../shared/clock.js";
-import { badArgument, expectCount, expectDuration, expectName, expectOptions } from "../checks.js";
+import { badArgument, expectKeys } from "../../shared/checks.js";
+import { expectCount, expectDuration, expectName } from "../checks.js";
 import { engineClosed, unknownFlow } from "../errors.js";
 import { expectFlow, type Flow } from "../flow.js";
 import * as commands from "../ledger/commands.js";
@@ -141,7 +142,7 @@ export class Engine {
    * ends at once and none of its code runs. Gives false if the run had ended.
    */
   async cancel(id: string, options: { readonly force?: boolean } = {}): Promise<boolean> {
-    expectOptions("cancel", options, ["force"]);
+    expectKeys("cancel", options, ["force"]);
     const { force = false } = options;
     if (typeof force !== "boolean") throw badArgument("cancel", "force to be true or false", force);
     return this.#for("cancel", id).write(commands.cancel, id, force, this.#settings.now());
@@ -162,7 +163,7 @@ export class Engine {
    * that take longer are aborted, and repeat in the next engine.
    */
   async close(options: { readonly grace?: number } = {}): Promise<void> {
-    expectOptions("close", options, ["grace"]);
+    expectKeys("close", options, ["grace"]);
     const { grace = DEFAULT_GRACE } = options;
     expectDuration("close", "grace", grace);
     return (this.#closing ??= this.#shutDown(grace));
@@ -211,7 +212,7 @@ export class Engine {
 }
 
 function newId(operator: string, options: StartOptions): string {
-  expectOptions(operator, options, ["id"]);
+  expectKeys(operator, options, ["id"]);
   const { id = crypto.randomUUID() } = options;
   expectName(operator, "the id", id);
   return id;

@@ -1,10 +1,12 @@
 import type { Migration } from "segno/snapshot";
 import { type Clock, realClock, steadyClock } from "../../shared/clock.js";
-import { badArgument, expectCount, expectFunction, expectOptions } from "../checks.js";
+import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
+import { expectCount } from "../checks.js";
 import type { Store } from "../database.js";
 import { messageOf } from "../errors.js";
 import { expectFlow, expectMigration, type Flow } from "../flow.js";
 
+/** The options of `openEngine`. */
 export interface EngineOptions {
   /** The flows that it may start and run, children included. */
   readonly flows: readonly Flow[];
@@ -67,13 +69,13 @@ function byName(flows: readonly Flow[]): Map<string, Flow> {
 }
 
 export function settingsOf(options: EngineOptions): Settings {
-  expectOptions("openEngine", options, KNOWN);
+  expectKeys("openEngine", options, KNOWN);
   const { concurrency = 100, history = 100, lease = 10_000, clock = realClock, migration, onError = print } = options;
   expectCount("openEngine", "concurrency", concurrency, 0);
   expectCount("openEngine", "history", history);
   expectCount("openEngine", "lease", lease, SHORTEST_LEASE);
   expectMigration("openEngine", migration);
-  expectFunction("openEngine", "onError", onError);
+  expectFunction("openEngine", onError, "onError to be a function");
   if (typeof clock?.now !== "function" || typeof clock.after !== "function")
     throw badArgument("openEngine", "clock to have the methods now and after", clock);
   const now = (): number => Math.floor(clock.now());

@@ -1,5 +1,6 @@
 // What an engine tells of its runs.
-import { badArgument, expectCount, expectName, expectOptions } from "../checks.js";
+import { badArgument, expectKeys } from "../../shared/checks.js";
+import { expectCount, expectName } from "../checks.js";
 import { messageOf, unknownFlow } from "../errors.js";
 import { snapshotOf } from "../ledger/commands.js";
 import { type Journal, method } from "../ledger/journal.js";
@@ -7,6 +8,7 @@ import { ENDED, type Filter, OPEN, type Run, type RunStatus, type Wait } from ".
 import type { Settings } from "./options.js";
 import { Program } from "./program.js";
 
+/** What is known of a run without resuming it. */
 export interface RunInfo {
   readonly id: string;
   readonly flow: string;
@@ -22,6 +24,7 @@ export interface RunInfo {
   readonly updatedAt: number;
 }
 
+/** Which runs `list` gives. */
 export interface ListOptions {
   readonly flow?: string;
   readonly status?: RunStatus;
@@ -30,6 +33,7 @@ export interface ListOptions {
   readonly after?: string;
 }
 
+/** Which stored runs fit the loaded code, and why the others do not. */
 export interface CheckReport {
   /** How many runs have not ended. */
   readonly checked: number;
@@ -62,7 +66,7 @@ export function infoOf({
 }
 
 export function filterOf(options: ListOptions): Filter {
-  expectOptions("list", options, ["flow", "status", "limit", "after"]);
+  expectKeys("list", options, ["flow", "status", "limit", "after"]);
   const { flow, status, limit, after } = options;
   const statuses = [...OPEN, ...ENDED];
   if (flow !== undefined) expectName("list", "flow", flow);

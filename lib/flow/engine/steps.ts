@@ -2,7 +2,7 @@
 import { runAsync, SegnoError } from "segno";
 import type { Clock, Timer } from "../../shared/clock.js";
 import type { Kept } from "../ledger/progress.js";
-import type { Outcome, RetryPolicy, StepRequest } from "../requests.js";
+import { type Outcome, type RetryPolicy, type StepRequest, Suspension } from "../requests.js";
 import { detach, storableError, tryEncode } from "../values.js";
 import type { Program } from "./program.js";
 
@@ -33,6 +33,13 @@ function timedOut({ name, timeout }: StepRequest): SegnoError {
   return new SegnoError(
     "SEGNO_STEP_TIMEOUT",
     `The step "${name}" took more than ${timeout} ms. Raise its timeout, or give it a retry.`,
+  );
+}
+
+function jumpedIn({ name }: StepRequest): SegnoError {
+  return new SegnoError(
+    "SEGNO_NO_FLOW",
+    `The step "${name}" jumped into its flow by a continuation. Return a value, and jump after the step.`,
   );
 }
 
@@ -87,7 +94,7 @@ export class Steps {
         return attempt.controller.signal;
       },
     }).then(
-      (value) => settle({ value }),
+      (value) => settle(value instanceof Suspension ? { error: jumpedIn(request) } : { value }),
       (error: unknown) => settle({ error }),
     );
   }

@@ -1,5 +1,5 @@
 // `segno/flow/sqlite`
-import { badArgument } from "../checks.js";
+import { badArgument } from "../../shared/checks.js";
 import { type SqliteDatabase, Store } from "../database.js";
 import { openSqlite } from "./database.js";
 import { sqliteLedger } from "./ledger.js";

@@ -1,5 +1,5 @@
 // What can be told about a pattern without a value.
-import { badArgument } from "../../amb/errors.js";
+import { badArgument } from "../../shared/checks.js";
 import { isConstant, type Node, type NodeOf } from "./nodes.js";
 import { children, subnodes } from "./walk.js";
 

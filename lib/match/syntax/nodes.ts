@@ -1,4 +1,4 @@
-import { badArgument } from "../../amb/errors.js";
+import { badArgument } from "../../shared/checks.js";
 
 /** A function of the user's. */
 export type Host = (value: never) => unknown;

@@ -1,4 +1,4 @@
-import { badArgument } from "../../amb/errors.js";
+import { badArgument } from "../../shared/checks.js";
 import type { Node } from "./nodes.js";
 import { type Names, Parser } from "./parser.js";
 import { HOLE } from "./tokens.js";

@@ -24,7 +24,10 @@ export function jsx(type: string | ((props: never) => Child), props: Record<stri
   return key === undefined ? made : new HtmlElement(made.tag, { ...made.props, key });
 }
 
-export { jsx as jsxDEV, jsx as jsxs };
+/** What compilers call for an element with several children. */
+export const jsxs = jsx;
+/** What compilers call in development. */
+export const jsxDEV = jsx;
 
 /** Attributes have their HTML names. Those that are not listed take text, a number or a boolean. */
 interface Attributes {

@@ -1,6 +1,7 @@
 // Components are known by name, so a conversation is data, and a new definition takes over the instances of the old.
 import { isCps, registerClass } from "segno";
-import { badArgument, expectFunction, expectOptions, unknown, webError } from "../errors.js";
+import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
+import { unknown, webError } from "../errors.js";
 import { Element } from "../view/element.js";
 import { isRunning } from "./running.js";
 import type { AnswerOf, Behaviour, Empty, Handlers, Named, Outcome, Parts, PropsArgument, Self } from "./types.js";
@@ -59,14 +60,15 @@ const FUNCTIONS = ["init", "slots", "render", "start", "stop", "wakeup", "flow"]
 
 function define(operator: string, parts: Omit<Definition, "handle" | "source"> & Parts<unknown, State>): Component {
   const isFlow = typeof parts === "object" && parts?.flow !== undefined;
-  expectOptions(operator, parts, isFlow ? ["name", "doc", "flow"] : ["name", "doc", "handle", ...FUNCTIONS]);
+  expectKeys(operator, parts, isFlow ? ["name", "doc", "flow"] : ["name", "doc", "handle", ...FUNCTIONS]);
   const { name, handle = {}, flow } = parts;
   if (typeof name !== "string" || name === "") throw badArgument(operator, 'a name, such as "shop/cart"', name);
-  for (const key of FUNCTIONS) if (parts[key] !== undefined) expectFunction(operator, key, parts[key]);
+  for (const key of FUNCTIONS)
+    if (parts[key] !== undefined) expectFunction(operator, parts[key], `${key} to be a function`);
   if (typeof handle !== "object" || handle === null) throw badArgument(operator, "handle to be an object", handle);
   for (const [event, handler] of Object.entries(handle)) {
     if (!/^[\w-]+$/.test(event)) throw badArgument(operator, "an event's name to be letters, digits, _ and -", event);
-    expectFunction(operator, `the handler "${event}"`, handler);
+    expectFunction(operator, handler, `the handler "${event}" to be a function`);
   }
   if (isFlow && !isCps(flow)) throw badArgument(operator, 'a flow that is compiled: begin it with "use cps"', flow);
   if (isRunning()) {
@@ -126,7 +128,7 @@ export function decorate<Props, Answer, State>(
 ): Component<Props, Answer, State> {
   const { source: _source, ...parts } = definitionOf(embeddingOf("decorate", original).name);
   if (parts.flow !== undefined) throw badArgument("decorate", "a component with a view, not a flow", original.name);
-  expectFunction("decorate", "the second argument", change);
+  expectFunction("decorate", change, "the second argument to be a function");
   const changes = change({ render: hidden, ...parts } as never) as Named & Parts<unknown, never>;
   const copy = { ...parts, ...changes, name: changes?.name, handle: { ...parts.handle, ...changes?.handle } };
   return define("decorate", copy as never) as Component<Props, Answer, State>;

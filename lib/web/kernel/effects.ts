@@ -1,6 +1,7 @@
 // The effect vocabulary. Making an effect does nothing: a handler returns it, or passes it to `dispatch`.
 import { registerClass } from "segno";
-import { badArgument, expectDelay, expectFunction, expectOptions, expectText } from "../errors.js";
+import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
+import { expectDelay, expectText } from "../errors.js";
 import type { Child } from "../view/element.js";
 import { Script } from "../view/script.js";
 import { type Component, embeddingOf } from "./component.js";
@@ -57,7 +58,7 @@ export function defineEffect<Args extends unknown[], Result>(
 ): ((...args: Args) => Effect<Result>) & { readonly run: (dispatch: Dispatch, ...args: Args) => Result } {
   if (typeof type !== "string" || !/.\/./.test(type))
     throw badArgument("defineEffect", 'a type with a namespace, such as "cart/add"', type);
-  expectFunction("defineEffect", "the second argument", run);
+  expectFunction("defineEffect", run, "the second argument to be a function");
   composedEffects.set(type, run as never);
   return Object.assign((...args: Args) => new Effect<Result>(type, args), { run });
 }
@@ -79,7 +80,7 @@ export function update<T, Args extends unknown[]>(
   change: (old: NoInfer<T>, ...args: Args) => NoInfer<T>,
   ...args: Args
 ): Effect {
-  expectFunction("update", "the second argument", change);
+  expectFunction("update", change, "the second argument to be a function");
   return onRef("update", ref, change, ...args);
 }
 
@@ -138,13 +139,13 @@ export const publish = (topic: string, message?: unknown): Effect =>
 
 /** Runs `task` in the background, once this event has succeeded. With `event`, its result goes to that handler. */
 export function io(task: () => unknown, event?: string): Effect {
-  expectFunction("io", "the task", task);
+  expectFunction("io", task, "the task to be a function");
   return new Effect("io", [task, event === undefined ? event : expectText("io", "the event", event)]);
 }
 
 /** Sends markup that is no part of any view. By default each element morphs the one with its id. */
 export function patch(content: Child, placement: Placement = {}): Effect {
-  expectOptions("patch", placement, ["selector", "mode"]);
+  expectKeys("patch", placement, ["selector", "mode"]);
   const { selector, mode = "outer" } = placement;
   if (!MODES.includes(mode)) throw badArgument("patch", `one of the modes ${MODES.join(", ")}`, mode);
   if (selector !== undefined || (mode !== "outer" && mode !== "replace")) expectText("patch", "the selector", selector);

@@ -1,5 +1,6 @@
 // What each effect does to a turn.
-import { badArgument, unknown } from "../errors.js";
+import { badArgument } from "../../shared/checks.js";
+import { unknown } from "../errors.js";
 import type { Child } from "../view/element.js";
 import { harmlessUrl } from "../view/escape.js";
 import type { Script } from "../view/script.js";

@@ -1,6 +1,7 @@
 // References: paths into an instance's state, as data.
 import { registerClass } from "segno";
-import { badArgument, expectText, webError } from "../errors.js";
+import { badArgument } from "../../shared/checks.js";
+import { expectText, webError } from "../errors.js";
 import { toWord } from "../view/escape.js";
 import { frozen, isPlain, put } from "./data.js";
 

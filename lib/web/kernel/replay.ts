@@ -1,5 +1,6 @@
 // Drives a conversation with no server, no browser and no real clock.
-import { badArgument, expectCount, expectDelay, expectOptions, unknown, webError } from "../errors.js";
+import { badArgument, expectKeys } from "../../shared/checks.js";
+import { expectCount, expectDelay, unknown, webError } from "../errors.js";
 import { type Action, keyOf } from "../view/action.js";
 import { acceptSignal, type SignalValue } from "../view/controls.js";
 import { type Component, type Embedding, toEmbedding } from "./component.js";
@@ -37,6 +38,7 @@ export type Move =
   | { readonly publish: string; readonly message?: unknown }
   | { readonly reconnect: true };
 
+/** The options of `replay`. */
 export interface ReplayOptions extends KernelOptions {
   /** How many steps Back can undo. The default is 50. */
   readonly history?: number;
@@ -149,7 +151,7 @@ class Run {
 }
 
 function eventOf({ page, screen }: Conversation, move: Fire): Input {
-  expectOptions("replay", move, ["event", "payload", "to", "values", "fields", "files"]);
+  expectKeys("replay", move, ["event", "payload", "to", "values", "fields", "files"]);
   const { event, payload, to, values = {}, fields = {}, files = [] } = move;
   const isTarget = (id: string): boolean => {
     const instance = page.instances.get(id);
@@ -203,7 +205,7 @@ export async function replay<Answer>(
   moves: Iterable<Move> = [],
   options: ReplayOptions = {},
 ): Promise<Replay<Answer>> {
-  expectOptions("replay", options, ["history", "onEffect", "names", "migration"]);
+  expectKeys("replay", options, ["history", "onEffect", "names", "migration"]);
   if (typeof moves !== "object" || moves === null || !(Symbol.iterator in moves))
     throw badArgument("replay", "a list of moves", moves);
   const earlier = from instanceof Replay ? from.run : undefined;

@@ -1,5 +1,6 @@
 // Keeps each instance's children in line with what its `slots` function asks for.
-import { badArgument, webError } from "../errors.js";
+import { badArgument } from "../../shared/checks.js";
+import { webError } from "../errors.js";
 import { Action } from "../view/action.js";
 import { Element, Markup } from "../view/element.js";
 import { Component, definitionOf, Embedding } from "./component.js";

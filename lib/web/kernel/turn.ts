@@ -1,5 +1,6 @@
 // A turn is all that follows from one input. It works on a copy of the page, so one that throws has changed nothing.
-import { badArgument, webError } from "../errors.js";
+import { badArgument } from "../../shared/checks.js";
+import { webError } from "../errors.js";
 import { begin, Call, type Reply, runTask } from "./call.js";
 import { definitionOf, type Embedding, handlerOf, type State } from "./component.js";
 import { frozen, isPlain, NONE, put, thawed } from "./data.js";

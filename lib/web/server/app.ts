@@ -3,7 +3,8 @@ import type { AddressInfo } from "node:net";
 import type { Hono } from "hono";
 import { connect, type Database, loadPeer } from "../../flow/database.js";
 import { memoryStore } from "../../flow/memory/index.js";
-import { badArgument, expectOptions, expectText, webError } from "../errors.js";
+import { badArgument, expectKeys } from "../../shared/checks.js";
+import { expectText, webError } from "../errors.js";
 import { frozen } from "../kernel/data.js";
 import { expectTopic } from "../kernel/effects.js";
 import { type Report, reportOn } from "../kernel/inspect.js";
@@ -21,6 +22,7 @@ import { Paths, splitPath } from "./paths.js";
 import { Visit } from "./routes.js";
 import { Streams } from "./streams.js";
 
+/** What is known of a conversation without opening it. */
 export interface ConversationInfo {
   readonly id: string;
   readonly path: string;
@@ -29,6 +31,7 @@ export interface ConversationInfo {
   readonly touched: number;
 }
 
+/** A server that is listening. */
 export interface Listener {
   /** Such as `http://127.0.0.1:3000`. */
   readonly url: string;
@@ -147,7 +150,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     hono,
     fetch: async (request) => hono.fetch(request),
     async listen(where = {}) {
-      expectOptions("listen", where, ["port", "hostname"]);
+      expectKeys("listen", where, ["port", "hostname"]);
       hub.expectOpen();
       const server = await serve(hono, where.port ?? 3000, where.hostname ?? "127.0.0.1");
       servers.push(server);

@@ -1,7 +1,8 @@
 import type { Context } from "hono";
 import type { Store } from "../../flow/database.js";
 import { type Clock, realClock } from "../../shared/clock.js";
-import { badArgument, expectCount, expectFunction, expectOptions, expectText } from "../errors.js";
+import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
+import { expectCount, expectText } from "../errors.js";
 import type { Component, Embedding } from "../kernel/component.js";
 import type { KernelOptions } from "../kernel/page.js";
 import { DEFAULT_HISTORY } from "../kernel/replay.js";
@@ -21,6 +22,7 @@ export type Page =
 /** Makes the whole document. It must put `head` in its head and `content` in its body. Its own scripts need `nonce`. */
 export type Layout = (page: { path: string; head: Child; content: Child; nonce: string }) => Child;
 
+/** The sizes and counts past which an app refuses a request. */
 export interface Limits {
   /** Bytes in an event's request. The default is 64 KiB. */
   readonly body: number;
@@ -54,6 +56,7 @@ const LIMITS: Limits = {
   wait: 30_000,
 };
 
+/** The options of `createApp`. */
 export interface AppOptions extends KernelOptions {
   /** By path, such as `"/"` or `"/orders/:id"`. */
   readonly pages?: Readonly<Record<string, Page>>;
@@ -95,18 +98,19 @@ const FLAGS = ["styles", "development", "halos"] as const;
 const OTHERS = ["pages", "store", "limits", "origins", "csp", "clock", "names", "migration"];
 
 export function settingsOf(options: AppOptions): Settings {
-  expectOptions("createApp", options, [...OTHERS, ...TEXTS, ...FLAGS, ...FUNCTIONS]);
+  expectKeys("createApp", options, [...OTHERS, ...TEXTS, ...FLAGS, ...FUNCTIONS]);
   const { limits: given = {}, origins = [], clock = realClock, csp, onError } = options;
-  for (const key of FUNCTIONS) if (options[key] !== undefined) expectFunction("createApp", key, options[key]);
+  for (const key of FUNCTIONS)
+    if (options[key] !== undefined) expectFunction("createApp", options[key], `${key} to be a function`);
   for (const key of TEXTS) if (options[key] !== undefined) expectText("createApp", key, options[key]);
   for (const key of FLAGS)
     if (typeof (options[key] ?? false) !== "boolean")
       throw badArgument("createApp", `${key} to be a boolean`, options[key]);
-  if (csp !== undefined && csp !== false) expectFunction("createApp", "csp", csp);
+  if (csp !== undefined && csp !== false) expectFunction("createApp", csp, "csp to be a function");
   if (!Array.isArray(origins) || !origins.every((origin) => URL.canParse(origin) && new URL(origin).origin === origin))
     throw badArgument("createApp", 'origins to be a list such as ["https://example.com"]', origins);
 
-  expectOptions("createApp", given, Object.keys(LIMITS));
+  expectKeys("createApp", given, Object.keys(LIMITS));
   const limits = { ...LIMITS };
   for (const key of Object.keys(LIMITS) as (keyof Limits)[])
     expectCount("createApp", `limits.${key}`, (limits[key] = given[key] ?? LIMITS[key]), key === "history" ? 0 : 1);

@@ -1,5 +1,5 @@
 // The table of pages. It can change while the app runs, which Hono's own router cannot.
-import { badArgument } from "../errors.js";
+import { badArgument } from "../../shared/checks.js";
 import { toEmbedding } from "../kernel/component.js";
 import type { Page } from "./options.js";
 

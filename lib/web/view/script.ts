@@ -1,5 +1,5 @@
 import { registerClass } from "segno";
-import { badArgument } from "../errors.js";
+import { badArgument } from "../../shared/checks.js";
 import { Ref, signalOf } from "../kernel/ref.js";
 import { literal } from "./escape.js";
 

@@ -27,9 +27,10 @@ export function effectsOf(
   function scanTarget(node: t.Node, assigned: bigint): bigint {
     if (node.type === "Identifier") return assigned | (bits.get(node.name) ?? 0n);
     if (node.type === "MemberExpression") return scan(node, assigned);
+    // A default is read before its target is assigned, and may not run.
+    if (node.type === "AssignmentPattern") return scanTarget(node.left, scanOptional([node.right], assigned));
     eachChild(node, (child, key) => {
-      if (key === "right") scan(child, assigned);
-      else if (!isMereName(node, key)) assigned = key === "key" ? scan(child, assigned) : scanTarget(child, assigned);
+      if (!isMereName(node, key)) assigned = key === "key" ? scan(child, assigned) : scanTarget(child, assigned);
     });
     return assigned;
   }

@@ -1,5 +1,5 @@
 "use cps";
-import { dynamic, effect, handle, handlerCase, invokeRestart, iterate, on, raise, restartCase } from "segno";
+import { dynamic, effect, handle, handlerCase, invokeRestart, iterate, letCC, on, raise, restartCase } from "segno";
 import { wait, withHandler } from "segno";
 import { amb, astar, between, cost, ensure, findAll, findFirst, not, once, satisfy, solutions } from "segno/amb";
 import { chooseRow, knowledgeBase, query } from "segno/datalog";
@@ -20,6 +20,16 @@ async function resultOf(body, ...values) {
 }
 
 const answer = () => waitFor("answer");
+
+test("a step that jumps into its flow fails, and says so", async () => {
+  "use native";
+  const body = () => {
+    "use cps";
+    const n = letCC((k) => step("first", () => k(3)));
+    return step("second", () => n + 1);
+  };
+  await expect(resultOf(body)).rejects.toThrow(/"first" jumped into its flow.*jump after the step/);
+});
 
 describe("a search in a flow, restarted at every question", () => {
   test("backtracks over a user's answers, and repeats no step", async () => {
