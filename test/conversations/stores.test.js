@@ -237,9 +237,11 @@ describe("two servers on PostgreSQL", () => {
     await postgres.restart(async () => expect((await tab.post("sg1.add")).status).toBe(500));
     // Events may have been missed meanwhile, so the browser is made to connect again.
     await expect(stream.until("never")).rejects.toThrow(/ended/);
-    const again = await on(b, tab).stream({ "last-event-id": "1" });
+    const reconnect = () => on(b, tab).stream({ "last-event-id": "1" });
+    const again = await reconnect();
     await tab.post("sg1.add");
-    await again.until(">1</p>");
+    // Losing the database and finding it again can each end a stream, and a browser connects again after both.
+    await again.until(">1</p>").catch(async () => (await reconnect()).until(">1</p>"));
     expect(a.errors).toMatchObject([{ code: "SEGNO_STORE_FAILED" }]);
   });
 });
