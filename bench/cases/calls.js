@@ -43,8 +43,11 @@ export default [
   calls("fib", "fib", 35, 25, 1.5),
   calls("tak", "tak", 10, 6, 1.5),
   calls("ackermann", "ackermann", 9, 6, 1.5),
-  // This one goes deeper than the stack budget, so its frames keep moving to the heap.
-  calls("ackermann, past the stack budget", "ackermann", 10, 6, 1.5),
+  // This one goes deeper than the stack budget, so its frames keep moving to the heap. Stopify gives no answer there.
+  {
+    ...calls("ackermann, past the stack budget", "ackermann", 10, 6, 1.5),
+    contenders: { plain: program("ackermann"), segno: program("ackermann") },
+  },
   calls("recursion through methods", "methods", 35, 25, 2.5),
   calls("recursion through imports", "pong", 35, 25, 2.5),
   calls("loop with no calls", "loop", 100_000_000, 1_000_000, 1.1),
