@@ -3,6 +3,7 @@ import { crc32 } from "node:zlib";
 import { describe as describeSnapshot, deserialize, serialize } from "segno/snapshot";
 import { describe, expect, test } from "vitest";
 import { thrownBy } from "../../support/errors.js";
+import { run } from "../../support/run.js";
 import "./fixtures/tour.js";
 
 /** A snapshot with these records, made from the format's description. */
@@ -19,6 +20,13 @@ const codeOf = (bytes) => thrownBy(() => deserialize(bytes)).code;
 
 test("the bytes are as documented", () => {
   expect(Buffer.from(good)).toEqual(snapshotOf(["array", 1, "two"], ["object", "list", [0]]));
+});
+
+test("a host with no zlib, such as a browser, writes the same bytes", async () => {
+  const program = `delete process.getBuiltinModule;
+    console.log((await import("segno/snapshot")).serialize({ list: [1, "two"] }).join());`;
+  const { stdout } = await run(process.execPath, ["--input-type=module", "--eval", program]);
+  expect(stdout).toBe(`${good.join()}\n`);
 });
 
 test("a snapshot of format version 1 opens whole", () => {
