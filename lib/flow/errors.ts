@@ -16,15 +16,12 @@ export function messageOf(error: unknown): string {
 
 export const codeOf = (error: unknown): unknown => (error instanceof SegnoError ? error.code : undefined);
 
-/** Puts an error from `shift` in the terms of the operator that the user called. */
-export function explainMisuse(error: unknown, operator: string): unknown {
-  if (codeOf(error) !== "SEGNO_NO_RESET") return error;
-  return new SegnoError(
-    "SEGNO_NO_FLOW",
-    `${operator} was called outside a flow, or inside a step's function. Call it from the body of a flow, and run ` +
-      "that with engine.start(flow, input).",
-  );
-}
+export const OUTSIDE_FLOW = {
+  code: "SEGNO_NO_FLOW",
+  message:
+    "step, sleep, waitFor, child, all, race or uncancellable was called outside a flow, or inside a step's function. " +
+    "Call it from the body of a flow, and run that with engine.start(flow, input).",
+};
 
 export function waitInFlow(): SegnoError {
   return new SegnoError(

@@ -2,10 +2,10 @@
 // their waiting calls are part of the stored format: test/durability/fixtures holds runs that wait in each.
 import { abort, promptTag, reset, shift } from "segno";
 import { accept, closed, type Group, isOver, nextBranch, paused, requestsOf, resultOf, running } from "./branches.js";
-import { explainMisuse } from "./errors.js";
+import { OUTSIDE_FLOW } from "./errors.js";
 import { type Delivery, operatorOf, type Outcome, type Request, retire, Suspension } from "./requests.js";
 
-const TAG = promptTag("flow");
+const TAG = promptTag("flow", OUTSIDE_FLOW);
 
 /** Runs `body` as a flow or a branch. It gives the result, or a `Suspension`. Only tail calls lead to the body. */
 export function enter<Input>(body: (input: Input) => unknown, input: Input): unknown {
@@ -16,12 +16,7 @@ export function enter<Input>(body: (input: Input) => unknown, input: Input): unk
 /** Suspends the flow, or its innermost branch, until `request` is answered. */
 export function ask<T>(request: Request): T {
   "use cps";
-  let delivery: Delivery;
-  try {
-    delivery = shift<Delivery>((k) => new Suspension(k, [request]), TAG, operatorOf(request));
-  } catch (error) {
-    throw explainMisuse(error, operatorOf(request));
-  }
+  const delivery = shift<Delivery>((k) => new Suspension(k, [request]), TAG, operatorOf(request));
   retire(request);
   if (delivery === "cancel") return abort(undefined, TAG, { isCancel: true });
   if ("error" in delivery.outcome) throw delivery.outcome.error;
@@ -42,12 +37,8 @@ export function join<T>(start: Group): T {
     while (!isOver(group)) {
       const index = nextBranch(group);
       if (index < 0) {
-        try {
-          const delivery = shift<Delivery>((k) => new Suspension(k, requestsOf(group)), TAG, group.kind);
-          group = accept(group, delivery);
-        } catch (error) {
-          throw explainMisuse(error, group.kind);
-        }
+        const delivery = shift<Delivery>((k) => new Suspension(k, requestsOf(group)), TAG, group.kind);
+        group = accept(group, delivery);
         continue;
       }
       const { body, k, delivery } = group.branches[index]!;

@@ -41,7 +41,7 @@ function mistakes() {
     [() => all(Array(10_001).fill(nothing)), "0 to 10000 functions"],
     [() => race([]), "1 to 10000 functions"],
     [() => uncancellable([nothing]), "uncancellable expects functions"],
-    [() => step("a", () => sleep(1)), "sleep was called outside a flow, or inside a step"],
+    [() => step("a", () => sleep(1)), "was called outside a flow, or inside a step"],
     [() => Reflect.construct(Native, [() => waitFor("a")]), "waitFor cannot capture through"],
   ];
 }
@@ -65,11 +65,9 @@ test("the operators say so when there is no flow around them", async () => {
     return [() => step("a", nothing), () => waitFor("a"), () => race([() => sleep(1)])];
   };
   const errors = await Promise.all(outside().map(failure));
-  expect(errors.map(({ code, message }) => `${code} ${message.split(" ")[0]}`)).toEqual([
-    "SEGNO_NO_FLOW step",
-    "SEGNO_NO_FLOW waitFor",
-    "SEGNO_NO_FLOW race",
-  ]);
+  expect(errors).toMatchObject(
+    ["step", "waitFor", "race"].map((name) => ({ code: "SEGNO_NO_FLOW", message: expect.stringContaining(name) })),
+  );
 });
 
 test("a flow's body must be compiled, and not async", async () => {
