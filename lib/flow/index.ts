@@ -8,4 +8,4 @@ export { type Flow, flow, type FlowOptions } from "./flow.js";
 export type { HistoryEntry, RunStatus, Wait } from "./ledger/types.js";
 export { memoryStore } from "./memory/index.js";
 export { all, child, race, sleep, type StartOptions, step, uncancellable, waitFor } from "./operators.js";
-export type { RetryPolicy, StepContext, StepOptions } from "./requests.js";
+export type { RetryPolicy, StepContext, StepOptions, WaitOptions } from "./requests.js";

@@ -9,6 +9,7 @@ import {
   type StepContext,
   type StepOptions,
   stepRequest,
+  type WaitOptions,
 } from "./requests.js";
 
 /** A flow's input, which may be left out if it can be undefined, and then options. */
@@ -42,9 +43,9 @@ export function sleep(time: number | Date): void {
 
 /** Gives the value of the oldest signal with this name that the run has not taken, and waits for one if need be. */
 export function waitFor<T = unknown>(name: string): T;
-/** Gives the value of the next signal with this name, or `undefined` if none is sent within `timeout` milliseconds. */
-export function waitFor<T = unknown>(name: string, options: { readonly timeout?: number }): T | undefined;
-export function waitFor(name: string, options: { readonly timeout?: number } = {}): unknown {
+/** Gives the value of the next signal with this name, or `undefined` if none is sent before the `timeout`. */
+export function waitFor<T = unknown>(name: string, options: WaitOptions): T | undefined;
+export function waitFor(name: string, options: WaitOptions = {}): unknown {
   "use cps";
   return ask(signalRequest(name, options));
 }

@@ -38,6 +38,18 @@ export interface StepOptions {
   readonly timeout?: number;
 }
 
+/** The options of `waitFor`. */
+export interface WaitOptions {
+  /** When to give up: after so many milliseconds, or at a date. If that has passed, it looks once. */
+  readonly timeout?: number | Date;
+}
+
+/** When a sleep or a wait for a signal ends, as the flow said it. With neither key, it never does. */
+interface Span {
+  readonly ms?: number;
+  readonly date?: number;
+}
+
 interface Progress {
   /** The first checkpoint that waited for it, and its place there. It has this until it is answered or given up. */
   serial?: string;
@@ -55,16 +67,13 @@ export interface StepRequest extends Progress, Pick<StepOptions, "timeout"> {
   error?: string;
 }
 
-interface SleepRequest extends Progress {
+interface SleepRequest extends Progress, Span {
   readonly kind: "sleep";
-  readonly ms?: number;
-  readonly date?: number;
 }
 
-interface SignalRequest extends Progress {
+interface SignalRequest extends Progress, Span {
   readonly kind: "signal";
   readonly name: string;
-  readonly ms?: number;
 }
 
 export interface ChildRequest extends Progress {
@@ -133,18 +142,20 @@ export function stepRequest(name: string, fn: StepRequest["fn"], options: StepOp
   };
 }
 
-export function sleepRequest(time: number | Date): SleepRequest {
-  if (time instanceof Date && !Number.isNaN(time.getTime())) return { kind: "sleep", date: time.getTime() };
-  if (typeof time === "number" && !Number.isNaN(time)) return { kind: "sleep", ms: Math.max(time, 0) };
-  throw badArgument("sleep", "a number of milliseconds or a valid Date", time);
+/** A time that has passed is no mistake: a run that wakes late may well compute one. */
+function spanOf(operator: string, role: string, time: number | Date): Span {
+  if (time instanceof Date && !Number.isNaN(time.getTime())) return { date: time.getTime() };
+  if (typeof time === "number" && !Number.isNaN(time)) return { ms: Math.max(time, 0) };
+  throw badArgument(operator, `${role}a number of milliseconds or a valid Date`, time);
 }
 
-export function signalRequest(name: string, options: { readonly timeout?: number }): SignalRequest {
+export const sleepRequest = (time: number | Date): SleepRequest => ({ kind: "sleep", ...spanOf("sleep", "", time) });
+
+export function signalRequest(name: string, options: WaitOptions): SignalRequest {
   expectName("waitFor", "the signal's name", name);
   expectKeys("waitFor", options, ["timeout"]);
-  if (options.timeout === undefined) return { kind: "signal", name };
-  expectDuration("waitFor", "timeout", options.timeout);
-  return { kind: "signal", name, ms: options.timeout };
+  const { timeout } = options;
+  return { kind: "signal", name, ...(timeout !== undefined && spanOf("waitFor", "timeout to be ", timeout)) };
 }
 
 export function childRequest(flow: Flow, input: unknown, options: { readonly id?: string }): ChildRequest {

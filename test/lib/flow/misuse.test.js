@@ -34,6 +34,7 @@ function mistakes() {
     [() => sleep(NaN), "sleep expects"],
     [() => waitFor(""), "the signal's name"],
     [() => waitFor("a", 100), "an object with keys among timeout, but got 100"],
+    [() => waitFor("a", { timeout: "1s" }), "timeout to be a number of milliseconds or a valid Date"],
     [() => child("echo"), "child expects a flow"],
     [() => child(echo, { socket: new Socket() }), "Cannot save the value at .input.socket"],
     [() => all([step("a", () => 1)]), "functions, such as () => step(…), but got 1"],

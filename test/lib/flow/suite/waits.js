@@ -95,6 +95,20 @@ export function waits(setUp) {
     expect(await Promise.all(ids.map((id) => world.engine.result(id)))).toEqual([expected, expected]);
   });
 
+  test("a wait for a signal may end at a date, and one whose time has passed looks once", async () => {
+    const punctual = flow("punctual", () => {
+      "use cps";
+      const timeouts = [new Date(START + DAY), new Date(0), -5];
+      return [...timeouts.map((timeout) => waitFor("never", { timeout })), waitFor("early", { timeout: -5 })];
+    });
+    const world = await setUp([punctual]);
+    const id = await world.engine.start(punctual);
+    await world.engine.signal(id, "early");
+    await world.rests(id, { kind: "signal", until: START + DAY });
+    await world.clock.advance(DAY);
+    expect(await world.engine.result(id)).toEqual([undefined, undefined, undefined, true]);
+  });
+
   test.each([0, 1, 2, 3, 4])(
     "branches take %i signals and a last one in the order that they were sent",
     async (count) => {
