@@ -19,9 +19,12 @@ export const keyOf = (nonce: string, { serial }: Request): string => `${nonce}-$
 export const topicOf = (nonce: string, request: Request): string =>
   request.kind === "signal" ? signalTopic(request.name) : keyOf(nonce, request);
 
+/** The checkpoint that first waited for a request: the start of its serial. */
+const seniorityOf = ({ serial }: Request): number => Number.parseInt(serial!, 10);
+
 /**
- * Pairs messages with the requests that they answer, and finds the timers that are up. A signal counts by when it was
- * sent, so a run that wakes late does what it would have done on time.
+ * Pairs messages with the requests that they answer, and finds the timers that are up. A signal goes to the request that
+ * has waited longest. It counts by when it was sent, so a run that wakes late does what it would have done on time.
  */
 export function match(nonce: string, requests: readonly Request[], messages: Message[], upTo: number): Arrival[] {
   const byTopic = new Map<string, Message[]>();
@@ -30,7 +33,7 @@ export function match(nonce: string, requests: readonly Request[], messages: Mes
     byTopic.get(message.topic)!.push(message);
   }
   const arrivals: Arrival[] = [];
-  for (const request of requests) {
+  for (const request of requests.toSorted((a, b) => seniorityOf(a) - seniorityOf(b))) {
     const serial = request.serial!;
     const until = request.kind === "step" ? Infinity : (request.until ?? Infinity);
     const queue = byTopic.get(topicOf(nonce, request));

@@ -106,7 +106,7 @@ export class Engine {
 
   /** Runs, in the order that they were started. */
   async list(options: ListOptions = {}): Promise<RunInfo[]> {
-    return (await this.#open().read(method("find"), filterOf(options))).map(infoOf);
+    return (await this.#open().read(commands.list, filterOf(options))).map(infoOf);
   }
 
   /** A run's latest checkpoints, oldest first. */

@@ -1,5 +1,6 @@
 // A run between two saves: it takes in what has arrived, starts the steps that are stored, and says what to store next.
 // It does no I/O of its own.
+import { deserialize } from "segno/snapshot";
 import { messageOf, runCancelled, unknownFlow } from "../errors.js";
 import type { Ending } from "../ledger/changes.js";
 import type { Child, Release, Save } from "../ledger/progress.js";
@@ -7,6 +8,7 @@ import type { Message, Run } from "../ledger/types.js";
 import type { ChildRequest, Outcome, Request, StepRequest } from "../requests.js";
 import { encode, storableError } from "../values.js";
 import { type Arrival, eventOf, inOrder, keyOf, match, topicOf, waitOf } from "./arrivals.js";
+import { decodingOf } from "./decoding.js";
 import type { Settings } from "./options.js";
 import { deadline, Program } from "./program.js";
 import { backOff, Steps } from "./steps.js";
@@ -15,6 +17,7 @@ export class Execution {
   readonly steps: Steps;
   readonly #program: Program;
   readonly #settings: Settings;
+  readonly #flow: string;
   readonly #nonce: string;
   /** The children that the store knows of, and that this execution has seen the requests for. */
   readonly #children = new Map<string, ChildRequest>();
@@ -25,9 +28,10 @@ export class Execution {
   #taken: number[] = [];
 
   constructor(run: Run, snapshot: Uint8Array, settings: Settings, onResult: () => void) {
-    this.#program = new Program(settings.flows.get(run.flow)!, snapshot, settings.migration);
+    this.#program = new Program(run.flow, snapshot, settings);
     this.#program.number(run.seq);
     this.#settings = settings;
+    this.#flow = run.flow;
     this.#nonce = run.nonce;
     this.steps = new Steps(run.id, settings.clock, this.#program.names, onResult);
     const stored = new Set(run.children.map(({ topic }) => topic));
@@ -88,6 +92,8 @@ export class Execution {
         if (arrival.outcome === undefined && program.requests.some(isNewSignalWait)) break;
         if (arrival.request.serial === arrival.serial && program.requests.includes(arrival.request))
           this.#deliver(arrival);
+        // A signal whose branch has given up belongs to the next waiter, ahead of whatever that was matched with.
+        else if (arrival.request.kind === "signal" && arrival.message !== undefined) break;
       }
     }
     this.#refuseUnknownChildren();
@@ -149,7 +155,7 @@ export class Execution {
 
   #deliver(arrival: Arrival): void {
     const { request, message } = arrival;
-    let outcome = message ? this.#program.decode<Outcome>(message.payload) : (arrival.outcome ?? { value: undefined });
+    let outcome = message ? this.#outcomeIn(message, request) : (arrival.outcome ?? { value: undefined });
     if (message) this.#taken.push(message.seq);
     this.#events.push(eventOf(arrival, outcome));
     if (request.kind === "step") {
@@ -161,6 +167,12 @@ export class Execution {
       }
     }
     this.#program.advance({ request, outcome });
+  }
+
+  /** A child wrote its outcome in the terms of its own flow. */
+  #outcomeIn({ payload }: Message, request: Request): Outcome {
+    const author = request.kind === "child" ? request.name : this.#flow;
+    return deserialize<Outcome>(payload, decodingOf(author, this.#settings));
   }
 
   /** Sets the time of another attempt, if the step's policy allows one. That policy's `when` may throw. */

@@ -1,10 +1,12 @@
 // A run's code and continuation, while it is in memory.
 import { Coroutine } from "segno";
-import { deserialize, type DeserializeOptions, type Migration, serialize } from "segno/snapshot";
-import { waitInFlow } from "../errors.js";
+import { deserialize, serialize } from "segno/snapshot";
+import { unknownFlow, waitInFlow } from "../errors.js";
 import type { Flow } from "../flow.js";
 import { enter } from "../frames.js";
 import { type Delivery, type Outcome, type Request, type Resume, Suspension } from "../requests.js";
+import { type Decoding, decodingOf } from "./decoding.js";
+import type { Settings } from "./options.js";
 
 /** A run's first snapshot, and every later one. */
 type Stored = { input: unknown } | [k: Resume, isCancelled: boolean, ...requests: Request[]];
@@ -23,42 +25,28 @@ function entering(body: Flow["body"]): (input: unknown) => unknown {
   return (input) => enter(body, input as never);
 }
 
-/** Each gap is put to `first`, and then to `second`. */
-function either(first: Migration = {}, second: Migration = {}): Migration {
-  return {
-    variable: (gap) => first.variable?.(gap) ?? second.variable?.(gap),
-    call: (gap) => first.call?.(gap) ?? second.call?.(gap),
-    function: (gap) => first.function?.(gap) ?? second.function?.(gap),
-    binding: (gap) => first.binding?.(gap) ?? second.binding?.(gap),
-  };
-}
-
 export class Program {
-  /** By way of the body, a snapshot can name the variables of a native function that the flow was defined in. */
-  readonly names: NonNullable<DeserializeOptions["names"]>;
+  readonly names: Decoding["names"];
   /** What it waits for now. A branch that is held up behind an effect handler has requests that are not here. */
   requests: readonly Request[] = [];
   /** A cancellation has been delivered, and its `finally` blocks are running. */
   isCancelled = false;
   outcome: Outcome | undefined;
-  readonly #migration: Migration;
   #next: Resume | { readonly body: Flow["body"]; readonly input: unknown };
 
-  /** It throws if the snapshot is damaged, or does not fit the code. */
-  constructor(flow: Flow, snapshot: Uint8Array, migration: Migration | undefined) {
-    this.names = { flow: flow.body };
-    this.#migration = either(flow.migration, migration);
-    const stored = this.decode<Stored>(snapshot);
+  /** It throws if the engine lacks the flow, or the snapshot is damaged or does not fit the code. */
+  constructor(name: string, snapshot: Uint8Array, settings: Settings) {
+    const flow = settings.flows.get(name);
+    if (flow === undefined) throw unknownFlow(name);
+    const decoding = decodingOf(name, settings);
+    this.names = decoding.names;
+    const stored = deserialize<Stored>(snapshot, decoding);
     if (Array.isArray(stored)) [this.#next, this.isCancelled, ...this.requests] = stored;
     else this.#next = { body: flow.body, input: stored.input };
   }
 
   get hasBegun(): boolean {
     return typeof this.#next === "function";
-  }
-
-  decode<T>(bytes: Uint8Array): T {
-    return deserialize<T>(bytes, { names: this.names, migration: this.#migration });
   }
 
   snapshot(): Uint8Array {

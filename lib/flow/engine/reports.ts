@@ -1,9 +1,9 @@
 // What an engine tells of its runs.
 import { badArgument, expectKeys } from "../../shared/checks.js";
 import { expectCount, expectName } from "../checks.js";
-import { messageOf, unknownFlow } from "../errors.js";
-import { snapshotOf } from "../ledger/commands.js";
-import { type Journal, method } from "../ledger/journal.js";
+import { codeOf, messageOf } from "../errors.js";
+import { list, snapshotOf } from "../ledger/commands.js";
+import type { Journal } from "../ledger/journal.js";
 import { ENDED, type Filter, OPEN, type Run, type RunStatus, type Wait } from "../ledger/types.js";
 import type { Settings } from "./options.js";
 import { Program } from "./program.js";
@@ -16,7 +16,7 @@ export interface RunInfo {
   readonly waitingFor: readonly Wait[];
   /** It has been cancelled, and its `finally` blocks have yet to end. */
   readonly cancelling: boolean;
-  /** Why it failed or is parked, or what its clean-up threw. */
+  /** Why it failed, is parked or is put off after crashes, or what its clean-up threw. */
   readonly error?: string;
   /** The run that started it as a child. */
   readonly parent?: string;
@@ -29,7 +29,7 @@ export interface ListOptions {
   readonly flow?: string;
   readonly status?: RunStatus;
   readonly limit?: number;
-  /** Gives only runs that were started after the one with this id. */
+  /** Gives only runs that were started after the one with this id, which must still be in the store. */
   readonly after?: string;
 }
 
@@ -41,17 +41,8 @@ export interface CheckReport {
   readonly problems: readonly { readonly id: string; readonly flow: string; readonly error: string }[];
 }
 
-export function infoOf({
-  id,
-  flow,
-  status,
-  waitingFor,
-  cancelling,
-  error,
-  parent,
-  createdAt,
-  updatedAt,
-}: Run): RunInfo {
+export function infoOf(run: Run): RunInfo {
+  const { id, flow, status, waitingFor, cancelling, error, parent, createdAt, updatedAt } = run;
   return {
     id,
     flow,
@@ -79,19 +70,19 @@ export function filterOf(options: ListOptions): Filter {
 
 const PAGE = 500;
 
-export async function check(journal: Journal, { flows, migration }: Settings): Promise<CheckReport> {
+export async function check(journal: Journal, settings: Settings): Promise<CheckReport> {
   const problems: CheckReport["problems"][number][] = [];
   let checked = 0;
   for (let after: string | undefined; ;) {
-    const runs = await journal.read(method("find"), { statuses: OPEN, after, limit: PAGE });
+    const runs = await journal.read(list, { statuses: OPEN, after, limit: PAGE });
     if (runs.length === 0) return { checked, problems };
     for (const { id, flow } of runs) {
-      const snapshot = await journal.read(snapshotOf, id, undefined);
       try {
-        if (!flows.has(flow)) throw unknownFlow(flow);
-        void new Program(flows.get(flow)!, snapshot, migration);
+        void new Program(flow, await journal.read(snapshotOf, id, undefined), settings);
       } catch (error) {
-        problems.push({ id, flow, error: messageOf(error) });
+        if (codeOf(error) === "SEGNO_STORE_FAILED") throw error;
+        // One that has ended and been removed meanwhile needs no code.
+        if (codeOf(error) !== "SEGNO_NO_RUN") problems.push({ id, flow, error: messageOf(error) });
       }
     }
     checked += runs.length;

@@ -5,6 +5,7 @@ import { codeOf, engineClosed, noRun, runParked } from "../errors.js";
 import { type Journal, method } from "../ledger/journal.js";
 import { ENDED, type Run } from "../ledger/types.js";
 import type { Outcome } from "../requests.js";
+import { decodingOf } from "./decoding.js";
 import type { Settings } from "./options.js";
 
 const SETTLED = [...ENDED, "parked" as const];
@@ -37,7 +38,7 @@ export class Results {
 
   /** Takes note of a run that was written in this process. */
   observe(run: Run, waiters: Iterable<Waiter> = this.#waiters.get(run.id) ?? []): void {
-    if (SETTLED.includes(run.status)) this.#settle(run.id, waiters, () => this.resultOf(run));
+    if (SETTLED.includes(run.status)) this.#settle(run.id, waiters, () => this.#resultOf(run));
   }
 
   /** Reads what other processes have done. */
@@ -52,12 +53,11 @@ export class Results {
   }
 
   /** What a run that has ended or is parked returns, or throws. */
-  resultOf({ id, flow, status, outcome, error }: Run): unknown {
+  #resultOf({ id, flow, status, outcome, error }: Run): unknown {
     if (status === "parked") throw runParked(id, error!);
-    const { flows, migration } = this.#settings;
     let decoded: Outcome;
     try {
-      decoded = deserialize<Outcome>(outcome!, { names: { flow: flows.get(flow)?.body }, migration });
+      decoded = deserialize<Outcome>(outcome!, decodingOf(flow, this.#settings));
     } catch (cause) {
       // The class of the run's error may not be loaded here.
       if (error === null || codeOf(cause) !== "SEGNO_SNAPSHOT_MISMATCH") throw cause;

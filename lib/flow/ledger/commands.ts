@@ -15,7 +15,7 @@ import {
   withMessage,
   woken,
 } from "./changes.js";
-import { type Checkpoint, type HistoryEntry, type Run, signalTopic, type Tables } from "./types.js";
+import { type Checkpoint, type Filter, type HistoryEntry, type Run, signalTopic, type Tables } from "./types.js";
 
 export function existing(run: Run | undefined, id: string): Run {
   if (run === undefined) throw noRun(id);
@@ -86,6 +86,13 @@ export function remove(tables: Tables, id: string): void {
   if (!hasEnded(run))
     throw new SegnoError("SEGNO_RUN_ACTIVE", `The run "${id}" is ${run.status}. Cancel it before you remove it.`);
   tables.remove(id);
+}
+
+/** An empty page would pass for the last, so `after` must be a run that is still there. */
+export function list(tables: Tables, filter: Filter): Run[] {
+  const runs = tables.find(filter);
+  if (runs.length === 0 && filter.after !== undefined) existing(tables.get(filter.after), filter.after);
+  return runs;
 }
 
 export function historyOf(tables: Tables, id: string): HistoryEntry[] {

@@ -131,6 +131,46 @@ export function branches(setUp) {
     expect(await world.engine.result(id)).toEqual([1, 2, 0]);
   });
 
+  test.each(["buffered", "one by one"])(
+    "signals that come %s go to the branch that has waited longest",
+    async (how) => {
+      const pool = flow("pool", () => {
+        "use cps";
+        const work = () => [1, 2, 3, 4].map(() => waitFor("job"));
+        return all(work, work, () => all(work));
+      });
+      const world = await setUp([pool], { concurrency: how === "buffered" ? 0 : 1 });
+      const id = await world.engine.start(pool);
+      for (let job = 0; job < 12; job++) {
+        if (how !== "buffered") await world.rests(id);
+        await world.engine.signal(id, "job", job);
+      }
+      await world.open({ concurrency: 1 });
+      expect(await world.engine.result(id)).toEqual([[0, 3, 6, 9], [1, 4, 7, 10], [[2, 5, 8, 11]]]);
+    },
+  );
+
+  test.each([[["first", "second"]], [["first"]]])(
+    "the oldest of the signals %j passes to the next waiter when the first gives up",
+    async (jobs) => {
+      const relay = flow("relay", () => {
+        "use cps";
+        const quitter = () => race([() => waitFor("job"), () => waitFor("quit")]);
+        return all(quitter, () => waitFor("job", { timeout: 100 }));
+      });
+      const world = await setUp([relay]);
+      const id = await world.engine.start(relay);
+      await world.rests(id);
+      await world.restart(async () => {
+        const client = await world.open({ concurrency: 0 });
+        await client.signal(id, "quit", "quit");
+        for (const job of jobs) await client.signal(id, "job", job);
+        await world.clock.advance(200);
+      });
+      expect(await world.engine.result(id)).toEqual(["quit", "first"]);
+    },
+  );
+
   test("a wide all takes few checkpoints", async () => {
     const wide = flow("wide", (count) => {
       "use cps";

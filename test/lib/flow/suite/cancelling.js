@@ -158,6 +158,27 @@ export function cancelling(setUp) {
     expect([log, (await world.engine.status(id)).error]).toEqual([["outer"], "stuck"]);
   });
 
+  test("a return in a finally stops the unwinding, but the run still ends as cancelled", async () => {
+    const log = [];
+    const stubborn = flow("stubborn", () => {
+      "use cps";
+      const shrug = () => {
+        try {
+          sleep(Infinity);
+        } finally {
+          return "went on"; // oxlint-disable-line no-unsafe-finally
+        }
+      };
+      log.push(shrug());
+    });
+    const world = await setUp([stubborn]);
+    const id = await world.engine.start(stubborn);
+    await world.rests(id);
+    await world.engine.cancel(id);
+    await expect(world.engine.result(id)).rejects.toMatchObject({ code: "SEGNO_RUN_CANCELLED" });
+    expect(log).toEqual(["went on"]);
+  });
+
   test("force ends a run at once, and runs none of its code", async () => {
     const door = gate();
     const log = [];

@@ -53,6 +53,27 @@ export function children(setUp) {
     expect((await world.engine.list()).length).toBe(2);
   });
 
+  test("a child's outcome may hold what only its own flow can name", async () => {
+    function defineStrict() {
+      class Declined extends Error {}
+      return flow("strict", () => {
+        "use cps";
+        throw new Declined("no");
+      });
+    }
+    const strict = defineStrict();
+    const lenient = flow("lenient", () => {
+      "use cps";
+      try {
+        child(strict);
+      } catch (error) {
+        sleep(0);
+        return error.message;
+      }
+    });
+    expect(await (await setUp([lenient, strict])).run(lenient)).toBe("no");
+  });
+
   test("a child's id joins the run that has it, which is not the parent's to cancel", async () => {
     const world = await setUp([asker, question]);
     const { engine } = world;

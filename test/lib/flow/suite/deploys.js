@@ -51,6 +51,23 @@ export function deploys(setUp) {
     expect([gaps.length, world.errors.length]).toEqual([3, 2]);
   });
 
+  test("a flow's migration also fills gaps in its stored results", async () => {
+    function returning(client, options) {
+      const body = () => {
+        "use cps";
+        return client;
+      };
+      return flow("returning", body, options);
+    }
+    const old = returning(new Socket());
+    const world = await setUp([old]);
+    const id = await world.engine.start(old);
+    await world.engine.result(id);
+    const migration = { binding: () => ({ value: "migrated" }) };
+    const engine = await world.open({ flows: [returning(undefined, { migration })] });
+    expect(await engine.result(id)).toBe("migrated");
+  });
+
   test("force cancels a run that no code fits", async () => {
     const { world, id } = await parked();
     await world.engine.cancel(id, { force: true });
