@@ -1,4 +1,5 @@
 import { SegnoError } from "segno";
+import type { Run } from "./ledger/types.js";
 
 const quote = JSON.stringify;
 
@@ -56,6 +57,18 @@ export function runParked(id: string, reason: string, options?: { cause: unknown
     `The run ${quote(id)} is parked, and goes on from its last snapshot when an engine with mended code opens. ${reason}`,
     options,
   );
+}
+
+export function crashesOf({ crashes, waitingFor }: Run): string {
+  const step = waitingFor.find(({ kind }) => kind === "step");
+  return (
+    `Its engine died or stalled ${crashes} times in a row${step ? `, at the step ${quote(step.name)}` : ""}. It is ` +
+    "tried less and less often. Look for code in it that ends the process, fills the memory or blocks the event loop."
+  );
+}
+
+export function runPutOff({ id, error }: Run): SegnoError {
+  return new SegnoError("SEGNO_RUN_CRASHES", `The run ${quote(id)} is put off. ${error}`);
 }
 
 export function engineClosed(): SegnoError {

@@ -244,6 +244,27 @@ test("a wake-up is queued in the transaction that stores the run", async () => {
   expect(writers).toEqual([writers[0], writers[0]]);
 });
 
+test("a step that kills a lone SQLite engine is put off, and the other runs go on", async () => {
+  const program = path.join(folder, "fatal.mjs");
+  writeFileSync(
+    program,
+    `import { flow, openEngine, step, virtualClock } from "segno/flow";
+     import { sqliteStore } from "segno/flow/sqlite";
+     const task = flow("task", (isFatal) => { "use cps"; return step("work", () => (isFatal ? process.exit(9) : "done")); });
+     let onError;
+     const reported = new Promise((resolve) => (onError = resolve));
+     const engine = await openEngine({ flows: [task], store: sqliteStore(process.argv[2]), clock: virtualClock(), onError });
+     await engine.start(task, true, { id: "fatal" });
+     console.log((await reported).code, await engine.result(await engine.start(task, false)));
+     await engine.close();`,
+  );
+  const file = await STORES.sqlite.create();
+  expect(await runFile(program, [file])).toMatchObject({ code: 9 });
+  await STORES.sqlite.execute(file, "UPDATE segno_runs SET crashes = 8");
+  expect(await runFile(program, [file])).toMatchObject({ code: 9 });
+  expect(await runFile(program, [file])).toEqual({ code: 0, stdout: "SEGNO_RUN_CRASHES done\n", stderr: "" });
+});
+
 test.each(Object.keys(STORES))("a process on %s lives while it awaits a result, and ends after close", async (kind) => {
   const program = path.join(folder, `${kind}.mjs`);
   writeFileSync(

@@ -22,7 +22,7 @@ export interface EngineOptions {
   readonly migration?: Migration;
   /** The source of time for sleeps, timeouts and retries. Tests pass a `virtualClock()`. */
   readonly clock?: Clock;
-  /** Hears of what no call can throw: a store that fails, and a run that is parked. By default they are printed. */
+  /** Hears of what no call can throw: a store that fails, and a run that is parked or put off. The default prints. */
   readonly onError?: (error: unknown) => void;
 }
 

@@ -1,7 +1,8 @@
 // The part of an engine that takes due runs from the store, and holds them while they have work to do.
 import { steadyClock, type Timer } from "../../shared/clock.js";
+import { runPutOff } from "../errors.js";
+import { claim, type Lease } from "../ledger/claims.js";
 import { type Journal, method } from "../ledger/journal.js";
-import { claim, type Lease } from "../ledger/progress.js";
 import type { Run } from "../ledger/types.js";
 import type { Settings } from "./options.js";
 import { Tenure } from "./tenure.js";
@@ -116,7 +117,10 @@ export class Worker {
     const due = wakes.filter(({ wakeAt }) => wakeAt <= now).map(({ flow }) => flow);
     if (due.length === 0) return void (this.#alarm = clock.after(wakes[0].wakeAt - clock.now(), () => this.look()));
     const runs = await this.#journal.write(claim, due, held, concurrency - this.#tenures.size, this.#lease(), now);
-    for (const run of runs) this.#begin(run);
+    for (const run of runs) {
+      if (run.owner === null) this.#settings.report(runPutOff(run));
+      else this.#begin(run);
+    }
     if (runs.length > 0) this.#mustLookAgain = true;
     else this.#alarm = steadyClock.after(CONTENTION_DELAY, () => this.look());
   }

@@ -28,6 +28,7 @@ export function create(tables: Tables, { id, flow, parent, watchers }: NewRun, f
     cancelling: false,
     owner: null,
     fence: 0,
+    crashes: 0,
     wakeAt: first.at,
     outcome: null,
     error: null,
@@ -53,7 +54,8 @@ export function withCheckpoint(tables: Tables, run: Run, checkpoint: Checkpoint,
   const oldest = oldestWith(run, checkpoint.seq, history);
   tables.addCheckpoint(run.id, checkpoint);
   if (oldest > run.oldest) tables.dropCheckpoints(run.id, run.oldest, oldest);
-  return { ...run, seq: checkpoint.seq, oldest, waitingFor: checkpoint.waitingFor, updatedAt: checkpoint.at };
+  const { seq, waitingFor, at } = checkpoint;
+  return { ...run, seq, oldest, waitingFor, crashes: 0, updatedAt: at };
 }
 
 export function withMessage(tables: Tables, run: Run, topic: string, payload: Uint8Array, now: number): Run {
@@ -67,8 +69,11 @@ export function woken(run: Run, now: number): Run {
   return { ...run, status: "running", wakeAt: Math.min(run.wakeAt ?? now, now), updatedAt: now };
 }
 
+/** It will leave the step that it was in, so crashes in that step must not hold it up. */
+const toldToStop = (run: Run, now: number): Run => woken({ ...run, cancelling: true, crashes: 0 }, now);
+
 export function requestCancel(tables: Tables, run: Run, now: number): void {
-  if (!hasEnded(run) && !run.cancelling) tables.update(woken({ ...run, cancelling: true }, now));
+  if (!hasEnded(run) && !run.cancelling) tables.update(toldToStop(run, now));
 }
 
 /** Ends the wait of `parent` for a child, and cancels the child if `parent` started it. */
@@ -77,7 +82,7 @@ export function abandonChild(tables: Tables, parent: Run, { id, topic }: Link, n
   for (const { seq } of tables.messages(parent.id, [topic], 1)) tables.dropMessage(parent.id, seq);
   if (child === undefined || hasEnded(child)) return;
   const unwatched = { ...child, watchers: child.watchers.filter((watcher) => watcher.topic !== topic) };
-  tables.update(child.parent === parent.id ? woken({ ...unwatched, cancelling: true }, now) : unwatched);
+  tables.update(child.parent === parent.id ? toldToStop(unwatched, now) : unwatched);
 }
 
 export interface Ending {

@@ -17,32 +17,6 @@ import {
 } from "./changes.js";
 import type { Checkpoint, Link, Run, Tables, Wait } from "./types.js";
 
-export interface Lease {
-  readonly owner: string;
-  readonly wakeAt: number;
-}
-
-/** Takes up to `limit` due runs, from the first of `flows` on. */
-export function claim(
-  tables: Tables,
-  flows: readonly string[],
-  except: readonly string[],
-  limit: number,
-  lease: Lease,
-  now: number,
-): Run[] {
-  const claimed: Run[] = [];
-  for (const flow of flows) {
-    if (claimed.length === limit) break;
-    for (const run of tables.due(flow, now, except, limit - claimed.length)) {
-      // A parked run stays so until its snapshot has loaded.
-      claimed.push({ ...run, ...lease, status: run.status === "parked" ? "parked" : "running", fence: run.fence + 1 });
-      tables.update(claimed.at(-1)!);
-    }
-  }
-  return claimed;
-}
-
 function lockHeld(tables: Tables, held: Run): Run | undefined {
   const run = tables.lock(held.id);
   return run?.fence === held.fence && run.owner === held.owner ? run : undefined;

@@ -24,6 +24,7 @@ export const schemaFor = ({ ordinal, bytes }: ColumnTypes): string[] => [
      cancelling smallint NOT NULL,
      owner text,
      fence bigint NOT NULL,
+     crashes bigint NOT NULL,
      wake_at bigint,
      outcome ${bytes},
      error text,

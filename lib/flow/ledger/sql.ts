@@ -19,8 +19,8 @@ export interface Dialect {
 }
 
 const FIELDS = (
-  "id flow status nonce parent seq oldest waitingFor children watchers mail cancelling owner fence wakeAt outcome " +
-  "error createdAt updatedAt"
+  "id flow status nonce parent seq oldest waitingFor children watchers mail cancelling owner fence crashes wakeAt " +
+  "outcome error createdAt updatedAt"
 ).split(" ") as (keyof Run)[];
 
 const columnOf = (field: string): string => field.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);

@@ -52,6 +52,8 @@ export interface Run {
   readonly owner: string | null;
   /** Grows whenever the run is taken. A write that brings an older one is refused. */
   readonly fence: number;
+  /** How many engines have died or stalled while they held it, since its last checkpoint. */
+  readonly crashes: number;
   /** When an engine should take it. While one holds it, this is the end of the lease. */
   readonly wakeAt: number | null;
   /** An `Outcome`, once it has ended. */

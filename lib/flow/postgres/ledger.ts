@@ -12,7 +12,7 @@ const CHANNEL = "segno_runs";
 /** A step's whole save, in one round trip. It changes no indexed column of the run, so the row is updated in place. */
 const ADVANCE = `
   WITH held AS (
-    UPDATE segno_runs SET seq = $3, oldest = $9, waiting_for = $6, updated_at = $4
+    UPDATE segno_runs SET seq = $3, oldest = $9, waiting_for = $6, crashes = 0, updated_at = $4
     WHERE id = $1 AND fence = $2 AND seq = $3::bigint - 1 AND owner = $10 RETURNING cancelling, mail
   ), added AS (
     INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot) SELECT $1, $3, $4, $5, $6, $7 FROM held

@@ -185,6 +185,77 @@ export function runs(setUp) {
     expect([await successor.result(id), log]).toEqual(["successor", ["successor"]]);
   });
 
+  /** Makes a run's step outlive its engine `times` times, as one that kills the process does. */
+  async function crashing(times) {
+    const LEASE = 600_000;
+    const door = gate();
+    const fatal = flow("fatal", () => {
+      "use cps";
+      return step("fatal", (context) => door.pass(context));
+    });
+    const world = await setUp([fatal], { lease: LEASE });
+    const id = await world.engine.start(fatal);
+    let clock;
+    for (let crashes = 1; crashes <= times; crashes++) {
+      await door.reached(crashes);
+      const previous = world.engine;
+      world.engine = await world.open({ clock: (clock = virtualClock(START + crashes * LEASE)) });
+      await eventually(() => expect(door.calls[crashes - 1].signal.aborted).toBe(true));
+      await previous.close({ grace: 0 });
+    }
+    return { world, id, door, clock };
+  }
+
+  test("a run that is in hand at ten crashes in a row is put off, reported, and tried again", async () => {
+    const { world, id, door, clock } = await crashing(10);
+    await world.rests(id, { name: "fatal" });
+    expect((await world.engine.status(id)).error).toMatch(/10 times in a row, at the step "fatal"/);
+    expect(world.errors).toMatchObject([code("RUN_CRASHES")]);
+    await world.open({ clock });
+    expect([door.calls.length, (await world.engine.status(id)).status]).toEqual([10, "waiting"]);
+    door.open("survived");
+    await clock.advance(2000);
+    expect(await world.engine.result(id)).toBe("survived");
+    expect(await world.engine.status(id)).not.toHaveProperty("error");
+    expect(new Set(door.calls.map(({ attempt, idempotencyKey }) => `${attempt} ${idempotencyKey}`)).size).toBe(1);
+  });
+
+  test("a run that is put off for its crashes can be cancelled at once", async () => {
+    const { world, id, door } = await crashing(10);
+    await world.rests(id);
+    await world.engine.cancel(id);
+    await expect(world.engine.result(id)).rejects.toMatchObject(code("RUN_CANCELLED"));
+    expect(door.calls.length).toBe(10);
+  });
+
+  test("crashes with progress in between put nothing off", async () => {
+    const doors = Array.from({ length: 12 }, gate);
+    const unlucky = flow("unlucky", () => {
+      "use cps";
+      for (let i = 0; i < doors.length; i++) step("pass", (context) => doors[i].pass(context));
+    });
+    const world = await setUp([unlucky], { lease: 600_000 });
+    const id = await world.engine.start(unlucky);
+    for (const [i, door] of doors.entries()) {
+      await door.reached();
+      const previous = world.engine;
+      world.engine = await world.open({ clock: virtualClock(START + (i + 1) * 600_000) });
+      await door.reached(2);
+      await previous.close({ grace: 0 });
+      door.open();
+    }
+    await world.engine.result(id);
+    expect(world.errors).toEqual([]);
+  });
+
+  test("a list cannot go on after a run that was removed", async () => {
+    const world = await setUp([echo]);
+    for (const id of ["a", "b"]) await world.engine.result(await world.engine.start(echo, 1, { id }));
+    await world.engine.remove("a");
+    await expect(world.engine.list({ after: "a" })).rejects.toMatchObject(code("NO_RUN"));
+    expect(await world.engine.list({ after: "b" })).toEqual([]);
+  });
+
   test("concurrency bounds the runs in hand, and a busy run makes room for others", async () => {
     const seen = { now: 0, most: 0 };
     const busy = flow("busy", (count) => {
