@@ -6,12 +6,6 @@ export function expectCount(operator: string, role: string, value: unknown, leas
     throw badArgument(operator, `${role} to be a whole number, from ${least} up`, value);
 }
 
-/** `Infinity` passes. */
-export function expectDuration(operator: string, role: string, value: unknown): void {
-  if (typeof value !== "number" || !(value >= 0))
-    throw badArgument(operator, `${role} to be a number of milliseconds, from 0 up`, value);
-}
-
 /** Databases cut text at a NUL and change half a surrogate pair, so two such names could become one. */
 export function expectName(operator: string, role: string, value: unknown, longest = 255): asserts value is string {
   if (typeof value !== "string" || value === "" || value.length > longest || /[\0\p{Surrogate}]/u.test(value))

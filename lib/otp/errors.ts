@@ -1,7 +1,7 @@
 import { SegnoError } from "segno";
 import { badArgument as refusal } from "../shared/checks.js";
+import { show } from "../shared/show.js";
 import type { Pid } from "./pid.js";
-import { show } from "./show.js";
 
 const HINTS = new Map<unknown, string>([
   ["noproc", "The process has exited, or nobody has that name."],

@@ -36,12 +36,12 @@ export interface SystemInfo {
 }
 
 function describe(process: Process): ProcessInfo {
-  const { pid, name, state, mailbox, ties } = process;
+  const { pid, name, state, mailboxSize, ties } = process;
   return {
     pid,
     name,
     status: process.isAlive && state !== "exited" ? state : "exiting",
-    mailboxSize: mailbox.size,
+    mailboxSize,
     trapsExits: ties?.trapsExits ?? false,
     links: Array.from(ties?.links ?? [], (other) => other.pid),
     monitors: ties?.monitors?.size ?? 0,

@@ -1,3 +1,4 @@
+import { SHOWN } from "../shared/show.js";
 import type { Process } from "./kernel/process.js";
 
 let lastId = 0;
@@ -19,8 +20,14 @@ export class Pid {
     this.#process = process;
   }
 
+  /** The id in angle brackets, as reports show it. */
   toString(): string {
     return `<${this.id}>`;
+  }
+
+  /** @internal */
+  [SHOWN](): string {
+    return this.toString();
   }
 
   static {

@@ -1,12 +1,10 @@
-// Making processes, naming them and sending to them. Nothing here blocks.
-import { SegnoError } from "segno";
-import { expectFunction, expectName, expectOptions, expectPid } from "./checks.js";
-import { badArgument, ExitError, failure } from "./errors.js";
+// Making processes and sending to them. Nothing here blocks.
+import { expectFunction, expectKeys } from "../shared/checks.js";
+import { badArgument, ExitError } from "./errors.js";
 import { currentProcess } from "./kernel/block.js";
 import { Process } from "./kernel/process.js";
-import { expectFreeName, find, freeName, giveName } from "./kernel/registry.js";
-import { type Address, type Pid, processOf } from "./pid.js";
-import { show } from "./show.js";
+import { expectFreeName, expectName, find, giveName } from "./kernel/registry.js";
+import type { Address, Pid } from "./pid.js";
 
 /** What a process is given before its first line runs. */
 export interface ProcessOptions {
@@ -57,7 +55,7 @@ export function createProcess(operator: string, body: () => unknown, options: Pr
  */
 export function spawn(body: () => unknown, options: SpawnOptions = {}): Pid {
   expectFunction("spawn", body);
-  expectOptions("spawn", options, SPAWN_OPTIONS);
+  expectKeys("spawn", options, SPAWN_OPTIONS);
   const parent = options.link ? currentProcess("spawn with link") : null;
   const process = createProcess("spawn", body, options);
   parent?.link(process);
@@ -71,7 +69,7 @@ export function spawn(body: () => unknown, options: SpawnOptions = {}): Pid {
 export function runProcess<Result>(body: () => Result, options: ProcessOptions = {}): Promise<Awaited<Result>> {
   return new Promise((resolve, reject) => {
     expectFunction("runProcess", body);
-    expectOptions("runProcess", options, PROCESS_OPTIONS);
+    expectKeys("runProcess", options, PROCESS_OPTIONS);
     createProcess("runProcess", body, options).ownTies().owner = { resolve, reject };
   });
 }
@@ -97,34 +95,4 @@ export function exit(reason: unknown = "normal"): never {
 /** Whether a process is there and has had no fatal signal. */
 export function isAlive(process: Address): boolean {
   return find("isAlive", process)?.isAlive ?? false;
-}
-
-/** Gives a process a name, until it exits. A process has at most one. */
-export function register(name: string, pid: Pid = currentProcess("register without a pid").pid): void {
-  expectName("register", name);
-  expectPid("register", pid);
-  const process = processOf(pid);
-  if (!process?.isAlive) throw failure("noproc", "register", [name, pid]);
-  expectFreeName("register", name);
-  if (process.name !== undefined) {
-    const message = `The process ${pid} already has the name ${show(process.name)}. Unregister that first.`;
-    throw new SegnoError("SEGNO_ALREADY_NAMED", message);
-  }
-  giveName(process, name);
-}
-
-/** Takes a name away from its process. Returns whether anyone had it. */
-export function unregister(name: string): boolean {
-  expectName("unregister", name);
-  const process = find("unregister", name);
-  if (process === undefined) return false;
-  freeName(process);
-  process.ownTies().name = undefined;
-  return true;
-}
-
-/** The process that has `name`, if any. */
-export function whereis(name: string): Pid | undefined {
-  expectName("whereis", name);
-  return find("whereis", name)?.pid;
 }

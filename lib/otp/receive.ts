@@ -1,6 +1,6 @@
-import { expectDuration, expectFunction, expectOptions } from "./checks.js";
+import { expectDuration, expectFunction, expectKeys } from "../shared/checks.js";
 import { block, currentProcess } from "./kernel/block.js";
-import type { Letter, Mailbox } from "./kernel/mailbox.js";
+import { type Letter, letterAfter, type Mailbox, takeAfter } from "./kernel/mailbox.js";
 import type { Process } from "./kernel/process.js";
 import { ExitWait, MailWait, YIELD } from "./kernel/waits.js";
 import { TIMEOUT } from "./messages.js";
@@ -22,7 +22,7 @@ type Match = (message: unknown) => unknown;
 
 /** Passes over the letters after `rejected` that do not match, and gives the last of them. */
 function skipUnmatched(mailbox: Mailbox, match: Match, rejected: Letter | null): Letter | null {
-  for (let letter = mailbox.after(rejected); letter !== null; letter = mailbox.after(letter)) {
+  for (let letter = letterAfter(mailbox, rejected); letter !== null; letter = letterAfter(mailbox, letter)) {
     if (match(letter.message)) break;
     rejected = letter;
   }
@@ -32,15 +32,14 @@ function skipUnmatched(mailbox: Mailbox, match: Match, rejected: Letter | null):
 /** It keeps its place in the mailbox, so each message is tested once however often the process wakes. */
 function receiveMatching(process: Process, match: Match, moreMail: MailWait): unknown {
   "use cps";
-  const { mailbox } = process;
   // Suspending even when the message is there keeps a busy receiver from holding up the others.
-  if (mailbox.size > 0 || moreMail.hasExpired) block(process, MailWait.look, "receive");
+  if (process.mailboxSize > 0 || moreMail.hasExpired) block(process, MailWait.look, "receive");
   for (let rejected: Letter | null = null; ; block(process, moreMail, "receive")) {
     // A `match` that throws or jumps ends the receive too.
     let goesOn = false;
     try {
-      rejected = skipUnmatched(mailbox, match, rejected);
-      if (mailbox.after(rejected) !== null) return (process.lastMessage = mailbox.takeAfter(rejected));
+      rejected = skipUnmatched(process, match, rejected);
+      if (letterAfter(process, rejected) !== null) return (process.lastMessage = takeAfter(process, rejected));
       if (moreMail.hasExpired) return TIMEOUT;
       goesOn = true;
     } finally {
@@ -64,9 +63,9 @@ export function receive(options?: ReceiveOptions): unknown {
   "use cps";
   const process = currentProcess("receive");
   if (options === undefined) return block(process, MailWait.take(Infinity), "receive");
-  expectOptions("receive", options, OPTIONS);
+  expectKeys("receive", options, OPTIONS);
   const { match, timeout = Infinity } = options;
-  expectDuration("receive", timeout);
+  expectDuration("receive", "the timeout", timeout);
   if (match === undefined) return block(process, MailWait.take(timeout), "receive");
   expectFunction("receive", match, "match to be a function");
   return receiveMatching(process, match, MailWait.more(timeout));
@@ -76,6 +75,6 @@ export function receive(options?: ReceiveOptions): unknown {
 export function sleep(ms: number): void {
   "use cps";
   const process = currentProcess("sleep");
-  expectDuration("sleep", ms, "a time");
+  expectDuration("sleep", "the time", ms);
   block(process, ms === 0 ? YIELD : new ExitWait(null, ms), "sleep");
 }

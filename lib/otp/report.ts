@@ -1,7 +1,7 @@
-import { expectFunction } from "./checks.js";
+import { expectFunction } from "../shared/checks.js";
+import { show } from "../shared/show.js";
 import { ExitError } from "./errors.js";
 import type { Pid } from "./pid.js";
-import { show } from "./show.js";
 
 /** Something that went wrong in a process. */
 export interface Report {
@@ -63,7 +63,8 @@ function stackOf(error: unknown): string | undefined {
 export function report(kind: Report["kind"], subject: Subject, reason: unknown, thrown?: unknown): void {
   const { pid, name, lastMessage } = subject;
   const stack = stackOf(reason) ?? stackOf(thrown);
-  const lines = [`Process ${name === undefined ? pid : `${show(name)} ${pid}`} ${HEADLINES[kind]} ${show(reason)}`];
+  const who = name === undefined ? pid : `${show(name)} ${pid}`;
+  const lines = [`Process ${who} ${HEADLINES[kind]} ${kind === "unhandled" ? reason : show(reason)}`];
   if (lastMessage !== undefined) lines.push(`  last message: ${show(lastMessage)}`);
   if (stack !== undefined) {
     // The head of a stack often says no more than the reason does.

@@ -1,7 +1,8 @@
 // Links, monitors and exit signals.
-import { expectOptions } from "./checks.js";
+import { expectKeys } from "../shared/checks.js";
 import { badArgument, ExitError, failure, isOrderly } from "./errors.js";
 import { currentProcess, stopIfCondemned } from "./kernel/block.js";
+import { removeMessage } from "./kernel/mailbox.js";
 import type { Process } from "./kernel/process.js";
 import { find } from "./kernel/registry.js";
 import { Watch, type Watcher } from "./kernel/watches.js";
@@ -91,7 +92,7 @@ class Monitor implements MonitorRef, Watcher {
 
   cancelFor(process: Process, flush: boolean): boolean {
     if (process.pid !== this.#holder) return false;
-    if (flush && this.#down !== null) process.mailbox.remove(this.#down);
+    if (flush && this.#down !== null) removeMessage(process, this.#down);
     return this.cancel();
   }
 }
@@ -111,6 +112,6 @@ export function monitor(target: Address): MonitorRef {
 export function demonitor(ref: MonitorRef, options: { readonly flush?: boolean } = {}): boolean {
   const process = currentProcess("demonitor");
   if (!(ref instanceof Monitor)) throw badArgument("demonitor", "a reference from monitor()", ref);
-  expectOptions("demonitor", options, ["flush"]);
+  expectKeys("demonitor", options, ["flush"]);
   return ref.cancelFor(process, options.flush ?? false);
 }

@@ -1,5 +1,5 @@
+import { expectDuration, expectFunction, expectKeys } from "../shared/checks.js";
 import type { Timer, TimerOptions } from "../shared/clock.js";
-import { expectDuration, expectFunction, expectOptions } from "./checks.js";
 import { badArgument } from "./errors.js";
 import { Alarm, type AlarmListener, now } from "./kernel/alarms.js";
 import { currentProcess } from "./kernel/block.js";
@@ -54,12 +54,12 @@ class ProcessTimer implements Timer, AlarmListener, Watcher {
 }
 
 function keepsAlive(operator: string, options: TimerOptions): boolean {
-  expectOptions(operator, options, ["keepAlive"]);
+  expectKeys(operator, options, ["keepAlive"]);
   return options.keepAlive ?? true;
 }
 
 function once(operator: string, ms: number, lifeline: Lifeline, options: TimerOptions, action: () => void): Timer {
-  expectDuration(operator, ms, "a delay");
+  expectDuration(operator, "the delay", ms);
   return new ProcessTimer(ms, false, lifeline, keepsAlive(operator, options), action);
 }
 

@@ -1,4 +1,5 @@
 // Checks of what callers pass.
+import { show } from "./show.js";
 
 function brief(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
@@ -12,9 +13,9 @@ export function badArgument(
   operator: string,
   expected: string,
   value: unknown,
-  show: (value: unknown) => string = brief,
+  describe: (value: unknown) => string = brief,
 ): TypeError {
-  const error = new TypeError(`${operator} expects ${expected}, but got ${show(value)}.`);
+  const error = new TypeError(`${operator} expects ${expected}, but got ${describe(value)}.`);
   return Object.assign(error, { code: "SEGNO_BAD_ARGUMENT" });
 }
 
@@ -29,6 +30,16 @@ export function expectKeys(operator: string, value: unknown, known: readonly str
     typeof value === "object" && value !== null ? Object.keys(value).filter((key) => !known.includes(key)) : [value];
   if (unknown.length > 0) throw badArgument(operator, `an object with keys among ${known.join(", ")}`, unknown[0]);
 }
+
+/** `Infinity` is one. */
+export const isDuration = (value: unknown): value is number => typeof value === "number" && value >= 0;
+
+export function expectDuration(operator: string, role: string, value: unknown): void {
+  if (!isDuration(value)) throw badArgument(operator, `${role} to be a number of milliseconds, from 0 up`, value, show);
+}
+
+export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
+  typeof value === "object" && value !== null && typeof (value as PromiseLike<unknown>).then === "function";
 
 export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof (value as Iterable<unknown> | null | undefined)?.[Symbol.iterator] === "function";

@@ -1,4 +1,5 @@
 import { SegnoError } from "segno";
+import { badArgument } from "./checks.js";
 import { Heap } from "./heap.js";
 import { passTurn } from "./turns.js";
 
@@ -8,6 +9,7 @@ export interface Timer {
   cancel(): void;
 }
 
+/** The options of a timer. */
 export interface TimerOptions {
   /** Whether the timer keeps Node running while it waits. The default is true. */
   readonly keepAlive?: boolean;
@@ -15,9 +17,15 @@ export interface TimerOptions {
 
 /** A source of time, in milliseconds. */
 export interface Clock {
+  /** The present time. It never goes back, unless the system's clock is set. */
   now(): number;
   /** Calls `callback` once, when `now()` has grown by at least `ms`, and never before this call returns. */
   after(ms: number, callback: () => void, options?: TimerOptions): Timer;
+}
+
+export function expectClock(operator: string, clock: Clock): void {
+  if (typeof clock?.now !== "function" || typeof clock.after !== "function")
+    throw badArgument(operator, "a clock, with the methods now and after", clock);
 }
 
 /** `setTimeout` fires at once for any longer delay. */
@@ -63,11 +71,7 @@ const MOST_TURNS = 5000;
 
 function expectTime(operator: string, ms: number, least: number): void {
   if (Number.isFinite(ms) && ms >= least) return;
-  const shown = typeof ms === "number" ? ms : `a value of type ${typeof ms}`;
-  const expected = `a finite number of milliseconds${least === 0 ? ", from 0 up" : ""}`;
-  throw Object.assign(new TypeError(`${operator} expects ${expected}, but got ${shown}.`), {
-    code: "SEGNO_BAD_ARGUMENT",
-  });
+  throw badArgument(operator, `a finite number of milliseconds${least === 0 ? ", from 0 up" : ""}`, ms);
 }
 
 /** Makes a clock for tests, which reads `start` until it is advanced. */

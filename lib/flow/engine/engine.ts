@@ -1,6 +1,6 @@
 import { steadyClock, type Timer } from "../../shared/clock.js";
-import { badArgument, expectKeys } from "../../shared/checks.js";
-import { expectCount, expectDuration, expectName } from "../checks.js";
+import { badArgument, expectDuration, expectKeys } from "../../shared/checks.js";
+import { expectCount, expectName } from "../checks.js";
 import { engineClosed, unknownFlow } from "../errors.js";
 import { expectFlow, type Flow } from "../flow.js";
 import * as commands from "../ledger/commands.js";

@@ -1,5 +1,5 @@
 import type { Migration } from "segno/snapshot";
-import { type Clock, realClock, steadyClock } from "../../shared/clock.js";
+import { type Clock, expectClock, realClock, steadyClock } from "../../shared/clock.js";
 import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
 import { expectCount } from "../checks.js";
 import type { Store } from "../database.js";
@@ -76,8 +76,7 @@ export function settingsOf(options: EngineOptions): Settings {
   expectCount("openEngine", "lease", lease, SHORTEST_LEASE);
   expectMigration("openEngine", migration);
   expectFunction("openEngine", onError, "onError to be a function");
-  if (typeof clock?.now !== "function" || typeof clock.after !== "function")
-    throw badArgument("openEngine", "clock to have the methods now and after", clock);
+  expectClock("openEngine", clock);
   const now = (): number => Math.floor(clock.now());
   return {
     flows: byName(options.flows),

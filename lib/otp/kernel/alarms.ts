@@ -1,7 +1,6 @@
 // Every timeout and timer, behind one timer of the clock.
-import { type Clock, steadyClock, type Timer } from "../../shared/clock.js";
+import { type Clock, expectClock, steadyClock, type Timer } from "../../shared/clock.js";
 import { Heap, type HeapEntry } from "../../shared/heap.js";
-import { badArgument } from "../errors.js";
 import { postpone, type Postponable, withdraw } from "./postponed.js";
 
 export interface AlarmListener {
@@ -111,9 +110,7 @@ export const countAlarms = (): number => queue.size;
  * time that they have left. Returns the clock that it replaces.
  */
 export function setClock(next: Clock): Clock {
-  if (typeof next?.now !== "function" || typeof next.after !== "function") {
-    throw badArgument("setClock", "a clock, with the methods now and after", next);
-  }
+  expectClock("setClock", next);
   const previous = clock;
   const shift = next.now() - previous.now();
   const waiting: HeapEntry<Alarm>[] = [];

@@ -1,3 +1,6 @@
+// Letters form a ring, so one can leave from the middle while the rest stay put, and one pointer finds both ends.
+// Wherever a function takes the `previous` letter, null stands for the place before the oldest.
+
 /** A message in a mailbox. */
 export class Letter {
   readonly message: unknown;
@@ -8,41 +11,41 @@ export class Letter {
   }
 }
 
-/** Letters form a ring, so one can leave from the middle while the rest stay put, and one pointer finds both ends. */
-export class Mailbox {
-  #newest: Letter | null = null;
-  size = 0;
+/** A process has these fields itself, which saves it an object. */
+export interface Mailbox {
+  newestLetter: Letter | null;
+  mailboxSize: number;
+}
 
-  add(message: unknown): void {
-    const letter = new Letter(message);
-    if (this.#newest !== null) {
-      letter.next = this.#newest.next;
-      this.#newest.next = letter;
-    }
-    this.#newest = letter;
-    this.size++;
+export function addMessage(mailbox: Mailbox, message: unknown): void {
+  const letter = new Letter(message);
+  const newest = mailbox.newestLetter;
+  if (newest !== null) {
+    letter.next = newest.next;
+    newest.next = letter;
   }
+  mailbox.newestLetter = letter;
+  mailbox.mailboxSize++;
+}
 
-  /** The letter that follows `previous`. Here and below, null stands for the place before the oldest. */
-  after(previous: Letter | null): Letter | null {
-    return this.#newest === previous ? null : (previous ?? this.#newest!).next;
-  }
+export function letterAfter({ newestLetter }: Mailbox, previous: Letter | null): Letter | null {
+  return newestLetter === previous ? null : (previous ?? newestLetter!).next;
+}
 
-  /** Removes the letter that follows `previous`, which must exist, and gives its message. */
-  takeAfter(previous: Letter | null): unknown {
-    const before = previous ?? this.#newest!;
-    const letter = before.next;
-    before.next = letter.next;
-    if (letter === this.#newest) this.#newest = previous;
-    // A dead letter in the old generation would otherwise keep its successors alive through minor collections.
-    letter.next = letter;
-    this.size--;
-    return letter.message;
-  }
+/** Removes the letter that follows `previous`, which must exist, and gives its message. */
+export function takeAfter(mailbox: Mailbox, previous: Letter | null): unknown {
+  const before = previous ?? mailbox.newestLetter!;
+  const letter = before.next;
+  before.next = letter.next;
+  if (letter === mailbox.newestLetter) mailbox.newestLetter = previous;
+  // A dead letter in the old generation would otherwise keep its successors alive through minor collections.
+  letter.next = letter;
+  mailbox.mailboxSize--;
+  return letter.message;
+}
 
-  remove(message: unknown): void {
-    for (let previous = null, letter = this.after(null); letter !== null; letter = this.after((previous = letter))) {
-      if (letter.message === message) return void this.takeAfter(previous);
-    }
+export function removeMessage(mailbox: Mailbox, message: unknown): void {
+  for (let previous = null, letter; (letter = letterAfter(mailbox, previous)) !== null; previous = letter) {
+    if (letter.message === message) return void takeAfter(mailbox, previous);
   }
 }

@@ -1,11 +1,11 @@
 // A process is a coroutine, a mailbox, and what it is waiting for. Whatever most processes lack lives in `Ties`.
 import { Coroutine, wait } from "segno";
-import { isThenable } from "../checks.js";
+import { isThenable } from "../../shared/checks.js";
 import { ExitError, isOrderly, reasonOf } from "../errors.js";
 import { Exit } from "../messages.js";
 import { Pid, retire } from "../pid.js";
 import { report } from "../report.js";
-import { Mailbox } from "./mailbox.js";
+import { addMessage, type Letter, type Mailbox } from "./mailbox.js";
 import { commitPostponed } from "./postponed.js";
 import { freeName } from "./registry.js";
 import { schedule, type Task } from "./scheduler.js";
@@ -41,9 +41,10 @@ export let running: Process | null = null;
 
 const waitForPromise = (promise: unknown): Wait => new PromiseWait(promise);
 
-export class Process implements Task, Watched {
+export class Process implements Mailbox, Task, Watched {
   readonly pid: Pid = new Pid(this);
-  readonly mailbox = new Mailbox();
+  newestLetter: Letter | null = null;
+  mailboxSize = 0;
   /** It suspends with a `Wait`. */
   coroutine: Coroutine;
   wait: Wait = START;
@@ -87,14 +88,14 @@ export class Process implements Task, Watched {
 
   /** Adds a message that no mailbox limit applies to. */
   deliver(message: unknown): void {
-    this.mailbox.add(message);
+    addMessage(this, message);
     if (this.state === "receiving") this.wake();
   }
 
   /** Adds a message if there is room, and says whether there was. */
   offer(message: unknown): boolean {
     const limit = this.ties?.limit;
-    if (limit && this.mailbox.size >= limit.size) {
+    if (limit && this.mailboxSize >= limit.size) {
       if (limit.overflow === "exit") this.#condemn("mailbox_full", new ExitError("mailbox_full"));
       return false;
     }

@@ -8,6 +8,10 @@ export function expectAddress(operator: string, value: unknown): void {
   if (!(value instanceof Pid) && typeof value !== "string") throw badArgument(operator, "a pid or a name", value);
 }
 
+export function expectName(operator: string, value: unknown): void {
+  if (typeof value !== "string") throw badArgument(operator, "a string as the name", value);
+}
+
 /** The process at `address`, unless it has finished exiting. */
 export function find(operator: string, address: Address): Process | undefined {
   if (address instanceof Pid) return processOf(address);

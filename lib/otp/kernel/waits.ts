@@ -2,6 +2,7 @@
 // worked: an operation that fails on a native frame has no effect.
 import { TIMEOUT } from "../messages.js";
 import { Alarm, type AlarmListener } from "./alarms.js";
+import { takeAfter } from "./mailbox.js";
 import type { Process } from "./process.js";
 import { scheduleAgain } from "./scheduler.js";
 import { Watch, type Watcher } from "./watches.js";
@@ -65,7 +66,7 @@ export class MailWait implements Wait, AlarmListener {
   }
 
   begin(process: Process): void {
-    const backlog = this.#mode === "more" ? 0 : process.mailbox.size;
+    const backlog = this.#mode === "more" ? 0 : process.mailboxSize;
     if (backlog > 0 || this.hasExpired) {
       process.state = "ready";
       return scheduleAgain(process, backlog);
@@ -84,8 +85,8 @@ export class MailWait implements Wait, AlarmListener {
   resume(process: Process): unknown {
     if (this.#mode !== "take") return process.coroutine.resume(undefined);
     this.abandon();
-    if (process.mailbox.size === 0) return process.coroutine.resume(TIMEOUT);
-    return process.coroutine.resume((process.lastMessage = process.mailbox.takeAfter(null)));
+    if (process.mailboxSize === 0) return process.coroutine.resume(TIMEOUT);
+    return process.coroutine.resume((process.lastMessage = takeAfter(process, null)));
   }
 
   abandon(): void {

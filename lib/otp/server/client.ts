@@ -1,4 +1,4 @@
-import { expectDuration } from "../checks.js";
+import { expectDuration } from "../../shared/checks.js";
 import { badArgument, failure } from "../errors.js";
 import { awaitExit, block, currentProcess, expectNoNativeFrame } from "../kernel/block.js";
 import { expectAddress, find } from "../kernel/registry.js";
@@ -11,7 +11,7 @@ const CALL_TIMEOUT = 5000;
 
 function prepareCall(operator: string, server: Address, request: unknown, timeout: number): Call {
   expectAddress(operator, server);
-  expectDuration(operator, timeout);
+  expectDuration(operator, "the timeout", timeout);
   return new Call(server, request, timeout);
 }
 
@@ -60,7 +60,7 @@ export function stop(server: Address, reason: unknown = "normal", timeout = Infi
   "use cps";
   const process = currentProcess("stop", "From normal code, use stopAsync.");
   const target = find("stop", server);
-  expectDuration("stop", timeout);
+  expectDuration("stop", "the timeout", timeout);
   if (target === undefined) throw failure("noproc", "stop", [server]);
   if (target === process) throw failure("calling_self", "stop", [server]);
   expectNoNativeFrame(process, "stop");

@@ -1,7 +1,7 @@
 "use cps";
 // The life of a server process.
 import { wait } from "segno";
-import { isThenable } from "../checks.js";
+import { isThenable } from "../../shared/checks.js";
 import { ExitError, failure, reasonOf } from "../errors.js";
 import { block } from "../kernel/block.js";
 import type { Process } from "../kernel/process.js";

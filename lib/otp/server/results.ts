@@ -1,6 +1,6 @@
 import { SegnoError } from "segno";
-import { isDuration } from "../checks.js";
-import { show } from "../show.js";
+import { isDuration } from "../../shared/checks.js";
+import { show } from "../../shared/show.js";
 
 export type Callback = "init" | "handleCall" | "handleCast" | "handleInfo" | "handleContinue";
 

@@ -1,4 +1,4 @@
-import { expectDuration, expectOptions } from "../checks.js";
+import { expectDuration, expectKeys } from "../../shared/checks.js";
 import { badArgument, ExitError, failure } from "../errors.js";
 import { block, currentProcess, expectNoNativeFrame } from "../kernel/block.js";
 import type { Process } from "../kernel/process.js";
@@ -67,9 +67,9 @@ function launch(operator: string, linked: boolean, server: Server, args: unknown
   "use cps";
   const starter = currentProcess(operator, "From normal code, use startAsync.");
   expectServer(operator, server);
-  expectOptions(operator, options, OPTIONS);
+  expectKeys(operator, options, OPTIONS);
   const { timeout = Infinity } = options;
-  expectDuration(operator, timeout);
+  expectDuration(operator, "the timeout", timeout);
   expectNoNativeFrame(starter, operator);
 
   const parent = linked ? starter.pid : null;

@@ -1,13 +1,13 @@
 // Starting and stopping children. All of it runs in the supervisor's process.
 import { SegnoError } from "segno";
 import type { Timer } from "../../shared/clock.js";
+import { show } from "../../shared/show.js";
 import { ExitError } from "../errors.js";
 import { now } from "../kernel/alarms.js";
 import { awaitExit } from "../kernel/block.js";
 import type { Process } from "../kernel/process.js";
 import { Exit } from "../messages.js";
 import { Pid, processOf } from "../pid.js";
-import { show } from "../show.js";
 import type { ChildId, ChildSettings } from "./spec.js";
 
 /** One child of a supervisor. */

@@ -1,8 +1,8 @@
 // What users write to describe a supervisor, and the checks that turn it into settings with nothing left out.
 import { SegnoError } from "segno";
-import { isDuration } from "../checks.js";
+import { isDuration } from "../../shared/checks.js";
+import { show } from "../../shared/show.js";
 import type { Pid } from "../pid.js";
-import { show } from "../show.js";
 
 /** Erlang's spelling of a word, with underscores, is accepted too. */
 type Spelt<Word extends string> = Word | Underscored<Word>;
@@ -13,6 +13,7 @@ const AUTO_SHUTDOWNS = ["never", "any-significant", "all-significant"] as const;
 const RESTARTS = ["permanent", "transient", "temporary"] as const;
 const TYPES = ["worker", "supervisor"] as const;
 
+/** Tells a child from the others of its supervisor. */
 export type ChildId = string | number | symbol;
 
 /** Delays a restart by `initial`, and each one that follows by `factor` times the last, up to `max`. */

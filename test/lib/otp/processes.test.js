@@ -244,7 +244,7 @@ processTest("bad input is an error that shows the value", () => {
     [() => receive({ timeout: -5 }), "-5"],
     [() => receive({ timeout: NaN }), "NaN"],
     [() => receive({ timeout: "10" }), '"10"'],
-    [() => receive({ timout: 10 }), "{ timout: 10 }"],
+    [() => receive({ timout: 10 }), '"timout"'],
     [() => receive({ match: "ping" }), '"ping"'],
     [() => receive(100), "100"],
     [() => sleep(), "undefined"],
@@ -257,6 +257,7 @@ processTest("bad input is an error that shows the value", () => {
     [() => spawn(() => {}, { overflow: "block" }), '"block"'],
     [() => register(self(), "post"), String(self())],
     [() => trapExits("yes"), '"yes"'],
+    [() => call(self(), 1, { timeout: 5 }), "{ timeout: 5 }"],
     [() => demonitor(new Map()), "Map {}"],
   ]) {
     expect(thrownBy(misuse)).toMatchObject({
