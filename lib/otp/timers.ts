@@ -76,6 +76,11 @@ export function sendAfter(ms: number, to: Address, message: unknown, options: Ti
   return once("sendAfter", ms, lifelineOf("sendAfter", to), options, () => send(to, message));
 }
 
+/** Like `sendAfter`, for a message of the library's own, which no mailbox limit may drop. */
+export function deliverAfter(ms: number, to: Process, message: unknown): Timer {
+  return new ProcessTimer(ms, false, to, true, () => to.deliver(message));
+}
+
 /** Sends `message` every `ms`, until the process that is at `to` now exits. */
 export function sendEvery(ms: number, to: Address, message: unknown, options: TimerOptions = {}): Timer {
   return every("sendEvery", ms, find("sendEvery", to), options, () => send(to, message));

@@ -24,6 +24,8 @@ interface Doom {
 class Ties {
   name: string | undefined = undefined;
   trapsExits = false;
+  /** Its supervisor, or the caller of `startLink`. A server that traps exits stops on a signal from this one. */
+  parent: Pid | null = null;
   links: Set<Process> | null = null;
   /** The monitors that this process holds on others. */
   monitors: Set<{ cancel(): void }> | null = null;

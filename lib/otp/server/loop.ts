@@ -7,7 +7,6 @@ import { block } from "../kernel/block.js";
 import type { Process } from "../kernel/process.js";
 import { MailWait } from "../kernel/waits.js";
 import { Exit } from "../messages.js";
-import type { Pid } from "../pid.js";
 import { report } from "../report.js";
 import { Call, Cast, Continue, Stop } from "./requests.js";
 import { type Callback, type Checked, checkResult } from "./results.js";
@@ -27,13 +26,7 @@ export function initialize(server: Server, args: unknown): Checked {
   return settle("init", server.init(args));
 }
 
-function handleMessage(
-  server: Server,
-  process: Process,
-  parent: Pid | null,
-  message: unknown,
-  state: unknown,
-): Checked {
+function handleMessage(server: Server, process: Process, message: unknown, state: unknown): Checked {
   if (message instanceof Call) {
     process.lastMessage = message.request;
     if (typeof server.handleCall !== "function") throw missing("handleCall");
@@ -48,7 +41,7 @@ function handleMessage(
     if (typeof server.handleContinue !== "function") throw missing("handleContinue");
     return settle("handleContinue", server.handleContinue(message.value, state));
   }
-  if (message instanceof Stop || (message instanceof Exit && message.from === parent)) {
+  if (message instanceof Stop || (message instanceof Exit && message.from === process.ties?.parent)) {
     throw new ExitError(message.reason);
   }
   process.lastMessage = message;
@@ -75,14 +68,14 @@ function stop(server: Server, process: Process, message: unknown, result: Checke
 }
 
 /** Serves messages until the server stops. `result` is that of `init`. */
-export function serve(server: Server, process: Process, parent: Pid | null, result: Checked): void {
+export function serve(server: Server, process: Process, result: Checked): void {
   // A callback's `finally` block can return over a fatal signal. The server ends all the same.
   while (process.isAlive) {
     const { state, timeout = Infinity, continue: next } = result;
     // A chain of continues lets other processes run between its steps, as a stream of messages does.
     const message = block(process, next === undefined ? MailWait.take(timeout) : new Continue(next), "receive");
     try {
-      result = handleMessage(server, process, parent, message, state);
+      result = handleMessage(server, process, message, state);
     } catch (error) {
       return terminate(server, process, error, state);
     }

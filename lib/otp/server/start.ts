@@ -40,11 +40,13 @@ export function genServer<State, Args, Ask, Returned extends Answering<State>, C
 /** What a starter and its new server share until `init` is over. */
 interface Handshake {
   starter: ExitWait | null;
+  /** Under `startLink`, what keeps a failure from reaching the starter twice. */
+  watch: Watch | null;
   /** Why `init` declined, when that is not the reason that the process exits with. */
   refusal: unknown;
 }
 
-function run(server: Server, args: unknown, parent: Pid | null, handshake: Handshake): void {
+function run(server: Server, args: unknown, handshake: Handshake): void {
   "use cps";
   const process = currentProcess("start");
   const result = initialize(server, args);
@@ -53,13 +55,16 @@ function run(server: Server, args: unknown, parent: Pid | null, handshake: Hands
     handshake.refusal = result.error === undefined ? "ignore" : result.error;
     return;
   }
+  // It may exit before the starter runs again, and from here on only the link can tell of that.
+  handshake.watch?.cancel();
   handshake.starter!.release();
-  return serve(server, process, parent, result);
+  return serve(server, process, result);
 }
 
-/** Links for as long as the start lasts. A starter that traps exits hears of a failure once, by the error. */
-function linkForStart(starter: Process, child: Process): Watch {
+/** Until the watch is cancelled, a starter that traps exits hears of a failure only by the error. */
+function linkToParent(starter: Process, child: Process): Watch {
   starter.link(child);
+  child.ownTies().parent = starter.pid;
   return new Watch(child, { targetExited: () => starter.ties?.trapsExits && starter.unlink(child) });
 }
 
@@ -72,12 +77,10 @@ function launch(operator: string, linked: boolean, server: Server, args: unknown
   expectDuration(operator, "the timeout", timeout);
   expectNoNativeFrame(starter, operator);
 
-  const parent = linked ? starter.pid : null;
-  const handshake: Handshake = { starter: null, refusal: undefined };
-  const child = createProcess(operator, () => run(server, args, parent, handshake), options);
-  const linkWatch = linked ? linkForStart(starter, child) : null;
+  const handshake: Handshake = { starter: null, watch: null, refusal: undefined };
+  const child = createProcess(operator, () => run(server, args, handshake), options);
+  if (linked) handshake.watch = linkToParent(starter, child);
   const outcome = block<Outcome>(starter, (handshake.starter = new ExitWait(child, timeout)), operator);
-  linkWatch?.cancel();
 
   if (outcome.kind === "released") return child.pid;
   if (outcome.kind === "exited") {

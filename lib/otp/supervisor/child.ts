@@ -62,6 +62,14 @@ export class Child {
 
 export type Started = { readonly pid: Pid | undefined } | { readonly reason: unknown; readonly thrown: unknown };
 
+/** A start that did not link would leave the child unwatched, and deaf to a shutdown if it traps exits. */
+function adopt(supervisor: Process, pid: Pid): void {
+  const process = processOf(pid);
+  if (process === undefined) return supervisor.deliver(new Exit(pid, "noproc"));
+  supervisor.link(process);
+  process.ownTies().parent ??= supervisor.pid;
+}
+
 /** Calls a child's `start`. The pid is undefined if the child asked to be ignored. */
 export function launch(supervisor: Process, { settings, args }: Child): Started {
   "use cps";
@@ -72,10 +80,7 @@ export function launch(supervisor: Process, { settings, args }: Child): Started 
       const message = `Bad return value: the start of child ${show(settings.id)} returned ${show(pid)}. Return its pid.`;
       throw Object.assign(new SegnoError("SEGNO_BAD_RETURN_VALUE", message), { value: pid });
     }
-    // A start that forgot to link would leave the child unwatched.
-    const process = processOf(pid);
-    if (process === undefined) supervisor.deliver(new Exit(pid, "noproc"));
-    else supervisor.link(process);
+    adopt(supervisor, pid);
     return { pid };
   } catch (thrown) {
     const reason = thrown instanceof ExitError ? thrown.reason : thrown;

@@ -6,7 +6,7 @@ import type { Process } from "../kernel/process.js";
 import type { Exit } from "../messages.js";
 import { type Pid, processOf } from "../pid.js";
 import { report } from "../report.js";
-import { sendAfter } from "../timers.js";
+import { deliverAfter } from "../timers.js";
 import { Child, launch, Restart, shutDown, type Started } from "./child.js";
 import type { ChildId, ChildSettings, Policy } from "./spec.js";
 
@@ -127,7 +127,7 @@ export class Supervision {
     const { backoff } = failed.settings;
     if (backoff === undefined) return this.resume(restart);
     failed.delay = Math.min(Math.max(failed.delay * backoff.factor, backoff.initial), backoff.max);
-    restart.timer = sendAfter(failed.delay, this.#process.pid, restart);
+    restart.timer = deliverAfter(failed.delay, this.#process, restart);
   }
 
   /** Notes a restart, and says whether the intensity allows it. */

@@ -344,3 +344,11 @@ test("normal code has a promise form of start, call and stop", async () => {
   await expect(startAsync(puppet(), crash)).rejects.toMatchObject({ reason: broken, cause: broken });
   expect(inspect()).toMatchObject({ processes: [], timers: 0 });
 });
+
+processTest("a starter that traps exits hears of a server that dies before startLink has returned", () => {
+  trapExits(true);
+  const queueWork = () => void [add, crash, add].forEach((act) => cast(self(), act));
+  const pid = startLink(puppet(), queueWork);
+  settle();
+  expect(mail()).toEqual([new Exit(pid, broken)]);
+});

@@ -325,3 +325,33 @@ describe("dynamic children", () => {
     expect([eventsSoFar(), now(), inspect().processes.length]).toEqual(["-c -b", 101, 1]);
   });
 });
+
+describe("a child that its start did not link", () => {
+  const nested = () => ({
+    id: "inner",
+    type: "supervisor",
+    start: () => start(supervisor({ children: [child("a")] })),
+  });
+
+  processTest("has the supervisor as its parent, and so obeys a shutdown", () => {
+    stop(tree({}, nested()));
+    expect([eventsSoFar(), now(), inspect().processes.length]).toEqual(["-a", 0, 1]);
+  });
+
+  processTest("does not outlive a supervisor that is killed", () => {
+    kill(tree({}, nested()));
+    settle();
+    expect([eventsSoFar(), inspect().processes.length]).toEqual(["-a", 1]);
+  });
+});
+
+processTest("a delayed restart gets into a supervisor's full mailbox", () => {
+  const children = [child("a"), child("slow", { terminate: () => sleep(50) })];
+  const pid = start(supervisor({ children, backoff: { initial: 10 } }), null, { mailboxLimit: 1 });
+  end("a");
+  spawn(() => terminateChild(pid, "slow"));
+  settle();
+  send(pid, "filler");
+  sleep(100);
+  expect(statuses(pid)).toEqual({ a: "running", slow: "stopped" });
+});
