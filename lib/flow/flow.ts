@@ -13,7 +13,9 @@ export interface FlowOptions {
 export class Flow<Input = never, Output = unknown> {
   /** What its runs are stored under. */
   readonly name: string;
+  /** Call it from another flow to run it as part of that run, and not as a child. */
   readonly body: (input: Input) => Output;
+  /** @internal */
   readonly migration: Migration | undefined;
 
   /** @internal */

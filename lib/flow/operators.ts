@@ -17,10 +17,10 @@ export type InputAnd<Input, Options> = undefined extends Input
   ? [input?: Input, options?: Options]
   : [input: Input, options?: Options];
 
-/** The options of `engine.start`. */
+/** The options of `engine.start` and `child`. */
 export interface StartOptions {
   /** The run's id. If that run exists, it is used as it is, and nothing starts. The default is a random one. */
-  readonly id?: string;
+  readonly id?: string | undefined;
 }
 
 type Bodies = readonly (() => unknown)[];

@@ -13,6 +13,7 @@ export interface StepContext {
   readonly attempt: number;
   /** Aborts when the result is no longer wanted: at the timeout, a cancellation, a lost race or a shutdown. */
   readonly signal: AbortSignal;
+  /** The id of the run that takes the step. */
   readonly runId: string;
 }
 
@@ -41,7 +42,7 @@ export interface StepOptions {
 /** The options of `waitFor`. */
 export interface WaitOptions {
   /** When to give up: after so many milliseconds, or at a date. If that has passed, it looks once. */
-  readonly timeout?: number | Date;
+  readonly timeout?: number | Date | undefined;
 }
 
 /** When a sleep or a wait for a signal ends, as the flow said it. With neither key, it never does. */
@@ -158,7 +159,7 @@ export function signalRequest(name: string, options: WaitOptions): SignalRequest
   return { kind: "signal", name, ...(timeout !== undefined && spanOf("waitFor", "timeout to be ", timeout)) };
 }
 
-export function childRequest(flow: Flow, input: unknown, options: { readonly id?: string }): ChildRequest {
+export function childRequest(flow: Flow, input: unknown, options: { readonly id?: string | undefined }): ChildRequest {
   expectFlow("child", flow);
   expectKeys("child", options, ["id"]);
   const { id } = options;

@@ -13,6 +13,7 @@ export interface RunInfo {
   readonly id: string;
   readonly flow: string;
   readonly status: RunStatus;
+  /** One entry for each branch that waits, or has a step in flight. */
   readonly waitingFor: readonly Wait[];
   /** It has been cancelled, and its `finally` blocks have yet to end. */
   readonly cancelling: boolean;
@@ -20,17 +21,20 @@ export interface RunInfo {
   readonly error?: string;
   /** The run that started it as a child. */
   readonly parent?: string;
+  /** This and `updatedAt` are milliseconds on the engine's clock, as `Date.now()` gives them. */
   readonly createdAt: number;
   readonly updatedAt: number;
 }
 
 /** Which runs `list` gives. */
 export interface ListOptions {
-  readonly flow?: string;
-  readonly status?: RunStatus;
-  readonly limit?: number;
+  /** The name of their flow. */
+  readonly flow?: string | undefined;
+  readonly status?: RunStatus | undefined;
+  /** The most to give. The default is all. */
+  readonly limit?: number | undefined;
   /** Gives only runs that were started after the one with this id, which must still be in the store. */
-  readonly after?: string;
+  readonly after?: string | undefined;
 }
 
 /** Which stored runs fit the loaded code, and why the others do not. */

@@ -4,7 +4,7 @@
 // in a SQLite transaction, which must not yield, and waits at each statement on PostgreSQL.
 
 /**
- * `running`: an engine has it, or it is ready for one. `waiting`: for a time, a signal or a child.
+ * `running`: an engine has it, or it is ready for one. `waiting`: for a time, a signal, a child or a step's next try.
  * `parked`: the code does not fit its snapshot, or it holds a value that cannot be stored.
  */
 export type RunStatus = "running" | "waiting" | "parked" | "completed" | "failed" | "cancelled";
