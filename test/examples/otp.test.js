@@ -1,5 +1,8 @@
+import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
+import path from "node:path";
 import { expect, test } from "vitest";
-import { run, runFile } from "../support/run.js";
+import { folderWith } from "../support/folder.js";
+import { ROOT, run, runFile } from "../support/run.js";
 
 const OUTPUTS = {
   "key-value": [
@@ -37,8 +40,15 @@ test.each(Object.keys(OUTPUTS))("examples/otp/%s.ts", async (name) => {
   expect(result).toEqual({ code: 0, stdout: `${OUTPUTS[name].join("\n")}\n`, stderr: "" });
 });
 
-test("a reply's type follows from its request's, in the published declarations", async () => {
-  const flags = ["--ignoreConfig", "--noEmit", "--strict", "--skipLibCheck", "--module", "nodenext", "--types", "node"];
-  const result = await run(process.execPath, ["node_modules/typescript/bin/tsc", ...flags, "test/lib/otp/types.ts"]);
+test("a server's types are inferred, and a package of the user's can declare them", async () => {
+  const compilerOptions = { noEmit: true, declaration: true, strict: true, skipLibCheck: true, module: "nodenext" };
+  const cwd = folderWith({
+    "package.json": JSON.stringify({ type: "module" }),
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+    "types.ts": readFileSync(path.join(ROOT, "test/lib/otp/types.ts")),
+  });
+  mkdirSync(path.join(cwd, "node_modules"));
+  symlinkSync(ROOT, path.join(cwd, "node_modules/segno"), "junction");
+  const result = await run(process.execPath, [path.join(ROOT, "node_modules/typescript/bin/tsc")], { cwd });
   expect(result).toMatchObject({ code: 0, stdout: "" });
 });

@@ -6,9 +6,10 @@ import { ExitWait, type Outcome } from "../kernel/waits.js";
 import { Watch } from "../kernel/watches.js";
 import type { Pid } from "../pid.js";
 import { createProcess, PROCESS_OPTIONS, type ProcessOptions, runProcess } from "../processes.js";
+import type { Answering, Callbacks, ReplyIn, Starting, Unset } from "./inference.js";
 import { initialize, serve } from "./loop.js";
 import { endsServer } from "./results.js";
-import type { Answering, Callbacks, ReplyIn, Server, ServerPid } from "./types.js";
+import type { Server, ServerPid } from "./types.js";
 
 /** The options of `start` and `startLink`. */
 export interface StartOptions extends ProcessOptions {
@@ -23,16 +24,24 @@ type StartArguments<Args> = undefined extends Args
   ? [args?: Args, options?: StartOptions]
   : [args: Args, options?: StartOptions];
 
-function expectServer(operator: string, server: unknown): void {
+function expectServer(operator: string, server: unknown): asserts server is Server {
   const isClass = typeof server === "function" && !("init" in server);
   if ((typeof server === "object" && server !== null) || (typeof server === "function" && !isClass)) return;
   throw badArgument(operator, "a server's callbacks, as an object, a class instance or a module", server);
 }
 
 /** Defines a server, for `start`, and infers its types from its callbacks. */
-export function genServer<State, Args, Ask, Returned extends Answering<State>, Cast>(
-  callbacks: Callbacks<State, Args, Ask, Returned, Cast>,
-): Callbacks<State, Args, Ask, Returned, Cast> {
+export function genServer<
+  State,
+  Started extends Starting,
+  Args,
+  Ask,
+  Returned extends Answering<State | Unset<Started>>,
+  Cast,
+>(
+  callbacks: Callbacks<State, Started, Args, Ask, Returned, Cast>,
+): Server<State | Unset<Started>, Args, Ask, ReplyIn<Returned>, Cast>;
+export function genServer(callbacks: unknown): unknown {
   expectServer("genServer", callbacks);
   return callbacks;
 }
@@ -68,7 +77,7 @@ function linkToParent(starter: Process, child: Process): Watch {
   return new Watch(child, { targetExited: () => starter.ties?.trapsExits && starter.unlink(child) });
 }
 
-function launch(operator: string, linked: boolean, server: Server, args: unknown, options: StartOptions = {}): Pid {
+function launch(operator: string, linked: boolean, server: unknown, args: unknown, options: StartOptions = {}): Pid {
   "use cps";
   const starter = currentProcess(operator, "From normal code, use startAsync.");
   expectServer(operator, server);
@@ -96,8 +105,15 @@ function launch(operator: string, linked: boolean, server: Server, args: unknown
  * Starts a server, waits for its `init`, and returns its pid. If it does not start, this throws an `ExitError` with the
  * reason, once the process has gone.
  */
-export function start<State, Args, Ask, Returned extends Answering<State>, Cast>(
-  server: Callbacks<State, Args, Ask, Returned, Cast>,
+export function start<
+  State,
+  Started extends Starting,
+  Args,
+  Ask,
+  Returned extends Answering<State | Unset<Started>>,
+  Cast,
+>(
+  server: Callbacks<State, Started, Args, Ask, Returned, Cast>,
   ...[args, options]: StartArguments<NoInfer<Args>>
 ): ServerPid<Ask, ReplyIn<Returned>, Cast> {
   "use cps";
@@ -105,8 +121,15 @@ export function start<State, Args, Ask, Returned extends Answering<State>, Cast>
 }
 
 /** Like `start`, and links the server to the caller before `init` runs. The caller becomes its parent. */
-export function startLink<State, Args, Ask, Returned extends Answering<State>, Cast>(
-  server: Callbacks<State, Args, Ask, Returned, Cast>,
+export function startLink<
+  State,
+  Started extends Starting,
+  Args,
+  Ask,
+  Returned extends Answering<State | Unset<Started>>,
+  Cast,
+>(
+  server: Callbacks<State, Started, Args, Ask, Returned, Cast>,
   ...[args, options]: StartArguments<NoInfer<Args>>
 ): ServerPid<Ask, ReplyIn<Returned>, Cast> {
   "use cps";
@@ -114,8 +137,15 @@ export function startLink<State, Args, Ask, Returned extends Answering<State>, C
 }
 
 /** `start` for normal code. */
-export function startAsync<State, Args, Ask, Returned extends Answering<State>, Cast>(
-  server: Callbacks<State, Args, Ask, Returned, Cast>,
+export function startAsync<
+  State,
+  Started extends Starting,
+  Args,
+  Ask,
+  Returned extends Answering<State | Unset<Started>>,
+  Cast,
+>(
+  server: Callbacks<State, Started, Args, Ask, Returned, Cast>,
   ...[args, options]: StartArguments<NoInfer<Args>>
 ): Promise<ServerPid<Ask, ReplyIn<Returned>, Cast>> {
   "use cps";

@@ -82,36 +82,22 @@ export type Result<State> = ({ readonly state: State } & Next) | { readonly stop
 export type CallResult<State, Reply = unknown> = Result<State> &
   ({ readonly reply: Reply } | { readonly reply?: never });
 
-type Eventually<T> = T | PromiseLike<T>;
-
-/** All that a `handleCall` may return. */
-export type Answering<State> = Eventually<CallResult<State>>;
-
-type Replies<Returned> = Returned extends { readonly reply: infer Reply } ? Reply : never;
-
-/** The replies of a `handleCall` that returns `Returned`. Of one that only answers later, nothing is known. */
-export type ReplyIn<Returned> = [Replies<Awaited<Returned>>] extends [never] ? unknown : Replies<Awaited<Returned>>;
+export type Eventually<T> = T | PromiseLike<T>;
 
 /**
  * The callbacks of a server: an object, a class instance or a module. They are looked up at every use, and run one at
  * a time. One that suspends, or returns a promise, holds up the rest.
  */
-export type Server<State = unknown, Args = unknown, Ask = unknown, Reply = unknown, Cast = unknown> = Callbacks<
-  State,
-  Args,
-  Ask,
-  Eventually<CallResult<State, Reply>>,
-  Cast
->;
-
-/** A server by what its `handleCall` returns. Inferring that whole lets each branch reply with a type of its own. */
-export interface Callbacks<State, Args, Ask, Returned, Cast> {
-  // The state is inferred from an optional property, or a branch that returns `stop` would add `undefined` to it.
-  init(args: Args): Eventually<{ readonly state?: State } & InitResult<NoInfer<State>>>;
-  handleCall?(request: Ask, from: From, state: State): Returned;
+export interface Server<State = unknown, Args = unknown, Ask = unknown, Reply = unknown, Cast = unknown> {
+  /** Runs in the new process, while the starter waits. */
+  init(args: Args): Eventually<InitResult<State>>;
+  /** Gets each `call`. */
+  handleCall?(request: Ask, from: From, state: State): Eventually<CallResult<State, Reply>>;
+  /** Gets each `cast`. */
   handleCast?(request: Cast, state: State): Eventually<Result<State>>;
   /** Gets every message that is neither a call nor a cast, and `TIMEOUT` after an idle timeout. */
   handleInfo?(message: unknown, state: State): Eventually<Result<State>>;
+  /** Gets the value of a result's `continue`, before any message. */
   handleContinue?(value: unknown, state: State): Eventually<Result<State>>;
   /** Runs when the server stops, when a callback fails, and on its parent's exit if it traps exits. */
   terminate?(reason: unknown, state: State): unknown;

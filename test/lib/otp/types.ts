@@ -1,12 +1,13 @@
-// Checked by tsc, and never run.
+// Checked by tsc, and never run. What is exported must have a type that a user's declarations can name.
 import { call, callAsync, cast, Down, type From, genServer, type Pid, receive, type Request } from "segno/otp";
+import type { ChildInfo, ChildSpec, ExitError, InitResult } from "segno/otp";
 import { type Server, type ServerRef, start, startAsync, startLink, stop, supervisor, TIMEOUT } from "segno/otp";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
 
 declare function typeOf<Actual>(value: Actual): { is<Expected>(proof: Same<Actual, Expected>): void };
 
-const counter = genServer({
+export const counter = genServer({
   init: (n: number) => ({ state: n }),
   handleCall: (_request: "get", _from, state) => ({ reply: state, state }),
   handleCast: (amount: number, state) => (amount < 0 ? { stop: "negative", state } : { state: state + amount }),
@@ -77,6 +78,62 @@ typeOf(call(startLink(new Doubler()), 2)).is<number[]>(true);
 
 // @ts-expect-error: the state changes its type
 genServer({ init: () => ({ state: 0 }), handleInfo: (_message, state: number) => ({ state: `${state}` }) });
+
+declare function stateOf<State, Args, Ask, Reply, Cast>(server: Server<State, Args, Ask, Reply, Cast>): State;
+declare const maybe: string | undefined;
+
+const token = genServer({
+  init: (isBroken: boolean) => (isBroken ? { stop: "broken" } : { state: maybe }),
+  handleCall: (_request: "get", _from, state) => ({ reply: state, state }),
+});
+typeOf(stateOf(token)).is<string | undefined>(true);
+typeOf(call(start(token, false), "get")).is<string | undefined>(true);
+typeOf(stateOf(genServer({ init: async (_args) => ({ state: maybe }) }))).is<string | undefined>(true);
+typeOf(stateOf(genServer({ init: () => (maybe ? { state: 0 } : { ignore: true }) }))).is<number>(true);
+// @ts-expect-error: the state may be undefined
+genServer({ init: () => ({ state: maybe }), handleInfo: (_message, state) => ({ state: state.trim() }) });
+
+class Keeper {
+  init() {
+    return { state: maybe };
+  }
+  handleCall(_request: "get", _from: From, state: string | undefined) {
+    return { reply: state, state };
+  }
+}
+typeOf(call(start(new Keeper()), "get")).is<string | undefined>(true);
+
+const lines = genServer({
+  init: () => ({ state: [] }),
+  handleCast: (line: string, state: string[]) => ({ state: [...state, line] }),
+  handleInfo: (message: { readonly keep: number }, state) => ({ state: state.slice(-message.keep) }),
+});
+typeOf(stateOf(lines)).is<string[]>(true);
+
+type Phase = { phase: "idle" } | { phase: "busy"; job: number };
+
+export const machine = genServer({
+  init: (): InitResult<Phase> => ({ state: { phase: "idle" } }),
+  async handleCall(job: number, _from, state) {
+    if (state.phase === "busy") return { reply: false, state };
+    return { reply: job, state: { phase: "busy", job } };
+  },
+  handleInfo: () => ({ state: { phase: "idle" } }),
+  handleContinue: (_value, state) => (state.phase === "idle" ? { stop: "normal" } : { state: { phase: "idle" } }),
+});
+typeOf(call(start(machine), 1)).is<number | boolean>(true);
+// @ts-expect-error: no such phase
+genServer({ init: () => ({ state: stateOf(machine) }), handleInfo: (_message, _state) => ({ state: { phase: "?" } }) });
+
+const cell = <T>(first: T) =>
+  genServer({ init: () => ({ state: first }), handleCall: (next: T, _from, state) => ({ reply: state, state: next }) });
+typeOf(call(start(cell(maybe)), "next")).is<string | undefined>(true);
+
+export const partsOf = (child: ChildInfo, spec: ChildSpec, error: ExitError) => [
+  child.id,
+  spec.backoff,
+  error.operation,
+];
 
 const root: Pid = start(supervisor({ strategy: "one_for_all", children: [{ id: 1, start: () => startLink(store) }] }));
 stop(root);
