@@ -1,11 +1,13 @@
 import { symlinkSync, writeFileSync } from "node:fs";
 import path from "node:path";
+import { promisify } from "node:util";
 import { gzipSync } from "node:zlib";
 import * as esbuild from "esbuild";
 import { rollup } from "rollup";
 import segno from "segno/unplugin";
 import * as vite from "vite";
 import { expect, test } from "vitest";
+import webpack from "webpack";
 import { bundle, CORE } from "../support/bundle.js";
 import { folderWith } from "../support/folder.js";
 import { ROOT, run } from "../support/run.js";
@@ -65,6 +67,81 @@ test("Rollup compiles", async () => {
   });
   await built.write({ file: path.join(folder, "out.js") });
   expect(await outputOf(folder, "out.js")).toBe(OUTPUT);
+});
+
+/** Builds out.cjs, and gives webpack's errors and warnings. */
+async function webpackBuild(context, entry, { mode = "none", rules = [] } = {}) {
+  const stats = await promisify(webpack)({
+    context,
+    entry,
+    mode,
+    target: "node",
+    devtool: "source-map",
+    output: { path: context, filename: "out.cjs" },
+    module: { rules },
+    plugins: [segno.webpack(OPTIONS)],
+  });
+  const { errors, warnings } = stats.toJson({ all: false, errors: true, warnings: true });
+  return [...errors, ...warnings].map(({ message }) => message);
+}
+
+test("webpack bundles and minifies", async () => {
+  const folder = project();
+  expect(await webpackBuild(folder, "./app.ts", { mode: "production" })).toEqual([]);
+  expect(await outputOf(folder, "out.cjs")).toBe(OUTPUT);
+});
+
+test("webpack's other loaders see the source as written, and stack traces lead back to it", async () => {
+  const folder = project({
+    "strip.cjs": `module.exports = function (source) {
+      if (source.includes("segno/internal")) throw new Error("This is compiled already.");
+      const options = { loader: "ts", sourcemap: true, sourcefile: this.resourcePath };
+      const { code, map } = require(${JSON.stringify(path.join(ROOT, "node_modules/esbuild"))}).transformSync(source, options);
+      this.callback(null, code, JSON.parse(map));
+    };`,
+    "main.js": `"use cps";\nimport { fail } from "./fail.ts";\nconst outer = () => fail(1) + 1;\nouter();`,
+    "fail.ts": `type N = number;\n\nexport function fail(n: N): N {\n  "use cps";\n  throw new Error(String(n));\n}`,
+  });
+  expect(await webpackBuild(folder, "./main.js", { rules: [{ test: /\.ts$/, loader: "./strip.cjs" }] })).toEqual([]);
+  const { stderr } = await run(process.execPath, ["--enable-source-maps", "out.cjs"], { cwd: folder });
+  expect(stderr).toMatch(/at .*fail\.ts:5:[^]*at .*main\.js:3:/);
+});
+
+test("webpack takes CommonJS, leaves assets alone, and shows warnings and errors", async () => {
+  const folder = project({
+    "main.cjs": `const { amb, findAll } = require("segno/amb");
+      console.log(findAll(() => { "use cps"; return amb([1, 2]); }), require("./text.js"));
+      function misspelt() { "use csp"; }`,
+    "text.js": `"use cps"; () => 1;`,
+    "bad.js": `function* marked() { "use cps"; }`,
+  });
+  const rules = [{ test: /text\.js$/, type: "asset/source" }];
+  expect(await webpackBuild(folder, "./main.cjs", { rules })).toEqual([expect.stringContaining("Did you mean")]);
+  expect(await outputOf(folder, "out.cjs")).toBe(`[ 1, 2 ] "use cps"; () => 1;\n`);
+  expect(await webpackBuild(folder, "./bad.js")).toEqual([expect.stringContaining("generator")]);
+});
+
+test("a folder may have # in its name", async () => {
+  const folder = project({ "c#/app.ts": FILES["app.ts"], "c#/vendor/twice.js": FILES["vendor/twice.js"] });
+  const options = { entryPoints: ["c#/app.ts"], outfile: "out.js", bundle: true, format: "esm" };
+  await esbuild.build({ ...options, absWorkingDir: folder, plugins: [segno.esbuild(OPTIONS)] });
+  expect(await outputOf(folder, "out.js")).toBe(OUTPUT);
+});
+
+test("each plugin has the type that its bundler wants, and needs no other bundler's types", async () => {
+  const cwd = folderWith(
+    {
+      "config.ts": `import segno from "segno/unplugin";
+        segno.vite({ all: true }) satisfies import("vite").PluginOption;
+        segno.rollup() satisfies import("rollup").Plugin;
+        segno.esbuild() satisfies import("esbuild").Plugin;
+        segno.webpack() satisfies import("webpack").WebpackPluginInstance;`,
+    },
+    path.join(ROOT, ".scratch"),
+  );
+  const flags = "--ignoreConfig --noEmit --strict --skipLibCheck --module nodenext --listFiles config.ts".split(" ");
+  const result = await run(path.join(ROOT, "node_modules/.bin/tsc"), flags, { cwd });
+  expect(result).toMatchObject({ code: 0, stdout: expect.not.stringContaining("node_modules/unplugin") });
 });
 
 test("Vitest runs marked code", async () => {
