@@ -4,8 +4,8 @@ import { SegnoError } from "segno";
 import { badArgument } from "../shared/checks.js";
 import { LVar } from "../logic/variables.js";
 import { Aggregate } from "./aggregates.js";
+import { expectGround } from "./checks.js";
 import { type Clause, Computation, Filter, Negation, type Operation } from "./clauses.js";
-import { expectGround } from "./knowledge.js";
 import { type Symbols, UNKNOWN } from "./symbols.js";
 
 export type Registers = readonly number[];

@@ -3,7 +3,8 @@ import { amb } from "../amb/choices.js";
 import { currentContext } from "../amb/search.js";
 import { resolve, unify } from "../logic/core.js";
 import { LVar } from "../logic/variables.js";
-import { type Facts, variableIn } from "./knowledge.js";
+import { variableIn } from "./checks.js";
+import type { Facts } from "./knowledge.js";
 import { evaluate, type Query, type Row } from "./query.js";
 
 function valueIfGround(variable: LVar): unknown {

@@ -4,7 +4,7 @@ import { badArgument, expectFunction } from "../shared/checks.js";
 import { equal } from "../logic/equality.js";
 import type { Resolved } from "../logic/types.js";
 import { LVar } from "../logic/variables.js";
-import { expectTriple } from "./knowledge.js";
+import { expectTriple } from "./checks.js";
 
 /** Matches anything, and is a different variable each time that it is written. */
 export const _: LVar = new LVar("_", null);

@@ -1,6 +1,6 @@
 // Makes a join out of goals: nested index look-ups, as a chain of closures that share one array of registers.
 import { type Body, type Goal, type Registers, registersOf, type TripleGoal } from "./body.js";
-import { expectGround } from "./knowledge.js";
+import { expectGround } from "./checks.js";
 import { columnsWhere, orderGoals } from "./plan.js";
 import { type Symbols, UNKNOWN } from "./symbols.js";
 import type { Table } from "./table.js";
@@ -50,7 +50,7 @@ function lookUp(join: Join, goal: TripleGoal, source: Source, filled: Set<number
   const read = rowReader(goal, registers, (register) => filled.has(register));
   return () => {
     let hasMatched = false;
-    for (let row = index.first(registers, at); row < source.size; row = index.next[row]!) {
+    for (let row = index.first(registers, at); row < source.size; row = index.after(row)) {
       if (!read(table.cells, row)) continue;
       if (next()) hasMatched = true;
       if (demand === "row" || (hasMatched && demand === "match")) break;

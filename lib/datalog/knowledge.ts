@@ -1,9 +1,9 @@
-import { registerClass, SegnoError } from "segno";
+import { registerClass } from "segno";
 import { badArgument, isIterable } from "../shared/checks.js";
-import { isObject, partsOf } from "../logic/terms.js";
-import { LVar } from "../logic/variables.js";
+import { expectTriple } from "./checks.js";
+import { tableOf } from "./load.js";
 import { Symbols } from "./symbols.js";
-import { Table } from "./table.js";
+import type { Table } from "./table.js";
 
 /** An entity's id, an attribute and a value. Each may be any data; an id as a value is a link. */
 export type Fact = readonly [id: unknown, attribute: unknown, value: unknown];
@@ -32,8 +32,8 @@ export class KnowledgeBase implements Iterable<Fact> {
     return Array.from({ length: this.size }, (_, row) => this.factAt(row));
   }
 
-  [Symbol.iterator](): Iterator<Fact> {
-    return this.facts.values();
+  *[Symbol.iterator](): Iterator<Fact> {
+    for (let row = 0; row < this.size; row++) yield this.factAt(row);
   }
 
   /** Whether it holds a fact that is equal to this one. */
@@ -61,49 +61,14 @@ Object.defineProperty(KnowledgeBase.prototype, Symbol.for("nodejs.util.inspect.c
   },
 });
 
-export function expectTriple(operator: string, role: string, value: unknown): asserts value is Fact {
-  if (!Array.isArray(value)) throw badArgument(operator, `${role} to be an array of id, attribute and value`, value);
-  if (value.length !== 3) throw badArgument(operator, `the length of ${role} to be 3`, value.length);
-}
-
-/** The first logic variable in `term`, at any depth. */
-export function variableIn(term: unknown): LVar | undefined {
-  if (!isObject(term)) return undefined;
-  const parts = new Set([term]);
-  for (const part of parts) {
-    if (part instanceof LVar) return part;
-    for (const inner of partsOf(part)) if (isObject(inner)) parts.add(inner);
-  }
-  return undefined;
-}
-
-export function expectGround(value: unknown, place: string): void {
-  const variable = variableIn(value);
-  if (variable === undefined) return;
-  throw new SegnoError(
-    "SEGNO_NOT_GROUND",
-    `The variable ${variable} is inside ${place}, which must be plain data. ` +
-      "A variable can only be a whole term of a clause: use compute or filter to look inside a value.",
-  );
-}
-
 /** A knowledge base with a table of its own, and the facts in the order given. */
 export function load(operator: string, facts: Facts): KnowledgeBase {
   if (!isIterable(facts) || typeof facts === "string") {
     throw badArgument(operator, "a knowledge base, or an iterable of facts", facts);
   }
   const symbols = new Symbols();
-  const table = new Table(3, Array.isArray(facts) ? facts.length : facts instanceof KnowledgeBase ? facts.size : 0);
-  const ids = new Int32Array(3);
-  for (const fact of facts) {
-    expectTriple(operator, "a fact", fact);
-    for (let i = 0; i < 3; i++) {
-      expectGround(fact[i], "a fact");
-      ids[i] = symbols.intern(fact[i]);
-    }
-    table.add(ids);
-  }
-  return new KnowledgeBase(symbols, table);
+  const expected = Array.isArray(facts) ? facts.length : facts instanceof KnowledgeBase ? facts.size : 0;
+  return new KnowledgeBase(symbols, tableOf(operator, symbols, facts, expected));
 }
 
 export function knowledgeOf(operator: string, facts: Facts): KnowledgeBase {

@@ -4,7 +4,8 @@ import type { Body, Registers, TripleGoal } from "./body.js";
 import { chain, type Join, rowReader, type Source, type Step } from "./join.js";
 import { overlaps, type Shape, shapeOf } from "./strata.js";
 import { type Symbols, UNKNOWN } from "./symbols.js";
-import { END, type Table } from "./table.js";
+import { END } from "./keys.js";
+import type { Table } from "./table.js";
 
 export interface World {
   readonly symbols: Symbols;

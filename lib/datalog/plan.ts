@@ -1,7 +1,8 @@
 // Orders the goals of a join, greedily: tests as soon as they can run, and otherwise the triple with the fewest facts.
 import type { Goal, TripleGoal } from "./body.js";
 import { UNKNOWN } from "./symbols.js";
-import { END, type Table } from "./table.js";
+import { END } from "./keys.js";
+import type { Table } from "./table.js";
 
 const COLUMNS = [0, 1, 2];
 
@@ -23,7 +24,7 @@ function estimate(table: Table, goal: TripleGoal, initial: Int32Array, filled: R
   const index = table.index(known);
   let total = 0;
   let samples = 0;
-  for (let row = candidates.first(initial, at); row !== END && samples < SAMPLES; row = candidates.next[row]!) {
+  for (let row = candidates.first(initial, at); row !== END && samples < SAMPLES; row = candidates.after(row)) {
     total += index.count(table.cells.subarray(3 * row), known);
     samples++;
   }

@@ -54,7 +54,7 @@ export function entity(kb: Facts, id: unknown): Record<PropertyKey, unknown> | u
   const base = knowledgeOf("entity", kb);
   const index = base.table.index([0]);
   const attributes = new Map<PropertyKey, unknown[]>();
-  for (let row = index.first([base.symbols.find(id)], [0]); row < base.size; row = index.next[row]!) {
+  for (let row = index.first([base.symbols.find(id)], [0]); row < base.size; row = index.after(row)) {
     const [, attribute, value] = base.factAt(row);
     const key = typeof attribute === "symbol" ? attribute : String(attribute);
     if (attributes.get(key)?.push(value) === undefined) attributes.set(key, [value]);

@@ -1,5 +1,6 @@
 import { type Body, matchRegisters } from "./body.js";
 import { matchAll, type World } from "./matcher.js";
+import { sorted } from "./sort.js";
 import { Table } from "./table.js";
 
 /** One row for each group of matches that agree on the outputs that are not aggregates. */
@@ -13,7 +14,7 @@ function aggregated(world: World, body: Body): unknown[][] {
   const cell = (row: number, register: number) => matches.cells[row * columns.length + columns.indexOf(register)]!;
 
   const groups: number[][] = body.isGrouped ? [] : [[]];
-  for (const row of matches.sorted()) {
+  for (const row of sorted(matches)) {
     const group = groups.at(-1);
     if (group?.length === 0 || (group && keys.every((key) => cell(group[0]!, key) === cell(row, key)))) group.push(row);
     else groups.push([row]);
@@ -39,13 +40,14 @@ export function rowsOf(world: World, body: Body): unknown[][] {
   if (body.aggregates.size > 0) return aggregated(world, body);
   const matches = distinctMatches(world, body, body.outputs);
   const { cells, width } = matches;
-  const order = matches.sorted();
-  const rows: unknown[][] = [];
-  for (let i = 0; i < order.length; i++) {
-    const row: unknown[] = body.outputs.slice();
-    for (let column = 0; column < width; column++)
-      row[column] = world.symbols.value(cells[order[i]! * width + column]!);
-    rows.push(row);
+  const order = sorted(matches);
+  const { symbols } = world;
+  const rows = new Array<unknown[]>(order.length);
+  const blank = body.outputs.map((): unknown => undefined);
+  for (let i = 0; i < rows.length; i++) rows[i] = blank.slice();
+  // The values lie all over memory. In a loop that does nothing else, the processor fetches many at once.
+  for (let column = 0; column < width; column++) {
+    for (let i = 0; i < rows.length; i++) rows[i]![column] = symbols.value(cells[order[i]! * width + column]!);
   }
   return rows;
 }

@@ -1,9 +1,10 @@
 import { SegnoError } from "segno";
 import { badArgument } from "../shared/checks.js";
 import { type Body, compileBody, isInventive } from "./body.js";
+import { expectTriple } from "./checks.js";
 import { type Clause, expectClauses, type Rule } from "./clauses.js";
 import { demanded } from "./demand.js";
-import { expectTriple, type KnowledgeBase } from "./knowledge.js";
+import type { KnowledgeBase } from "./knowledge.js";
 import { Matcher, type Watch, type World } from "./matcher.js";
 import { rowsOf } from "./rows.js";
 import { byLevel, headsOf, stratify } from "./strata.js";

@@ -1,6 +1,6 @@
 import { TermMap } from "../logic/equality.js";
 import { isObject } from "../logic/terms.js";
-import { grown } from "./table.js";
+import { grown } from "./keys.js";
 
 /** Stands where a number is not known: for a variable, or for a value that has none. */
 export const UNKNOWN = -1;

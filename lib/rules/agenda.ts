@@ -1,7 +1,8 @@
 // The matches that wait to fire. Each way of selecting has the structure that makes its choice cheap.
 import { badArgument } from "../shared/checks.js";
 import { Heap } from "../shared/heap.js";
-import type { Activation, Match } from "./productions.js";
+import type { Activation, Activations } from "./activations.js";
+import type { Match } from "./productions.js";
 
 /**
  * Which match fires next: the oldest of the first production that has one, the latest to be found, or one at random.
@@ -28,13 +29,13 @@ function randomFrom(seed: number): () => number {
   };
 }
 
-function inOrder(): Agenda {
+function inOrder(log: Activations): Agenda {
   type Queue = { readonly items: Activation[]; taken: number };
   const queues: (Queue | undefined)[] = [];
   const ranks = new Heap<Queue>();
   return {
     add(activation) {
-      const { rank } = activation.rule;
+      const { rank } = log.ruleOf(activation);
       queues[rank] ??= ranks.push(rank, { items: [], taken: 0 }).value;
       queues[rank].items.push(activation);
     },
@@ -62,25 +63,34 @@ function byPosition(choose: (length: number) => number): Agenda {
   };
 }
 
-function byFunction(select: (matches: Match[]) => Match | undefined, isUseful: (each: Activation) => boolean): Agenda {
+function byFunction(
+  log: Activations,
+  select: (matches: Match[]) => Match | undefined,
+  isUseful: (each: Activation) => boolean,
+): Agenda {
   let items: Activation[] = [];
   return {
     add: (activation) => void items.push(activation),
     take() {
-      items = items.filter(isUseful).sort((a, b) => a.rule.rank - b.rule.rank);
+      items = items.filter(isUseful).sort((a, b) => log.ruleOf(a).rank - log.ruleOf(b).rank);
       if (items.length === 0) return undefined;
-      const chosen = select(items.map((activation) => activation.describe()));
-      const at = items.findIndex((activation) => activation.describe() === chosen);
+      const chosen = select(items.map((activation) => log.describe(activation)));
+      const at = items.findIndex((activation) => log.describe(activation) === chosen);
       if (at < 0) throw badArgument("A run", "select to return one of the matches that it was given", chosen);
       return items.splice(at, 1)[0];
     },
   };
 }
 
-export function agendaFor(select: Selection, seed: number, isUseful: (activation: Activation) => boolean): Agenda {
+export function agendaFor(
+  log: Activations,
+  select: Selection,
+  seed: number,
+  isUseful: (activation: Activation) => boolean,
+): Agenda {
   const random = randomFrom(seed);
-  if (select === "first") return inOrder();
+  if (select === "first") return inOrder(log);
   if (select === "latest") return byPosition((length) => length - 1);
   if (select === "random") return byPosition((length) => Math.floor(random() * length));
-  return byFunction((matches) => select(matches, random), isUseful);
+  return byFunction(log, (matches) => select(matches, random), isUseful);
 }

@@ -1,19 +1,21 @@
 import { SegnoError } from "segno";
 import { badArgument } from "../shared/checks.js";
 import { isInventive } from "../datalog/body.js";
-import type { Facts, KnowledgeBase } from "../datalog/knowledge.js";
+import { type Facts, type KnowledgeBase, load } from "../datalog/knowledge.js";
 import { Matcher, type Watch } from "../datalog/matcher.js";
 import { byLevel, stratify } from "../datalog/strata.js";
-import { END } from "../datalog/table.js";
+import { END } from "../datalog/keys.js";
+import { type Activation, Activations } from "./activations.js";
 import { type Agenda, agendaFor, type Selection } from "./agenda.js";
 import { Memory } from "./memory.js";
-import { Activation, type Compiled, compileProduction, type Productions } from "./productions.js";
+import { type Compiled, compileProduction, type Productions } from "./productions.js";
 
 /** A run reached its limit, and had more facts to add. */
 export class RuleLimitError extends SegnoError {
   /** The facts so far. `explain` works on them. */
   readonly state: KnowledgeBase;
 
+  /** @internal */
   constructor(reached: string, state: KnowledgeBase) {
     super(
       "SEGNO_RULE_LIMIT",
@@ -38,6 +40,7 @@ const MATCHES_PER_STEP = 5;
 /** Matches and fires. A production that negates waits until those that could make the negated facts are done. */
 export class Engine {
   readonly memory: Memory;
+  readonly log: Activations;
   private readonly agenda: Agenda;
   private readonly strata: Compiled[][];
   private readonly maxSteps: number;
@@ -48,14 +51,16 @@ export class Engine {
 
   constructor(operator: string, facts: Facts, productions: Productions, { select, seed, maxSteps }: Settings) {
     if (!Array.isArray(productions)) throw badArgument(operator, "an array of productions", productions);
-    this.memory = new Memory(operator, facts);
-    const { symbols, table } = this.memory;
+    const start = load(operator, facts);
+    const { symbols, table } = start;
     const rules = Array.from(productions, (each, rank) => compileProduction(operator, symbols, each, rank));
+    this.log = new Activations(symbols, rules);
+    this.memory = new Memory(start, facts, this.log);
     const bodies = rules.map(({ body }) => body);
     const levels = stratify(symbols, bodies);
     this.strata = byLevel(rules, ({ rank }) => levels[rank]!);
     select ??= seed === undefined ? "first" : "random";
-    this.agenda = agendaFor(select, seed ?? Math.random(), ({ rule, registers }) => this.adds(rule, registers));
+    this.agenda = agendaFor(this.log, select, seed ?? Math.random(), (activation) => this.isUseful(activation));
     const usual = Math.max(LEAST_MAX_STEPS, STEPS_PER_FACT * table.size);
     this.maxSteps = maxSteps ?? usual;
     this.maxMatches = MATCHES_PER_STEP * Math.max(usual, this.maxSteps);
@@ -67,7 +72,8 @@ export class Engine {
     while (activation === undefined && this.openStratum()) activation = this.take();
     if (activation === undefined) return false;
     if (this.steps++ === this.maxSteps) throw new RuleLimitError(`${this.maxSteps} steps`, this.memory.snapshot());
-    for (const head of activation.rule.heads) this.memory.add(activation, activation.registers, head);
+    const registers = this.log.registersOf(activation);
+    for (const head of this.log.ruleOf(activation).heads) this.memory.add(activation, registers, head);
     return true;
   }
 
@@ -76,7 +82,7 @@ export class Engine {
     this.matcher?.catchUp();
     for (;;) {
       const activation = this.agenda.take();
-      if (activation === undefined || this.adds(activation.rule, activation.registers)) return activation;
+      if (activation === undefined || this.isUseful(activation)) return activation;
     }
   }
 
@@ -90,6 +96,10 @@ export class Engine {
     return true;
   }
 
+  private isUseful(activation: Activation): boolean {
+    return this.adds(this.log.ruleOf(activation), this.log.registersOf(activation));
+  }
+
   private adds({ heads }: Compiled, registers: ArrayLike<number>): boolean {
     for (const head of heads) if (this.memory.table.find(registers, head) === END) return true;
     return false;
@@ -98,16 +108,12 @@ export class Engine {
   private watch(rule: Compiled): Watch {
     const { body } = rule;
     const alwaysCounts = isInventive(body);
-    const blank = Array.from(body.initial);
     const found = (registers: Int32Array): void => {
       const isUseful = this.adds(rule, registers);
       if ((isUseful || alwaysCounts) && ++this.matches > this.maxMatches) {
         throw new RuleLimitError(`${this.maxMatches} matches`, this.memory.snapshot());
       }
-      if (!isUseful) return;
-      const copy = blank.slice();
-      for (let i = 0; i < copy.length; i++) copy[i] = registers[i]!;
-      this.agenda.add(new Activation(rule, copy));
+      if (isUseful) this.agenda.add(this.log.add(rule, registers));
     };
     return { body, wanted: [...body.variables.values()], found };
   }

@@ -1,5 +1,6 @@
 import { badArgument } from "../shared/checks.js";
-import { type Facts, KnowledgeBase } from "../datalog/knowledge.js";
+import { type Facts, KnowledgeBase, load } from "../datalog/knowledge.js";
+import { numbered } from "../datalog/load.js";
 import { Engine } from "./engine.js";
 import { Memory, reasonFor } from "./memory.js";
 import type { Match, Productions } from "./productions.js";
@@ -9,7 +10,7 @@ export function matches(kb: Facts, productions: Productions): Match[] {
   const engine = new Engine("matches", kb, productions, {});
   const found: Match[] = [];
   while (found.length === 0 && engine.openStratum()) {
-    for (let next = engine.take(); next !== undefined; next = engine.take()) found.push(next.describe());
+    for (let next = engine.take(); next !== undefined; next = engine.take()) found.push(engine.log.describe(next));
   }
   return found;
 }
@@ -17,11 +18,8 @@ export function matches(kb: Facts, productions: Productions): Match[] {
 /** The facts of `kb`, and the conclusions of `match`. */
 export function fire(kb: Facts, match: Match): KnowledgeBase {
   if (!Array.isArray(match?.conclusions)) throw badArgument("fire", "one of the results of matches", match);
-  const memory = new Memory("fire", kb);
-  for (const fact of match.conclusions) {
-    const ids = fact.map((value: unknown) => memory.symbols.intern(value));
-    memory.add({ describe: () => match }, ids);
-  }
+  const memory = new Memory(load("fire", kb), kb, { describe: () => match });
+  for (const fact of match.conclusions) memory.add(0, numbered("fire", memory.symbols, fact));
   return memory.snapshot();
 }
 
@@ -32,5 +30,5 @@ export function fire(kb: Facts, match: Match): KnowledgeBase {
 export function explain(state: KnowledgeBase, fact: readonly unknown[]): Match | undefined {
   if (!(state instanceof KnowledgeBase))
     throw badArgument("explain", "a knowledge base from run, step or states", state);
-  return reasonFor(state, state.rowOf("explain", fact))?.describe();
+  return reasonFor(state, state.rowOf("explain", fact));
 }

@@ -1,30 +1,54 @@
-import { type Facts, KnowledgeBase, load } from "../datalog/knowledge.js";
+import { type Cells, grown } from "../datalog/keys.js";
+import { type Facts, KnowledgeBase } from "../datalog/knowledge.js";
 import type { Symbols } from "../datalog/symbols.js";
 import type { Table } from "../datalog/table.js";
-import type { Reason } from "./productions.js";
+import type { Activation, Activations } from "./activations.js";
+import type { Match } from "./productions.js";
 
-/** For the table of each run, the reason for each of its rows. A fact that was given has none. */
-const REASONS = new WeakMap<Table, (Reason | undefined)[]>();
-
-export function reasonFor(kb: KnowledgeBase, row: number): Reason | undefined {
-  return row < kb.size ? REASONS.get(kb.table)?.[row] : undefined;
+/** Why one run added its rows. The rows before those were given, or come from the `earlier` run. */
+interface Reasons {
+  readonly log: Pick<Activations, "describe">;
+  readonly firstRow: number;
+  /** For each row from `firstRow` on. */
+  activations: Int32Array;
+  readonly earlier: Reasons | undefined;
 }
 
-/** The working memory of a run: a copy of some facts that grows, and remembers why. */
+const REASONS = new WeakMap<Table, Reasons>();
+
+/** The last run that added `row` or a row before it. */
+function runUpTo(kb: KnowledgeBase, row: number): Reasons | undefined {
+  let run = REASONS.get(kb.table);
+  while (run !== undefined && run.firstRow > row) run = run.earlier;
+  return run;
+}
+
+export function reasonFor(kb: KnowledgeBase, row: number): Match | undefined {
+  const run = row < kb.size ? runUpTo(kb, row) : undefined;
+  return run?.log.describe(run.activations[row - run.firstRow]!);
+}
+
+/** The working memory of a run: facts that grow, and remember why. */
 export class Memory {
   readonly symbols: Symbols;
   readonly table: Table;
-  private readonly reasons: (Reason | undefined)[];
+  private readonly reasons: Reasons;
 
-  constructor(operator: string, facts: Facts) {
-    ({ symbols: this.symbols, table: this.table } = load(operator, facts));
-    const inherited = (_: unknown, row: number) => (facts instanceof KnowledgeBase ? reasonFor(facts, row) : undefined);
-    this.reasons = Array.from({ length: this.table.size }, inherited);
+  /** It takes over `copy`, which was loaded from `facts`. */
+  constructor(copy: KnowledgeBase, facts: Facts, log: Reasons["log"]) {
+    ({ symbols: this.symbols, table: this.table } = copy);
+    const earlier = facts instanceof KnowledgeBase ? runUpTo(facts, facts.size - 1) : undefined;
+    this.reasons = { log, firstRow: copy.size, activations: new Int32Array(0), earlier };
     REASONS.set(this.table, this.reasons);
   }
 
-  add(reason: Reason, cells: readonly number[], at?: readonly number[]): void {
-    if (this.table.add(cells, at) === this.reasons.length) this.reasons.push(reason);
+  add(reason: Activation, cells: Cells, at?: readonly number[]): void {
+    const { table, reasons } = this;
+    const row = table.size;
+    if (table.add(cells, at) !== row) return;
+    const offset = row - reasons.firstRow;
+    if (offset === reasons.activations.length) reasons.activations = grown(reasons.activations, offset + 1);
+    reasons.activations[offset] = reason;
   }
 
   /** The facts so far. It copies nothing. */

@@ -1,7 +1,8 @@
 import { badArgument, expectKeys } from "../shared/checks.js";
 import { type Body, compileBody, type Registers } from "../datalog/body.js";
+import { expectTriple } from "../datalog/checks.js";
 import { type Clause, expectClauses, type Rule } from "../datalog/clauses.js";
-import { expectTriple, type Fact } from "../datalog/knowledge.js";
+import type { Fact } from "../datalog/knowledge.js";
 import type { Symbols } from "../datalog/symbols.js";
 
 /** Wherever all clauses of `antecedent` hold, the triples of `consequent` are added as facts. */
@@ -30,7 +31,6 @@ export interface Compiled {
   readonly production: Production;
   /** Its place among the productions. */
   readonly rank: number;
-  readonly symbols: Symbols;
   readonly body: Body;
   readonly heads: readonly Registers[];
 }
@@ -51,37 +51,5 @@ export function compileProduction(
   const role = `the consequent of ${name === undefined ? `production ${rank}` : JSON.stringify(name)}`;
   const body = compileBody(symbols, role, consequent.flat(), antecedent);
   if (body.aggregates.size > 0) throw badArgument(operator, "a consequent without aggregates", name ?? rank);
-  return { production, rank, symbols, body, heads: consequent.map((_, i) => body.outputs.slice(3 * i, 3 * i + 3)) };
-}
-
-/** What made a fact. */
-export interface Reason {
-  describe(): Match;
-}
-
-/** A match as the engine keeps it. Most are never looked at, so the readable form is made on demand. */
-export class Activation implements Reason {
-  readonly rule: Compiled;
-  readonly registers: readonly number[];
-  private match: Match | undefined;
-
-  constructor(rule: Compiled, registers: readonly number[]) {
-    this.rule = rule;
-    this.registers = registers;
-  }
-
-  describe(): Match {
-    if (this.match !== undefined) return this.match;
-    const { production, symbols, body, heads } = this.rule;
-    const valueOf = (register: number): unknown => symbols.value(this.registers[register]!);
-    const factOf = ([id, attribute, value]: Registers): Fact => [valueOf(id!), valueOf(attribute!), valueOf(value!)];
-    const bound = new Set(body.goals.flatMap(({ binds }) => binds));
-    const named = [...body.variables].filter(([{ name }, register]) => name !== undefined && bound.has(register));
-    return (this.match = {
-      production,
-      bindings: Object.fromEntries(named.map(([{ name }, register]) => [name, valueOf(register)])),
-      premises: body.goals.filter(({ kind }) => kind === "triple").map(({ binds }) => factOf(binds)),
-      conclusions: heads.map(factOf),
-    });
-  }
+  return { production, rank, body, heads: consequent.map((_, i) => body.outputs.slice(3 * i, 3 * i + 3)) };
 }

@@ -1,3 +1,4 @@
+import fc from "fast-check";
 import { entity, fromRecord, fromTable, knowledgeBase, query, sequenceRules } from "segno/datalog";
 import { lvars } from "segno/logic";
 import { expect, test, vi } from "vitest";
@@ -58,4 +59,15 @@ test("a knowledge base is a set of facts", () => {
   const kb = knowledgeBase([fact, structuredClone(fact)]);
   expect([kb.size, kb.facts, [...kb]]).toEqual([1, [fact], [fact]]);
   expect([kb.has([1, "at", [2, 3]]), kb.has([1, "at", 1]), kb.has([1, "at", 9])]).toEqual([true, false, false]);
+});
+
+test("facts are kept once and in order, however those of an entity are spread", () => {
+  const run = fc.tuple(fc.nat(40), fc.array(fc.tuple(fc.nat(2), fc.nat(12)), { maxLength: 40, size: "max" }));
+  const property = fc.property(fc.array(run), (runs) => {
+    const facts = runs.flatMap(([id, pairs]) => pairs.map((pair) => [id, ...pair]));
+    const kb = knowledgeBase(facts);
+    expect(kb.facts.map(String)).toEqual([...new Set(facts.map(String))]);
+    expect(facts.every((fact) => kb.has(fact))).toBe(true);
+  });
+  fc.assert(property, { seed: 1 });
 });

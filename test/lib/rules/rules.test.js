@@ -121,6 +121,13 @@ test("a derived fact knows its rule and premises, through later runs too", () =>
   expect([explain(state, [1, "is", "cat"]), explain(state, [9, "is", "cat"])]).toEqual([undefined, undefined]);
 });
 
+test("a run from an early state keeps only the reasons of that state", () => {
+  const [given, early] = [...states(cats(3), [meow])];
+  const state = run(run(early, []), [heard]);
+  expect(state.facts.map((fact) => explain(state, fact)?.production.name).join()).toBe(",,,meow,heard");
+  expect(explain(run(given, [heard]), [1, "is", "cat"])).toBe(undefined);
+});
+
 test("a runaway stops at the limit, with the facts so far", () => {
   const error = thrownBy(() => run([[0, "n", 0]], [counting], { maxSteps: 255 }));
   expect(error).toBeInstanceOf(RuleLimitError);
