@@ -1,11 +1,11 @@
 // Follows a pattern in the order of matching, to learn which logic variables are bound where.
 import { SegnoError } from "segno";
-import { isGround, runsOf } from "./syntax/measure.js";
-import { isVariable, type Node, type Variable } from "./syntax/nodes.js";
+import { runsOf } from "./syntax/measure.js";
+import { isConstant, isVariable, type Node, type Variable } from "./syntax/nodes.js";
 import { references } from "./syntax/references.js";
 import { unparse } from "./syntax/unparse.js";
 import { spell, variables, withoutDoubleNot } from "./syntax/variables.js";
-import { children } from "./syntax/walk.js";
+import { children, subnodes } from "./syntax/walk.js";
 
 export function badPattern(problem: string, node: Node): SegnoError {
   return new SegnoError("SEGNO_BAD_PATTERN", `${problem} In the pattern ${unparse(node)}`);
@@ -21,6 +21,13 @@ export function expectDistinctNames(tree: Node): void {
 }
 
 const isBound = (node: Node, bound: ReadonlySet<string>): boolean => node.tag === "logic" && bound.has(node.name);
+
+/** Whether all values that fit `node` are equal, so that it does not matter which key or member it takes. */
+function isExact(node: Node, bound: ReadonlySet<string>): boolean {
+  return subnodes(node).every(
+    (part) => isConstant(part) || isBound(part, bound) || part.tag === "array" || part.tag === "list",
+  );
+}
 
 /** A collection binds `:as` before it looks at its parts. */
 function partsOf(node: Node): Node[] {
@@ -75,10 +82,19 @@ export function check(tree: Node, body: Node, definitions: ReadonlyMap<string, N
     }
   }
 
+  /** Whether `node`, or a named pattern that it leads to, has a variable that is not bound yet. */
+  function binds(node: Node, bound: ReadonlySet<string>): boolean {
+    const reached = new Set([node]);
+    for (const each of reached) for (const { name } of references(each)) reached.add(definitions.get(name)!);
+    return [...reached].flatMap(variables).some((variable) => !isBound(variable, bound));
+  }
+
   function ambiguityOf(node: Node, bound: ReadonlySet<string>): string | undefined {
-    const binds = (part: Node) => variables(part).some((variable) => !isBound(variable, bound));
     if ((node.tag === "array" || node.tag === "list") && runsOf(node) > 1) return "two runs of varying length";
-    if (node.tag === "set" && node.items.some(binds)) return "a variable in a Set";
+    if (node.tag === "set" && !node.items.every((item) => isExact(item, bound))) {
+      if (node.items.some((item) => binds(item, bound))) return "a variable in a Set";
+      if (node.rest !== null && binds(node.rest, bound)) return "the rest of a Set, after a member that is not known";
+    }
     if (node.tag === "scan" || node.tag === "subtree") return node.tag === "scan" ? "scan" : "$";
     return undefined;
   }
@@ -107,7 +123,7 @@ export function check(tree: Node, body: Node, definitions: ReadonlyMap<string, N
     } else {
       const keys = new Set(node.tag === "object" || node.tag === "map" ? node.entries.map(({ key }) => key) : []);
       for (const part of partsOf(node)) {
-        if (keys.has(part) && !isBound(part, bound) && !isGround(part)) ambiguity ??= "a key that is not known";
+        if (keys.has(part) && !isExact(part, bound)) ambiguity ??= "a key that is not known";
         visit(part, bound);
       }
     }

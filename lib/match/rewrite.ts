@@ -4,9 +4,10 @@ import { type Action, type Clauses, clausesOf } from "./clauses.js";
 import { allResults, firstResult } from "./match.js";
 import { expectPattern } from "./pattern.js";
 import type { Mode } from "./plan.js";
-import { build, templateOf, unbound } from "./substitute.js";
+import { build } from "./substitute.js";
 import { type Bindings, Pattern } from "./syntax/embedded.js";
 import { matchBindings } from "./syntax/variables.js";
+import { templateOf, unbound } from "./template.js";
 
 /** A pattern, and what takes the place of a value that fits it: a pattern to substitute, or a function. */
 export type Rewrite<Bound extends object = Bindings> = readonly [

@@ -1,75 +1,11 @@
-// A pattern read the other way round, as a template that builds data.
-import { SegnoError } from "segno";
+// Builds data from a template and bindings.
 import { badArgument } from "../shared/checks.js";
-import { badPattern, expectDistinctNames } from "./check.js";
-import { collectionItems, toList } from "./data.js";
-import { expectPattern } from "./pattern.js";
+import { collectionItems, findKey, MISSING, toList } from "./data.js";
 import { setOwn } from "./slots.js";
 import type { Bindings, Pattern } from "./syntax/embedded.js";
-import type { Node, NodeOf, Variable } from "./syntax/nodes.js";
-import { unparse } from "./syntax/unparse.js";
-import { distinct, memoryVariables, spell, variables } from "./syntax/variables.js";
-import { children, mapChildren, subnodes } from "./syntax/walk.js";
-
-const ONLY_FOR_MATCHING = [
-  "wildcard",
-  "reference",
-  "scan",
-  "and",
-  "or",
-  "not",
-  "pred",
-  "guard",
-  "let",
-  "regex",
-  "with",
-];
-
-export interface Template {
-  readonly tree: Node;
-  readonly variables: readonly Variable[];
-  /** For each `...`, the memory variables that end it. */
-  readonly drivers: ReadonlyMap<Node, readonly NodeOf<"memory">[]>;
-}
-
-/** A variable under an inner `..!n` may rightly be spent while the counts are not, as for [[1], []]. */
-function driversOf(repeat: Node): NodeOf<"memory">[] {
-  const outside = (node: Node): NodeOf<"memory">[] => {
-    if (node.tag === "memory") return [node];
-    return node.tag === "repeat" && node.count?.tag === "memory" ? [node.count] : children(node).flatMap(outside);
-  };
-  return distinct(outside(repeat));
-}
-
-function withoutAliases(node: Node): Node {
-  return mapChildren("as" in node ? { ...node, as: null } : node, withoutAliases);
-}
-
-function prepare(source: Node): Template {
-  const tree = withoutAliases(source);
-  expectDistinctNames(tree);
-  const drivers = new Map<Node, NodeOf<"memory">[]>();
-  for (const node of subnodes(tree)) {
-    if (ONLY_FOR_MATCHING.includes(node.tag) || (node.tag === "subtree" && node.context === null)) {
-      throw badPattern(`${unparse(node)} can match, but does not say what to build.`, source);
-    }
-    if (node.tag !== "repeat" || node.min > 0 || node.count !== null) continue;
-    if (memoryVariables(node).length === 0) {
-      throw badPattern(`${unparse(node)} would never end. Repeat a memory variable, or give a count.`, source);
-    }
-    drivers.set(node, driversOf(node));
-  }
-  return { tree, variables: variables(tree), drivers };
-}
-
-export function templateOf(operator: string, pattern: unknown): Template {
-  expectPattern(operator, pattern);
-  return (pattern.prepared.template ??= prepare(pattern.tree)) as Template;
-}
-
-export function unbound(variable: Variable, { tree }: Template, remedy: string): SegnoError {
-  return new SegnoError("SEGNO_UNBOUND_VARIABLE", `${unparse(tree)} needs ${spell(variable)}. ${remedy}`);
-}
+import type { Node, NodeOf } from "./syntax/nodes.js";
+import { spell } from "./syntax/variables.js";
+import { type Template, templateOf, unbound } from "./template.js";
 
 class Builder {
   private readonly template: Template;
@@ -95,7 +31,7 @@ class Builder {
       case "list":
         return toList(this.items(node));
       case "set":
-        return new Set(this.items(node));
+        return this.set(node);
       case "object":
       case "map":
         return this.keyed(node);
@@ -135,7 +71,7 @@ class Builder {
       const group = node.items.map((item) => this.build(item));
       // A round that uses nothing up would be followed by the same for ever.
       if (drivers && this.usedInAll === before) return;
-      values.push(...group);
+      for (const value of group) values.push(value);
     }
   }
 
@@ -155,14 +91,26 @@ class Builder {
     return rest === null ? values : values.concat(this.splice(rest).items);
   }
 
+  private set({ items, rest }: NodeOf<"set">): Set<unknown> {
+    const written = new Set<unknown>();
+    const isNew = (member: unknown): boolean => findKey(written, member) === MISSING;
+    for (const member of this.items({ items, rest: null })) if (isNew(member)) written.add(member);
+    return new Set([...written, ...this.splice(rest).items.filter(isNew)]);
+  }
+
   /** The entries that are written out come first, and win over those of the rest. */
   private keyed(node: NodeOf<"object" | "map">): unknown {
-    const written = new Map(node.entries.map(({ key, value }) => [this.build(key), this.build(value)]));
+    const written = new Map<unknown, unknown>();
+    const asWritten = (key: unknown): unknown => {
+      const found = findKey(written, key);
+      return found === MISSING ? key : found;
+    };
+    for (const { key, value } of node.entries) written.set(asWritten(this.build(key)), this.build(value));
     const rest = this.splice(node.rest);
     const entries = new Map(written);
     for (const entry of rest.items) {
       if (!Array.isArray(entry) || entry.length !== 2) throw badArgument("substitute", "entries after &", entry);
-      entries.set(entry[0], entry[1]);
+      entries.set(asWritten(entry[0]), entry[1]);
     }
     const all = [...entries, ...written];
     if (node.tag === "map" || rest.value instanceof Map) return new Map(all);

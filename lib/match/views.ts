@@ -1,4 +1,5 @@
 // The nodes that only work something out from the value, and hand that to their patterns.
+import { badArgument } from "../shared/checks.js";
 import { collectionItems, listItems, MISSING, toList } from "./data.js";
 import type { Layout, Slots } from "./slots.js";
 import { type Node, type NodeOf, WILDCARD } from "./syntax/nodes.js";
@@ -20,16 +21,22 @@ function wholeString({ source, flags }: RegExp): View["see"] {
   };
 }
 
+/** A promise would pass whatever it came to. */
+function ifPassed(operator: string, result: unknown, value: unknown): unknown {
+  if (result instanceof Promise) throw badArgument(operator, "a function that answers at once, or uses wait", result);
+  return result ? value : MISSING;
+}
+
 export function viewOf(node: ViewNode, layout: Layout): View {
   "use cps";
   if (node.tag === "and") return { see: (value) => value, patterns: node.patterns };
   if (node.tag === "regex") return { see: wholeString(node.regex), patterns: node.pattern ? [node.pattern] : [] };
   const source = node.tag === "let" ? node.value : node.fn;
   const fn = (typeof source === "function" ? source : () => source) as (value: unknown) => unknown;
-  if (node.tag === "pred") return { see: (value) => (fn(value) ? value : MISSING), patterns: node.patterns };
+  if (node.tag === "pred") return { see: (value) => ifPassed("pred", fn(value), value), patterns: node.patterns };
   if (node.tag === "app") return { see: (value) => fn(value), patterns: node.patterns };
   if (node.tag === "let") return { see: (_, slots) => fn(layout.bindings(slots)), patterns: [node.pattern] };
-  return { see: (value, slots) => (fn(layout.bindings(slots)) ? value : MISSING), patterns: [] };
+  return { see: (value, slots) => ifPassed("guard", fn(layout.bindings(slots)), value), patterns: [] };
 }
 
 /** An array, a list or a scan, as items to match against an array. */

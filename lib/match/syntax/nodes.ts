@@ -105,7 +105,7 @@ const fits = (value: unknown, shape: Record<string, Check>): boolean =>
   value !== null &&
   Object.entries(shape).every(([key, check]) => key in value && check((value as Record<string, unknown>)[key]));
 
-const all = (check: Check) => (value: unknown) => Array.isArray(value) && value.every((item) => check(item));
+const all = (check: Check) => (value: unknown) => Array.isArray(value) && [...value].every((item) => check(item));
 const orNull = (check: Check) => (value: unknown) => value === null || check(value);
 const pattern: Check = (value) => (value as Node | null)?.tag !== "repeat" && isNode(value);
 const variable: Check = (value) => isNode(value) && isVariable(value);

@@ -177,7 +177,9 @@ export class Parser {
     if (times === "") this.refuse('".." needs a count. Write "...", "..2", "..?n" or "..!n".', token);
     if (items.length === 0) this.refuse(`"${token.text}" has nothing before it to repeat.`, token);
     if (formOf(times) !== undefined) return { tag: "repeat", items, min: 0, count: variable(times) };
-    return { tag: "repeat", items, min: times === "." ? 0 : Number(times), count: null };
+    const min = times === "." ? 0 : Number(times);
+    if (!Number.isSafeInteger(min)) this.refuse("This count is too large.", token);
+    return { tag: "repeat", items, min, count: null };
   }
 
   private entries(): NodeOf<"object">["entries"] {

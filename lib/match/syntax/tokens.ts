@@ -38,7 +38,7 @@ const BLANK = /[\s,]*/y;
 const LEXICON = {
   regex: /(?<=re\(\s*)\/(?:\\.|\[(?:\\.|[^\]\\\n])*\]|[^/\\[\n])+\/[a-z]*/y,
   string: /"(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'/y,
-  number: /-?(?:Infinity|\d+(?:n|(?:\.\d+)?(?:[eE][+-]?\d+)?))(?![\p{L}\p{N}_]|\.\d)/uy,
+  number: /-?(?:Infinity|\d+n|(?:\d+(?:\.\d+)?|\.\d+)(?:[eE][+-]?\d+)?)(?![\p{L}\p{N}_]|\.[\p{L}\d])/uy,
   repeat: new RegExp(String.raw`\.\.(?:\.|\d+|[?!*]${NAME.source})?`, "uy"),
   named: new RegExp(`[?!*%~]${NAME.source}`, "uy"),
   mark: /[[\](){}.&:]/y,

@@ -27,20 +27,33 @@ describe("clauses", () => {
     expect([results.next().value, seen]).toEqual([{ x: 1 }, [1]]);
   });
 
-  test.each(["[!a ... !b ...]", "[_ ... & _]", "{?k: _}", "Set{?x}", "scan(1)", "$(1)", "[pred(isSome scan(1)) ...]"])(
-    "match refuses %s before any clause runs",
-    (text) => {
-      const error = thrownBy(() => match(1, [pattern("_"), expect.unreachable], [pattern(text), () => 0]));
-      expect(error.code).toBe("SEGNO_AMBIGUOUS_PATTERN");
-    },
-  );
+  test.each([
+    "[!a ... !b ...]",
+    "[_ ... & _]",
+    "{?k: _}",
+    "Set{?x}",
+    "Set{_ & ?r}",
+    "Set{{a: 1} & ?r}",
+    "with({%a: %b, %b: ?x} Set{%a})",
+    "Map{{a: 1}: ?v}",
+    "scan(1)",
+    "$(1)",
+    "[pred(isSome scan(1)) ...]",
+  ])("match refuses %s before any clause runs", (text) => {
+    const error = thrownBy(() => match(1, [pattern("_"), expect.unreachable], [pattern(text), () => 0]));
+    expect(error.code).toBe("SEGNO_AMBIGUOUS_PATTERN");
+  });
 
-  test.each(["[?k {?k: 1}]", "[?k or({a: ?v} ?v)]", "not(scan(1))", "with({%s: a} [%s _])"])(
-    "match takes %s",
-    (text) => {
-      expect(match(["a", { a: 1 }], [pattern(text), () => "fits"])).toBe("fits");
-    },
-  );
+  test.each([
+    "[?k {?k: 1}]",
+    "[?k or({a: ?v} ?v)]",
+    "not(scan(1))",
+    "not(not([?k or(Set{[?k 1] & ?r} ?r)]))",
+    "or(Set{_ & _} _)",
+    "with({%s: a} [%s _])",
+  ])("match takes %s", (text) => {
+    expect(match(["a", { a: 1 }], [pattern(text), () => "fits"])).toBe("fits");
+  });
 });
 
 describe("in compiled code", () => {
@@ -65,6 +78,10 @@ describe("in compiled code", () => {
       ];
     });
     expect(results).toEqual([2, { x: 2 }, [1, 0]]);
+  });
+
+  test.each(["pred(f)", "guard(f)", "scan(pred(f))"])("%s refuses a promise for an answer", (text) => {
+    expect(() => find([1], pattern(text, { f: async () => false }))).toThrow(/uses wait, but got a promise/);
   });
 
   test("a function that is resumed twice finds the bindings as it left them", () => {
@@ -106,6 +123,11 @@ describe("substitute", () => {
     ["$(?put ?n)", [2]],
   ])("%s", (text, expected) => {
     expect(substitute(pattern(text, { max: Math.max }), bindings)).toStrictEqual(expected);
+  });
+
+  test("merges keys and members that are equal by structure", () => {
+    expect([...substitute(pattern("Map{[1]: new & ?r}"), { r: new Map([[[1], "old"]]) })]).toEqual([[[1], "new"]]);
+    expect([...substitute(pattern("Set{[1] [1] & ?r}"), { r: [[1], [2]] })]).toEqual([[1], [2]]);
   });
 
   test("ends a repeat that uses nothing up", () => {

@@ -64,6 +64,12 @@ describe("parse", () => {
     expect(error).toMatchObject({ position: marked.indexOf("‸"), message: expect.stringMatching(message) });
   });
 
+  test("reads a number whole, or refuses it", () => {
+    expect(unparse(parse("[.5 -.5e1 . 5 ... 1...]"))).toBe("[0.5 -5 . 5 ... 1 ...]");
+    for (const text of ["[1.e3]", "[1.5.5]", "[1 ..99999999999999999999]"])
+      expect(thrownBy(() => parse(text)).code).toBe("SEGNO_PATTERN_SYNTAX");
+  });
+
   test("shows the line and the column", () => {
     expect(thrownBy(() => tree.parse`[${1} }`).position).toBe(6);
     expect(thrownBy(() => parse("[1\n 2 }")).message).toMatch(/line 2, column 4:\n {3}2 }\n {5}\^$/);
