@@ -31,7 +31,7 @@ function analyse(hypothesis: Hypothesis, example: Example): Analysis {
 /** The classification of `example`, and how each hypothesis on the two boundaries fares on it. */
 export function explain(space: VersionSpace, example: Example | Labelled): Explanation {
   expectSpace("explain", space);
-  const values = readExample("explain", space.slots, example).example;
+  const values = readExample("explain", space.slots, example, true).example;
   const analyseAll = (boundary: readonly Hypothesis[]) => boundary.map((hypothesis) => analyse(hypothesis, values));
   return { classification: classify(space, values), example: values, S: analyseAll(space.S), G: analyseAll(space.G) };
 }

@@ -1,4 +1,4 @@
-import { badArgument } from "../shared/checks.js";
+import { badArgument, expectKeys } from "../shared/checks.js";
 import { equal } from "../logic/equality.js";
 
 /** In a hypothesis, a slot that takes every value. The string "*" is an ordinary value. */
@@ -50,7 +50,10 @@ export function readExample(
   expectSlots(operator, example, slots);
   const marker = example.find((value) => value === ANY || value === NONE);
   if (marker !== undefined) throw badArgument(operator, "an example of plain values, without ANY or NONE", marker);
-  label ??= (labelled as Labelled).label ?? false;
+  label ??= (labelled as Labelled).label;
+  // A label under a misspelt key must not pass for a negative one.
+  if (label === undefined) expectKeys(operator, labelled, ["example", "label"]);
+  label ??= false;
   if (typeof label !== "boolean" && label !== "positive" && label !== "negative") {
     throw badArgument(operator, '"positive", "negative" or a boolean as the label', label);
   }

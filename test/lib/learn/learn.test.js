@@ -107,3 +107,8 @@ test("the boundaries are those of the hypotheses that agree with the examples", 
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
 });
+
+test("a label under a misspelt key is refused", () => {
+  expect(() => refine(learn.versionSpace(1), { example: [1], lable: true })).toThrow(/"lable"/);
+  expect(refine(learn.versionSpace(1), { example: [1], label: true, note: "seen" }).S).toEqual([[1]]);
+});
