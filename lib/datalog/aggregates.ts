@@ -1,11 +1,16 @@
 import { badArgument, expectFunction } from "../shared/checks.js";
 import { LVar } from "../logic/variables.js";
-import { isNumeric } from "./clauses.js";
+import { isNumeric } from "./comparisons.js";
 import { Symbols } from "./symbols.js";
+
+declare const gives: unique symbol;
 
 /** In `find` or in a rule's head, sums up the matches that agree on the other terms. */
 export class Aggregate<Result = unknown> {
+  declare readonly [gives]: Result;
+  /** @internal */
   readonly variable: LVar;
+  /** @internal */
   readonly reduce: (values: never[]) => Result;
 
   /** @internal */

@@ -40,7 +40,7 @@ export interface Body {
   readonly variables: ReadonlyMap<LVar, number>;
 }
 
-/** Gives a parameter's value, or the variable itself. */
+/** Gives a parameter's value, or else a variable: the same one, or another that it stands for. */
 export type Given = (variable: LVar) => unknown;
 
 /** `role` says in errors where the outputs stand. */
@@ -60,9 +60,12 @@ export function compileBody(
       throw badArgument("A clause", "variables and constants, with aggregates only in find or a rule's head", term);
     }
     const isNamed = term instanceof LVar && term.name !== "_";
-    if (isNamed && variables.has(term)) return variables.get(term)!;
-    if (isNamed) variables.set(term, terms.length);
     const value = isNamed ? given(term) : term;
+    if (isNamed) {
+      const variable = value instanceof LVar ? value : term;
+      if (variables.has(variable)) return variables.get(variable)!;
+      variables.set(variable, terms.length);
+    }
     if (!(value instanceof LVar)) expectGround(value, "a constant");
     initial.push(value instanceof LVar ? UNKNOWN : symbols.intern(value));
     return terms.push(term) - 1;
@@ -77,13 +80,14 @@ export function compileBody(
     );
   }
 
-  function positiveGoal(clause: Exclude<Clause, Negation>): Goal {
-    if (!(clause instanceof Filter || clause instanceof Computation)) {
-      return { kind: "triple", needs: [], binds: Array.from(clause, registerOf) };
+  function positiveGoal(clause: Clause): Goal {
+    if (clause instanceof Filter)
+      return { kind: "filter", needs: clause.terms.map(registerOf), binds: [], call: clause.test };
+    if (clause instanceof Computation) {
+      const needs = clause.terms.map(registerOf);
+      return { kind: "compute", needs, binds: [registerOf(clause.result)], call: clause.operation };
     }
-    const needs = clause.terms.map(registerOf);
-    if (clause instanceof Filter) return { kind: "filter", needs, binds: [], call: clause.test };
-    return { kind: "compute", needs, binds: [registerOf(clause.result)], call: clause.operation };
+    return { kind: "triple", needs: [], binds: Array.from(clause as readonly unknown[], registerOf) };
   }
 
   /** Adds to `bound` what these clauses bind. */

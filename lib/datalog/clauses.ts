@@ -1,16 +1,13 @@
 // What users write. Anything but a triple is an instance of a class, so no data can be mistaken for it.
 import { SegnoError } from "segno";
 import { badArgument, expectFunction } from "../shared/checks.js";
-import { equal } from "../logic/equality.js";
 import type { Resolved } from "../logic/types.js";
 import { LVar } from "../logic/variables.js";
 import { expectTriple } from "./checks.js";
+import { type Comparison, COMPARISONS } from "./comparisons.js";
 
 /** Matches anything, and is a different variable each time that it is written. */
 export const _: LVar = new LVar("_", null);
-
-/** An id, an attribute and a value, each a variable or a constant. */
-export type Triple = readonly [id: unknown, attribute: unknown, value: unknown];
 
 export type Operation = (...values: unknown[]) => unknown;
 
@@ -19,67 +16,54 @@ type Over<Terms extends readonly unknown[]> = {
   call(...values: { -readonly [I in keyof Terms]: Resolved<Terms[I]> }): unknown;
 }["call"];
 
-export class Filter {
+declare const opaque: unique symbol;
+
+/** What `filter`, `compute` and `not` give. */
+class Condition {
+  declare readonly [opaque]: true;
+}
+
+export class Filter extends Condition {
   readonly test: Operation;
   readonly terms: readonly unknown[];
 
   constructor(test: Operation, terms: readonly unknown[]) {
+    super();
     this.test = test;
     this.terms = terms;
   }
 }
 
-export class Computation {
+export class Computation extends Condition {
   readonly result: unknown;
   readonly operation: Operation;
   readonly terms: readonly unknown[];
 
   constructor(result: unknown, operation: Operation, terms: readonly unknown[]) {
+    super();
     this.result = result;
     this.operation = operation;
     this.terms = terms;
   }
 }
 
-export class Negation {
+export class Negation extends Condition {
   readonly clauses: readonly Clause[];
 
   constructor(clauses: readonly Clause[]) {
+    super();
     this.clauses = clauses;
   }
 }
 
 /** A triple, or what `filter`, `compute` or `not` gives. */
-export type Clause = readonly unknown[] | Filter | Computation | Negation;
+export type Clause = readonly unknown[] | Condition;
 
 /** The fact `head` holds wherever all clauses of `body` do. */
 export interface Rule {
-  readonly head: Triple;
+  readonly head: readonly [id: unknown, attribute: unknown, value: unknown];
   readonly body: readonly Clause[];
 }
-
-type Numeric = number | bigint;
-
-export const isNumeric = (value: unknown): value is Numeric => typeof value === "number" || typeof value === "bigint";
-
-const allEqual: Operation = (...values) => values.every((value) => equal(value, values[0]));
-
-function ordered(precedes: (a: Numeric, b: Numeric) => boolean): Operation {
-  return (...values) => values.every(isNumeric) && values.every((b, i) => i === 0 || precedes(values[i - 1]!, b));
-}
-
-const COMPARISONS = {
-  "=": allEqual,
-  "!=": (...values) => !allEqual(...values),
-  "not=": (...values) => !allEqual(...values),
-  "<": ordered((a, b) => a < b),
-  ">": ordered((a, b) => a > b),
-  "<=": ordered((a, b) => a <= b),
-  ">=": ordered((a, b) => a >= b),
-} satisfies Record<string, Operation>;
-
-/** An operator that a clause can compare two terms with. */
-export type Comparison = keyof typeof COMPARISONS;
 
 /**
  * Keeps the matches in which `terms` pass a comparison or a predicate: `filter("<", 0, x, 10)`, `filter(isEven, x)`.
@@ -119,7 +103,7 @@ export function not(...clauses: readonly Clause[]): Clause {
 export function expectClauses(operator: string, clauses: readonly Clause[]): void {
   if (!Array.isArray(clauses)) throw badArgument(operator, "an array of clauses", clauses);
   for (const clause of clauses) {
-    if (clause instanceof Filter || clause instanceof Computation || clause instanceof Negation) continue;
+    if (clause instanceof Condition) continue;
     if (Array.isArray(clause)) expectTriple(operator, "a clause", clause);
     else throw badArgument(operator, "each clause to be a triple, or to come from filter, compute or not", clause);
   }

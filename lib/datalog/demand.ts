@@ -1,7 +1,7 @@
 // Finds the rules that a query needs, and pushes its constants into them. Asked for ["a", "reaches", y], the rule
 // [x, "reaches", y] runs only for x = "a", and asks in turn for what its body needs then.
 import type { Body } from "./body.js";
-import { headsOf, overlaps, readsOf, type Shape } from "./strata.js";
+import { headsOf, overlapsAmong, readsOf, type Shape } from "./shapes.js";
 import { UNKNOWN } from "./symbols.js";
 
 /** `rule` for the heads of this shape alone, or null if it makes none. */
@@ -21,16 +21,16 @@ function includes(wide: Body, narrow: Body): boolean {
 
 /** For each of `rules`, the versions of it that `query` needs. */
 export function demanded(query: Body, rules: readonly Body[]): Body[][] {
-  const heads = rules.map((rule) => headsOf(rule)[0]!);
+  const makersOf = overlapsAmong(rules.flatMap(headsOf));
   const versions: Body[][] = rules.map(() => []);
   const pending = readsOf(query);
   for (const { shape } of pending) {
-    rules.forEach((rule, at) => {
-      const version = overlaps(heads[at]!, shape) ? narrowed(rule, shape) : null;
-      if (version === null || versions[at]!.some((other) => includes(other, version))) return;
+    for (const at of makersOf(shape)) {
+      const version = narrowed(rules[at]!, shape);
+      if (version === null || versions[at]!.some((other) => includes(other, version))) continue;
       versions[at] = [...versions[at]!.filter((other) => !includes(version, other)), version];
       pending.push(...readsOf(version));
-    });
+    }
   }
   return versions;
 }

@@ -1,6 +1,6 @@
 // Makes a join out of goals: nested index look-ups, as a chain of closures that share one array of registers.
 import { type Body, type Goal, type Registers, registersOf, type TripleGoal } from "./body.js";
-import { expectGround } from "./checks.js";
+import { expectGround, passes } from "./checks.js";
 import { columnsWhere, orderGoals } from "./plan.js";
 import { type Symbols, UNKNOWN } from "./symbols.js";
 import type { Table } from "./table.js";
@@ -79,7 +79,7 @@ function stepFor(join: Join, goal: Goal, filled: Set<number>, demand: Demand, ne
   }
   const { call, needs } = goal;
   const evaluate = (): unknown => call(...needs.map((register) => symbols.value(registers[register]!)));
-  if (goal.kind === "filter") return () => Boolean(evaluate()) && next();
+  if (goal.kind === "filter") return () => passes("filter", evaluate()) && next();
   const result = goal.binds[0]!;
   const isCheck = filled.has(result);
   return () => {

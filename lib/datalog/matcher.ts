@@ -2,7 +2,7 @@
 // that fact stands in for one triple, and is joined with the facts before it. So work follows the new facts.
 import type { Body, Registers, TripleGoal } from "./body.js";
 import { chain, type Join, rowReader, type Source, type Step } from "./join.js";
-import { overlaps, type Shape, shapeOf } from "./strata.js";
+import { type Shape, shapeOf } from "./shapes.js";
 import { type Symbols, UNKNOWN } from "./symbols.js";
 import { END } from "./keys.js";
 import type { Table } from "./table.js";
@@ -12,8 +12,8 @@ export interface World {
   /** Facts that were there before, if they are not in `growing`. */
   readonly fixed: readonly Source[];
   readonly growing: Table;
-  /** The shapes of the facts in `growing`, now or later. */
-  readonly shapes: readonly Shape[];
+  /** Whether `growing` may have a fact of this shape, now or later. */
+  readonly mayGrow: (shape: Shape) => boolean;
 }
 
 export interface Watch {
@@ -29,8 +29,7 @@ type Trigger = (row: number) => void;
 function joinFor(world: World, body: Body, partFor: (position: number) => Source): Join {
   const whole = { table: world.growing, size: END };
   const sourcesOf = (goal: TripleGoal): readonly Source[] => {
-    const shape = shapeOf(body, goal.binds);
-    if (world.fixed.length > 0 && !world.shapes.some((other) => overlaps(shape, other))) return world.fixed;
+    if (!world.mayGrow(shapeOf(body, goal.binds))) return world.fixed;
     const position = body.goals.indexOf(goal);
     return [...world.fixed, position < 0 ? whole : partFor(position)];
   };

@@ -56,6 +56,7 @@ export function entity(kb: Facts, id: unknown): Record<PropertyKey, unknown> | u
   const attributes = new Map<PropertyKey, unknown[]>();
   for (let row = index.first([base.symbols.find(id)], [0]); row < base.size; row = index.after(row)) {
     const [, attribute, value] = base.factAt(row);
+    if (Object(attribute) === attribute) throw badArgument("entity", "attributes that can be keys", attribute);
     const key = typeof attribute === "symbol" ? attribute : String(attribute);
     if (attributes.get(key)?.push(value) === undefined) attributes.set(key, [value]);
   }

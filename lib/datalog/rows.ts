@@ -42,7 +42,7 @@ export function rowsOf(world: World, body: Body): unknown[][] {
   const { cells, width } = matches;
   const order = sorted(matches);
   const { symbols } = world;
-  const rows = new Array<unknown[]>(order.length);
+  const rows = Array<unknown[]>(order.length);
   const blank = body.outputs.map((): unknown => undefined);
   for (let i = 0; i < rows.length; i++) rows[i] = blank.slice();
   // The values lie all over memory. In a loop that does nothing else, the processor fetches many at once.

@@ -7,7 +7,8 @@ import { demanded } from "./demand.js";
 import type { KnowledgeBase } from "./knowledge.js";
 import { Matcher, type Watch, type World } from "./matcher.js";
 import { rowsOf } from "./rows.js";
-import { byLevel, headsOf, stratify } from "./strata.js";
+import { headsOf, overlapsAmong, type Shape } from "./shapes.js";
+import { byLevel, stratify } from "./strata.js";
 import { Symbols } from "./symbols.js";
 import { Table } from "./table.js";
 
@@ -44,7 +45,9 @@ export function derive(
   const versions = demanded(query, bodies);
   const needed = versions.flat();
   const growing = new Table(3);
-  const world = { symbols, fixed: [{ table: kb.table, size: kb.size }], growing, shapes: needed.flatMap(headsOf) };
+  const makersOf = overlapsAmong(needed.flatMap(headsOf));
+  const mayGrow = (shape: Shape): boolean => makersOf(shape).length > 0;
+  const world = { symbols, fixed: [{ table: kb.table, size: kb.size }], growing, mayGrow };
   const limit = maxSteps ?? (needed.some(isInventive) ? MAX_STEPS.inventive : MAX_STEPS.finite);
   let steps = 0;
 

@@ -1,38 +1,9 @@
 // Which rules feed which, and so in what order they must run. Rules are told apart by the constants in all three
 // columns, so [x, "is", "safe"] may depend on the absence of [x, "is", "risky"].
 import { SegnoError } from "segno";
-import type { Body, Goal, Registers } from "./body.js";
+import type { Body } from "./body.js";
+import { headsOf, overlapsAmong, type Read, readsOf } from "./shapes.js";
 import { type Symbols, UNKNOWN } from "./symbols.js";
-
-/** The constants of a triple, with `UNKNOWN` for each variable. */
-export type Shape = readonly number[];
-
-export function shapeOf({ initial }: Body, registers: Registers): Shape {
-  return registers.map((register) => initial[register]!);
-}
-
-export function overlaps(a: Shape, b: Shape): boolean {
-  return a.every((id, column) => id === UNKNOWN || b[column] === UNKNOWN || id === b[column]);
-}
-
-/** The shapes of the facts that a rule makes. */
-export function headsOf(rule: Body): Shape[] {
-  const shape = shapeOf(rule, rule.outputs).map((id, at) => (rule.aggregates.has(at) ? UNKNOWN : id));
-  return Array.from({ length: shape.length / 3 }, (_, head) => shape.slice(3 * head, 3 * head + 3));
-}
-
-/** A triple that a body looks up. A strict one is negated or aggregated, so its facts must all be there first. */
-export interface Read {
-  readonly shape: Shape;
-  readonly isStrict: boolean;
-}
-
-export function readsOf(body: Body, goals: readonly Goal[] = body.goals, isStrict = body.aggregates.size > 0): Read[] {
-  return goals.flatMap((goal) => {
-    if (goal.kind === "not") return readsOf(body, goal.goals, true);
-    return goal.kind === "triple" ? [{ shape: shapeOf(body, goal.binds), isStrict }] : [];
-  });
-}
 
 function unstratified(symbols: Symbols, { shape }: Read): SegnoError {
   const show = (value: unknown) => (typeof value === "object" && value !== null ? "…" : String(value));
@@ -48,15 +19,22 @@ function unstratified(symbols: Symbols, { shape }: Read): SegnoError {
 export function stratify(symbols: Symbols, rules: readonly Body[]): number[] {
   const levels = rules.map(() => 0);
   const reads = rules.flatMap((rule, reader) => readsOf(rule).map((read) => ({ ...read, reader })));
-  if (!reads.some(({ isStrict }) => isStrict)) return levels;
-  const readers = rules.map(headsOf).map((heads) => reads.filter((read) => heads.some((h) => overlaps(h, read.shape))));
+  const strict = reads.filter(({ isStrict }) => isStrict);
+  if (strict.length === 0) return levels;
+  const readsLike = overlapsAmong(reads.map(({ shape }) => shape));
+  const readers = rules.map((rule) =>
+    headsOf(rule)
+      .flatMap(readsLike)
+      .map((at) => reads[at]!),
+  );
 
-  for (const read of reads.filter(({ isStrict }) => isStrict)) {
+  function feedsItself(read: (typeof reads)[number]): boolean {
     const fed = new Set([read.reader]);
     for (const rule of fed) {
-      if (readers[rule]!.includes(read)) throw unstratified(symbols, read);
+      if (readers[rule]!.includes(read)) return true;
       for (const { reader } of readers[rule]!) fed.add(reader);
     }
+    return false;
   }
 
   const pending = new Set(rules.keys());
@@ -65,6 +43,8 @@ export function stratify(symbols: Symbols, rules: readonly Body[]): number[] {
     for (const { reader, isStrict } of readers[rule]!) {
       const least = levels[rule]! + Number(isStrict);
       if (levels[reader]! >= least) continue;
+      // To get so high, a path must take some strict read twice.
+      if (least > strict.length) throw unstratified(symbols, strict.find(feedsItself)!);
       levels[reader] = least;
       pending.add(reader);
     }

@@ -1,5 +1,5 @@
 import { TermMap } from "../logic/equality.js";
-import { isObject } from "../logic/terms.js";
+import { isObject, isRecord } from "../logic/terms.js";
 import { grown } from "./keys.js";
 
 /** Stands where a number is not known: for a variable, or for a value that has none. */
@@ -7,12 +7,19 @@ export const UNKNOWN = -1;
 
 const isIndex = (value: unknown): value is number => typeof value === "number" && value >>> 0 === value;
 
+/** Any other value, such as a URL, equals only itself. A `TermMap` would give all such objects one hash. */
+function hasContents(value: unknown): boolean {
+  if (!isObject(value)) return false;
+  if (Array.isArray(value) || isRecord(value) || ArrayBuffer.isView(value)) return true;
+  return value instanceof Date || value instanceof Set || value instanceof Map || value instanceof RegExp;
+}
+
 /** Numbers values as they come, equal values alike, so that joins compare and hash nothing but small integers. */
 export class Symbols {
   /** For whole numbers that are not far above the count of values, as ids tend to be: the number plus one, or 0. */
   private dense: Int32Array = new Int32Array(0);
-  private readonly primitives = new Map<unknown, number>();
-  private readonly objects = new TermMap<number>();
+  private readonly byIdentity = new Map<unknown, number>();
+  private readonly byContents = new TermMap<number>();
   private readonly values: unknown[] = [];
   private readonly parent: Symbols | null;
   private readonly inherited: number;
@@ -31,18 +38,18 @@ export class Symbols {
     const id = this.parent?.find(value) ?? UNKNOWN;
     if (id !== UNKNOWN && id < this.inherited) return id;
     if (isIndex(value) && value < this.dense.length && this.dense[value] !== 0) return this.dense[value]! - 1;
-    return (isObject(value) ? this.objects.get(value) : this.primitives.get(value)) ?? UNKNOWN;
+    return (hasContents(value) ? this.byContents.get(value) : this.byIdentity.get(value)) ?? UNKNOWN;
   }
 
   intern(value: unknown): number {
     const known = this.find(value);
     if (known !== UNKNOWN) return known;
     const id = this.size;
-    if (isObject(value)) this.objects.set(value, id);
+    if (hasContents(value)) this.byContents.set(value, id);
     else if (isIndex(value) && value < 16 * (this.values.length + 1)) {
       if (value >= this.dense.length) this.dense = grown(this.dense, value + 1);
       this.dense[value] = id + 1;
-    } else this.primitives.set(value, id);
+    } else this.byIdentity.set(value, id);
     this.values.push(value);
     return id;
   }

@@ -92,7 +92,7 @@ export class Engine {
     if (stratum === undefined) return false;
     const { symbols, table } = this.memory;
     const watches = stratum.map((rule) => this.watch(rule));
-    this.matcher = new Matcher({ symbols, fixed: [], growing: table, shapes: [] }, watches);
+    this.matcher = new Matcher({ symbols, fixed: [], growing: table, mayGrow: () => true }, watches);
     return true;
   }
 

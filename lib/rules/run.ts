@@ -1,6 +1,7 @@
 import { iterate } from "segno";
 import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
 import { checkOptions } from "../amb/options.js";
+import { passes } from "../datalog/checks.js";
 import { type Facts, KnowledgeBase } from "../datalog/knowledge.js";
 import type { Selection } from "./agenda.js";
 import { Engine } from "./engine.js";
@@ -70,7 +71,7 @@ export function states(
     for (;;) {
       const state = engine.memory.snapshot();
       emit(state);
-      if (options.until?.(state) || !engine.step()) return;
+      if (passes("until", options.until?.(state)) || !engine.step()) return;
     }
   });
 }
@@ -79,6 +80,6 @@ export function states(
 export function run(kb: Facts, productions: Productions, options: RunOptions = {}): KnowledgeBase {
   check("run", options, RUN_OPTIONS);
   const engine = new Engine("run", kb, productions, options);
-  while (!options.until?.(engine.memory.snapshot()) && engine.step());
+  while (!passes("until", options.until?.(engine.memory.snapshot())) && engine.step());
   return engine.memory.snapshot();
 }

@@ -177,6 +177,24 @@ describe("chooseRow", () => {
     });
     expect(found).toEqual([[2, 20]]);
   });
+
+  test("refuses a value that is partly known, unless its variable is in find", () => {
+    const body = () => {
+      "use cps";
+      unify(y, [2, z]);
+      return chooseRow(kb, { find: [x], where: [[x, "bin", y]] });
+    };
+    expect(thrownBy(() => findAll(body)).code).toBe("SEGNO_NOT_GROUND");
+  });
+
+  test("takes two variables that the branch has unified as one", () => {
+    const found = findAll(() => {
+      "use cps";
+      unify(x, y);
+      return chooseRow(kb, { find: [x], where: [[x, "fits", y]] });
+    });
+    expect(found).toEqual([["gear"]]);
+  });
 });
 
 const never = filter(() => expect.unreachable(), x);
@@ -203,6 +221,16 @@ test.each([
   ["BAD_ARGUMENT", /only numbers/, () => ask([datalog.min(z)], [_, "price", z])],
   ["NOT_GROUND", /\?x is inside a fact/, () => knowledgeBase([[1, 2, { x }]])],
   ["NOT_GROUND", /\?a is inside a constant/, () => names([x, "price", [a]])],
+  [
+    "BAD_ARGUMENT",
+    /filter .* at once, but got a promise/,
+    () =>
+      names(
+        any,
+        filter(async () => false, x),
+      ),
+  ],
+  ["BAD_ARGUMENT", /attributes that can be keys/, () => datalog.entity([[1, { a: 1 }, 2]], 1)],
   ["NO_SEARCH", /chooseRow/, () => chooseRow(kb, { find: [x], where: [any] })],
 ])("refuses with %s: %s", (code, message, body) => {
   expect(thrownBy(body)).toMatchObject({ code: `SEGNO_${code}`, message: expect.stringMatching(message) });

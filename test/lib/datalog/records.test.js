@@ -71,3 +71,9 @@ test("facts are kept once and in order, however those of an entity are spread", 
   });
   fc.assert(property, { seed: 1 });
 });
+
+test("an object with no contents to compare is a value by its identity", () => {
+  const values = Array.from({ length: 20_000 }, () => new WeakSet());
+  const kb = knowledgeBase([...values, values[0]].map((value) => [1, "has", value]));
+  expect([kb.size, kb.has([1, "has", values[7]]), kb.has([1, "has", new WeakSet()])]).toEqual([20_000, true, false]);
+});

@@ -156,6 +156,19 @@ test.each([
   }
 });
 
+test("until cannot be async", () => {
+  const options = { until: async () => false };
+  expect(() => run(cats(1), [meow], options)).toThrow(/a promise/);
+  expect(() => [...states(cats(1), [meow], options)]).toThrow(/a promise/);
+});
+
+test("a long chain of negations has a stratum for each, unless it closes", () => {
+  const link = (from, to) => rule([x, to, true], [x, "is", "cat"], not([x, from, true]));
+  const chain = Array.from({ length: 50 }, (_, i) => link(49 - i, 50 - i));
+  expect(run(cats(1), chain).size).toBe(26);
+  expect(thrownBy(() => run(cats(1), [...chain, link(50, 0)])).code).toBe("SEGNO_UNSTRATIFIED");
+});
+
 test("a selection must return one of its matches", () => {
   expect(() => run(cats(1), [meow], { select: () => 0 })).toThrow(/one of the matches/);
 });
