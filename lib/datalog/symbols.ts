@@ -1,6 +1,7 @@
 import { TermMap } from "../logic/equality.js";
 import { isObject, isRecord } from "../logic/terms.js";
 import { grown } from "./keys.js";
+import { isWord, Words } from "./words.js";
 
 /** Stands where a number is not known: for a variable, or for a value that has none. */
 export const UNKNOWN = -1;
@@ -18,6 +19,7 @@ function hasContents(value: unknown): boolean {
 export class Symbols {
   /** For whole numbers that are not far above the count of values, as ids tend to be: the number plus one, or 0. */
   private dense: Int32Array = new Int32Array(0);
+  private readonly words = new Words(this);
   private readonly byIdentity = new Map<unknown, number>();
   private readonly byContents = new TermMap<number>();
   private readonly values: unknown[] = [];
@@ -37,6 +39,7 @@ export class Symbols {
   find(value: unknown): number {
     const id = this.parent?.find(value) ?? UNKNOWN;
     if (id !== UNKNOWN && id < this.inherited) return id;
+    if (isWord(value)) return this.words.claim(value, UNKNOWN);
     if (isIndex(value) && value < this.dense.length && this.dense[value] !== 0) return this.dense[value]! - 1;
     return (hasContents(value) ? this.byContents.get(value) : this.byIdentity.get(value)) ?? UNKNOWN;
   }
@@ -45,7 +48,8 @@ export class Symbols {
     const known = this.find(value);
     if (known !== UNKNOWN) return known;
     const id = this.size;
-    if (hasContents(value)) this.byContents.set(value, id);
+    if (isWord(value)) this.words.claim(value, id);
+    else if (hasContents(value)) this.byContents.set(value, id);
     else if (isIndex(value) && value < 16 * (this.values.length + 1)) {
       if (value >= this.dense.length) this.dense = grown(this.dense, value + 1);
       this.dense[value] = id + 1;

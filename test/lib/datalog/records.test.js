@@ -77,3 +77,14 @@ test("an object with no contents to compare is a value by its identity", () => {
   const kb = knowledgeBase([...values, values[0]].map((value) => [1, "has", value]));
   expect([kb.size, kb.has([1, "has", values[7]]), kb.has([1, "has", new WeakSet()])]).toEqual([20_000, true, false]);
 });
+
+test("strings of any length are told apart, and found again", () => {
+  const strings = Array.from({ length: 3000 }, (_, i) => String(i).padStart(i % 60, "é"));
+  const kb = knowledgeBase(["", ...strings, ...strings].map((text) => [1, "says", text]));
+  expect(query(kb, { find: [x], where: [[1, "says", x]] }).flat()).toEqual(["", ...strings]);
+  expect([kb.has([1, "says", "60"]), kb.has([1, "says", 60]), kb.has([1, "says", "3000"])]).toEqual([
+    true,
+    false,
+    false,
+  ]);
+});
