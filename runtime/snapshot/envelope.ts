@@ -1,6 +1,8 @@
 // The bytes around the records: "SGNO", the version, the payload's length and its CRC-32, then the payload.
 import { badArgument, SegnoError } from "../errors.js";
 import { malformed, tooLarge } from "./errors.js";
+import { toJson } from "./json.js";
+import type { Draft } from "./records.js";
 
 export const VERSION = 1;
 export const DEFAULT_MAX_BYTES = 64 * 2 ** 20;
@@ -24,21 +26,24 @@ const host = globalThis as { process?: { getBuiltinModule?(name: "zlib"): Zlib }
 
 const crc32 = host.process?.getBuiltinModule?.("zlib").crc32 ?? portableCrc32;
 
-const [encoder, decoder] = [new TextEncoder(), new TextDecoder()];
+const decoder = new TextDecoder();
 
 export function checkSize(size: number, maxBytes: number): void {
   if (size <= maxBytes) return;
   throw tooLarge(`larger than ${maxBytes} bytes`, "Store big data elsewhere and keep only its key, or raise maxBytes.");
 }
 
-export function seal(records: unknown[], maxBytes: number): Uint8Array {
-  // The header's place is filled with text first, so that one buffer serves for both.
-  const bytes = encoder.encode("SGNO".padEnd(PAYLOAD_AT) + JSON.stringify(records));
+function putUint32(bytes: Uint8Array, at: number, value: number): void {
+  for (let i = 0; i < 4; i++) bytes[at + i] = value >>> (24 - 8 * i);
+}
+
+export function seal(records: readonly Draft[], maxBytes: number): Uint8Array {
+  const bytes = toJson(records, PAYLOAD_AT);
   checkSize(bytes.length, maxBytes);
-  const header = new DataView(bytes.buffer, bytes.byteOffset);
-  header.setUint8(VERSION_AT, VERSION);
-  header.setUint32(LENGTH_AT, bytes.length - PAYLOAD_AT);
-  header.setUint32(CHECKSUM_AT, crc32(bytes.subarray(PAYLOAD_AT)));
+  for (let i = 0; i < MAGIC.length; i++) bytes[i] = MAGIC[i]!;
+  bytes[VERSION_AT] = VERSION;
+  putUint32(bytes, LENGTH_AT, bytes.length - PAYLOAD_AT);
+  putUint32(bytes, CHECKSUM_AT, crc32(bytes.subarray(PAYLOAD_AT)));
   return bytes;
 }
 

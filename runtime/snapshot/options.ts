@@ -50,8 +50,9 @@ export interface Migration {
 
 export function maxBytesOf(operator: string, options: SharedOptions, own: string): number {
   if (typeof options !== "object" || options === null) throw badArgument(operator, "an object of options", options);
-  const unknown = Object.keys(options).find((name) => !["names", "maxBytes", own].includes(name));
-  if (unknown !== undefined) throw badArgument(operator, `names, maxBytes or ${own} as an option`, unknown);
+  for (const name of Object.keys(options))
+    if (name !== "names" && name !== "maxBytes" && name !== own)
+      throw badArgument(operator, `names, maxBytes or ${own} as an option`, name);
   const { maxBytes = DEFAULT_MAX_BYTES } = options;
   if (typeof maxBytes !== "number" || !(maxBytes > 0))
     throw badArgument(operator, "maxBytes to be a positive number", maxBytes);

@@ -3,6 +3,10 @@
 import type { Unit } from "../machine/units.js";
 import type { Reader } from "./reader.js";
 
+/** The `index` of a draft that the walk has not reached, and of one whose fields it is in. */
+export const UNSEEN = -2;
+export const OPEN = -1;
+
 /** A record that is being written. Its fields are still values, or other drafts. */
 export class Draft {
   readonly parts: unknown[];
@@ -11,13 +15,21 @@ export class Draft {
   /** Whether its value is made from its fields whole, so that they cannot lead back to it. */
   isAcyclic = false;
 
+  // The writer's notes.
+  /** The part that the walk is at. It is 0, the tag, until the walk gets to the first field. */
+  at = 0;
+  /** The code of the nearest frame or closure that leads to it. */
+  unit: Unit | undefined;
+  /** Its place in the list, once it has one. */
+  index = UNSEEN;
+
   /** `parts` are the tag and the fields. */
   constructor(parts: unknown[]) {
     this.parts = parts;
   }
 }
 
-export const draft = (tag: string, ...fields: unknown[]): Draft => new Draft([tag, ...fields]);
+export const draft = (...parts: [tag: string, ...fields: unknown[]]): Draft => new Draft(parts);
 
 /** How to read the records with one tag. Making a value and filling it in are apart, so that values can form cycles. */
 export interface Kind<T = unknown> {

@@ -12,47 +12,38 @@ import { draftOfState, Instant, Instants } from "./kinds/state.js";
 import { isProxy } from "./names/catalog.js";
 import { Namer } from "./names/namer.js";
 import type { SerializeOptions } from "./options.js";
-import { cached, Draft, draft } from "./records.js";
+import { cached, Draft, draft, OPEN, UNSEEN } from "./records.js";
 
 /** The longest chain of references: frames under frames, or items of a linked list. */
 const MAX_DEPTH = 2_000_000;
-
-/** `[n]`, shared by every field that refers to one record. It is -1 until that record is listed. */
-type Reference = [number];
-
-interface Visit {
-  readonly draft: Draft;
-  readonly reference: Reference;
-  readonly unit: Unit | undefined;
-  at: number;
-}
 
 export class Writer {
   readonly namer: Namer;
   readonly instants = new Instants();
   readonly #maxBytes: number;
-  readonly #references = new Map<unknown, Reference>();
-  readonly #acyclic = new Set<Reference>();
+  /** By the value that each stands for, or by the key that `once` was given. */
+  readonly #drafts = new Map<unknown, Draft>();
   readonly #shared = new Map<unknown, Map<unknown, Draft>>();
   readonly #scopeIds = new Map<number, number>();
-  readonly #stack: Visit[] = [];
+  readonly #stack: Draft[] = [];
   /** The size so far is at least this. */
   #size = 0;
 
   constructor(options: SerializeOptions, maxBytes: number) {
-    this.namer = new Namer(options.names ?? {}, options.copyData ?? false);
+    this.namer = new Namer(options.names, options.copyData ?? false);
     this.#maxBytes = maxBytes;
   }
 
   /** The last record holds `root`. */
-  write(root: unknown): unknown[][] {
-    const records: unknown[][] = [];
+  write(root: unknown): Draft[] {
+    const records: Draft[] = [];
     const stack = this.#stack;
     this.#encode(draft("root", root));
-    for (let visit = stack.at(-1); visit !== undefined; visit = stack.at(-1)) {
-      const { parts } = visit.draft;
-      if (++visit.at < parts.length) parts[visit.at] = this.#encode(parts[visit.at]);
-      else stack.pop()!.reference[0] = records.push(parts) - 1;
+    while (stack.length > 0) {
+      const top = stack[stack.length - 1]!;
+      const { parts } = top;
+      if (++top.at < parts.length) parts[top.at] = this.#encode(parts[top.at]);
+      else top.index = records.push(stack.pop()!) - 1;
     }
     this.instants.rank();
     return records;
@@ -61,6 +52,11 @@ export class Writer {
   /** The code of the nearest frame or closure that leads to the value being written. */
   get unit(): Unit | undefined {
     return this.#stack.at(-1)?.unit;
+  }
+
+  /** One draft for a piece of the runtime's own tables, which is never a value. */
+  once(key: object, make: () => Draft): Draft {
+    return cached(this.#drafts, key, make);
   }
 
   /** One draft for each pair of keys, for a record that stands for no single object. */
@@ -85,15 +81,16 @@ export class Writer {
     checkSize(this.#size + size, this.#maxBytes);
   }
 
+  /** Gives the value itself if JSON can hold it, and else its draft. */
   #encode(value: unknown): unknown {
     checkSize((this.#size += typeof value === "string" ? value.length + 3 : 2), this.#maxBytes);
-    if (value === undefined) return [];
-    if (value === null || typeof value === "string" || typeof value === "boolean") return value;
+    if (value === undefined || value === null || typeof value === "string" || typeof value === "boolean") return value;
     if (typeof value === "number" && Number.isFinite(value) && !Object.is(value, -0)) return value;
     if (value instanceof Instant) return value;
-    let reference = this.#references.get(value);
-    if (reference === undefined) this.#references.set(value, (reference = this.#visit(value)));
-    else if (reference[0] < 0 && this.#acyclic.has(reference)) {
+    let found = value instanceof Draft ? value : this.#drafts.get(value);
+    if (found === undefined) this.#drafts.set(value, (found = this.#draftOf(value, this.unit)));
+    if (found.index === UNSEEN) this.#enter(found);
+    else if (found.index === OPEN && found.isAcyclic) {
       throw this.#located(
         new Unstorable(
           "part of a cycle through a class with a codec",
@@ -101,22 +98,19 @@ export class Writer {
         ),
       );
     }
-    return reference;
+    return found;
   }
 
-  #visit(value: unknown): Reference {
+  #enter(found: Draft): void {
     if (this.#stack.length > MAX_DEPTH) {
       throw tooLarge(
         `more than ${MAX_DEPTH} references deep`,
         "Keep a long chain in an array, and loop in place of deep recursion.",
       );
     }
-    const outer = this.unit;
-    const found = value instanceof Draft ? value : this.#draftOf(value, outer);
-    const reference: Reference = [-1];
-    if (found.isAcyclic) this.#acyclic.add(reference);
-    this.#stack.push({ draft: found, reference, unit: found.owner?.unit ?? outer, at: 0 });
-    return reference;
+    found.index = OPEN;
+    found.unit = found.owner?.unit ?? this.unit;
+    this.#stack.push(found);
   }
 
   #draftOf(value: unknown, unit: Unit | undefined): Draft {
@@ -144,21 +138,21 @@ export class Writer {
   /** Says which variable, of which function, leads to the value that the walk is at. */
   #located({ what, remedy }: Unstorable): SegnoError {
     const start = this.#stack.findLastIndex(
-      ({ draft: { owner, parts }, at }) => owner !== undefined && at > 2 && typeof parts[at - 1] === "string",
+      ({ owner, parts, at }) => owner !== undefined && at > 2 && typeof parts[at - 1] === "string",
     );
     const steps = this.#stack.slice(start + 1).map(stepOf);
     const inside = (steps.length > 12 ? [...steps.slice(0, 6), "…", ...steps.slice(-6)] : steps).join("");
     let subject = `the value${inside === "" ? "" : ` at ${inside}`}`;
     if (start >= 0) {
-      const { draft: found, at } = this.#stack[start]!;
-      const name = (found.parts[at - 1] as string).replace(/^\*/, "");
-      subject = `${name.startsWith("(") ? "the intermediate value" : "the variable"} ${name}${inside} of ${found.owner!.place()}`;
+      const { parts, at, owner } = this.#stack[start]!;
+      const name = (parts[at - 1] as string).replace(/^\*/, "");
+      subject = `${name.startsWith("(") ? "the intermediate value" : "the variable"} ${name}${inside} of ${owner!.place()}`;
     }
     return new SegnoError("SEGNO_UNSTORABLE", `Cannot save ${subject}: it is ${what}. ${remedy}`);
   }
 }
 
-function stepOf({ draft: { parts }, at }: Visit): string {
+function stepOf({ parts, at }: Draft): string {
   if (parts[0] === "array") return `[${at - 1}]`;
   if (parts[0] === "map" || parts[0] === "set") return `[entry ${parts[0] === "map" ? (at - 1) >> 1 : at - 1}]`;
   const isProperty = parts[0] === "object" || (parts[0] === "extended" && at > 3);

@@ -9,6 +9,14 @@ import type { Writer } from "../writer.js";
 import { align, type Item } from "./align.js";
 import { loadOf, moduleOf, unitsOf } from "./modules.js";
 
+interface Namesakes {
+  /** How many units of the module they were looked for in. */
+  readonly loaded: number;
+  readonly hashes: string;
+  /** Which of them this function is. */
+  readonly index: number;
+}
+
 /** A function of the loaded code. */
 export class Definition {
   readonly unit: Unit;
@@ -16,6 +24,7 @@ export class Definition {
   readonly path: string;
   readonly factory: object | 0;
   readonly resume: object | 0;
+  #namesakes: Namesakes | undefined;
 
   constructor(unit: Unit, index: number) {
     this.unit = unit;
@@ -27,6 +36,15 @@ export class Definition {
 
   get hash(): string {
     return this.row[2].toString(36);
+  }
+
+  /** The functions of its module that have its path. There can be more once more of the module has loaded. */
+  get namesakes(): Namesakes {
+    const units = loadOf(this.unit);
+    if (this.#namesakes?.loaded === units.length) return this.#namesakes;
+    const all = namesakes(units, this.path);
+    const hashes = all.map(({ hash }) => hash).join(" ");
+    return (this.#namesakes = { loaded: units.length, index: all.indexOf(this), hashes });
   }
 
   /** How a message names it. */
@@ -59,17 +77,11 @@ export function draftOfDefinition(definition: Definition, writer: Writer): Draft
       'Mark that outer function "use cps" too, move this one to the top of its module, or pass it in the option names.',
     );
   }
-  return writer.shared(definition, null, () => {
-    const all = namesakes(loadOf(unit), path);
-    const hashes = all.map(({ hash }) => hash).join(" ");
-    return draft(
-      "function",
-      unit.file,
-      path,
-      all.indexOf(definition),
-      hashes,
-      ...(anchor === null ? [] : [draft("name", ...anchor)]),
-    );
+  return writer.once(definition, () => {
+    const { index, hashes } = definition.namesakes;
+    const code = draft("function", unit.file, path, index, hashes);
+    if (anchor !== null) code.parts.push(draft("name", ...anchor));
+    return code;
   });
 }
 

@@ -42,10 +42,10 @@ function itemsIn([calls, conditions]: Outline): Item[] {
 }
 
 export function draftOfSite(definition: Definition, code: Draft, site: number, writer: Writer): Draft {
-  const [label, , line, cover] = definition.row[4][site - 1]!;
-  return writer.shared(definition, site, () =>
-    draft("site", code, label, line, cover >> 1, site - 1, ...outlineOf(definition)),
-  );
+  const row = definition.row[4][site - 1]!;
+  const [label, , line, cover] = row;
+  const [calls, conditions] = outlineOf(definition);
+  return writer.once(row, () => draft("site", code, label, line, cover >> 1, site - 1, calls, conditions));
 }
 
 /** A call in the loaded code. */

@@ -23,6 +23,8 @@ const FACTORIES = new Map<unknown, (captured: unknown[]) => boolean>([
   ["bindTo", ([target]) => isFunction(target)],
 ]);
 
+const FACTORY_NAMES = [...FACTORIES.keys()] as string[];
+
 export const isContinuation = (value: unknown): boolean => isK(originOf(value)?.[2]);
 
 const FOREIGN_REMEDY =
@@ -30,7 +32,7 @@ const FOREIGN_REMEDY =
 
 export function draftOfFunction(fn: object, writer: Writer): Draft | Unstorable {
   const [, factory, ...captured] = originOf(fn) ?? [];
-  const builtBy = [...FACTORIES.keys()].find((name) => primitives.get(name as string) === factory);
+  const builtBy = FACTORY_NAMES.find((name) => primitives.get(name) === factory);
   if (builtBy !== undefined) return extended(fn, draft("runtime closure", builtBy, ...captured), Object.keys(fn));
   const definition = definitionOf(factory);
   const { prototype } = fn as { prototype?: object };

@@ -91,6 +91,13 @@ export interface Constant {
   readonly path: Path;
 }
 
+/** What a constant's path leads to now. */
+export function readConstant({ unit, path }: Constant): unknown {
+  let value = readBinding(unit, path[2]!);
+  for (let i = 3; i < path.length; i++) value = readMember(value, path[i]!);
+  return value;
+}
+
 const constants = new Map<unknown, Constant[]>();
 let unitsSeen = 0;
 /** The constants that had no value when they were last read. */
@@ -103,6 +110,7 @@ export function currentConstants(): ReadonlyMap<unknown, Constant[]> {
     for (const name of Object.keys(gettersOf(unit)))
       if (!name.startsWith(REASSIGNED_PREFIX)) pending.push([unit, name]);
   }
+  if (pending.length === 0) return constants;
   pending = pending.filter(([unit, name]) => {
     const bound = readBinding(unit, name);
     for (const [path, value] of namesFrom(bound, ["module", moduleOf(unit), name]))

@@ -3,7 +3,16 @@ import { classesByName, hasPrivateState } from "../../classes.js";
 import { LOCAL_UNIT, REASSIGNED_PREFIX } from "../../format.js";
 import { type Unit, units } from "../../machine/units.js";
 import { moduleOf } from "../code/modules.js";
-import { builtInPath, currentConstants, hasIdentity, isProxy, isToken, namesFrom, ownMembers } from "./catalog.js";
+import {
+  builtInPath,
+  currentConstants,
+  hasIdentity,
+  isProxy,
+  isToken,
+  namesFrom,
+  ownMembers,
+  readConstant,
+} from "./catalog.js";
 import {
   gettersOf,
   type Given,
@@ -30,27 +39,30 @@ export class Namer {
   readonly #copyData: boolean;
   readonly #constants = currentConstants();
   /** The given values, and the constants around the local units that have a name. */
-  readonly #local = new Map<unknown, Path>();
-  readonly #anchors = new Map<Unit, Path>();
+  #local: Map<unknown, Path> | undefined;
+  #anchors: Map<Unit, Path> | undefined;
 
-  constructor(given: Given, copyData: boolean) {
-    this.given = given;
+  constructor(given: Given | undefined, copyData: boolean) {
+    this.given = given ?? {};
     this.#copyData = copyData;
-    for (const [name, value] of Object.entries(given)) this.#add(value, ["given", name]);
+    if (given) for (const [name, value] of Object.entries(given)) this.#add(value, ["given", name]);
   }
 
   /** The name that `value` goes by even if it could be copied. `unit` is the code that holds it. */
   pathOf(value: unknown, unit: Unit | undefined, isRoot: boolean): Path | undefined {
     const builtIn = builtInPath(value);
     if (builtIn !== undefined) return builtIn;
-    const local = this.#local.get(value);
+    const local = this.#local?.get(value);
     if (local?.[0] === "given" && local.length === 2) return local;
     if ((isRoot || this.#copyData) && !isToken(value)) return undefined;
-    const candidates = this.#constants
-      .get(value)
-      ?.filter(({ path, unit: owner }) => path.slice(3).reduce(readMember, readBinding(owner, path[2]!)) === value);
-    // The module that holds it is sure to be loaded wherever the snapshot is read.
-    return (candidates?.find((candidate) => candidate.unit.file === unit?.file) ?? candidates?.[0])?.path ?? local;
+    let first: Path | undefined;
+    for (const constant of this.#constants.get(value) ?? []) {
+      if (readConstant(constant) !== value) continue;
+      // The module that holds it is sure to be loaded wherever the snapshot is read.
+      if (constant.unit.file === unit?.file) return constant.path;
+      first ??= constant.path;
+    }
+    return first ?? local;
   }
 
   /** Any name at all for a value that cannot be copied. */
@@ -69,13 +81,15 @@ export class Namer {
 
   /** The path to a function of a local unit, which tells this evaluation of its code from any other. */
   anchorOf(unit: Unit): Path | undefined {
-    if (this.#anchors.has(unit)) return this.#anchors.get(unit);
+    if (this.#anchors?.has(unit)) return this.#anchors.get(unit);
     const path = this.#find(unit, (candidate) => unitOfFunction(candidate) === unit, unit, SEARCH_DEPTH);
     if (path !== undefined) this.#add(resolve(path, this.given), path);
     return path;
   }
 
   #add(bound: unknown, start: Path): void {
+    this.#local ??= new Map();
+    this.#anchors ??= new Map();
     for (const [path, value] of namesFrom(bound, start)) {
       if (this.#local.has(value)) continue;
       this.#local.set(value, path);

@@ -42,9 +42,9 @@ export const gettersOf = (unit: Unit): Record<string, () => unknown> => cached(g
 /** Undefined for a binding that is missing, or still in its dead zone. */
 export function readBinding(unit: Unit, name: string): unknown {
   const all = gettersOf(unit);
-  const key = [name, REASSIGNED_PREFIX + name].find((candidate) => Object.hasOwn(all, candidate));
+  const key = Object.hasOwn(all, name) ? name : REASSIGNED_PREFIX + name;
   try {
-    return key === undefined ? undefined : all[key]!();
+    return Object.hasOwn(all, key) ? all[key]!() : undefined;
   } catch {
     return undefined;
   }

@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { crc32 } from "node:zlib";
+import fc from "fast-check";
 import { describe as describeSnapshot, deserialize, serialize } from "segno/snapshot";
 import { describe, expect, test } from "vitest";
 import { thrownBy } from "../../support/errors.js";
@@ -20,6 +21,17 @@ const codeOf = (bytes) => thrownBy(() => deserialize(bytes)).code;
 
 test("the bytes are as documented", () => {
   expect(Buffer.from(good)).toEqual(snapshotOf(["array", 1, "two"], ["object", "list", [0]]));
+});
+
+test("the payload is what JSON.stringify gives, whatever the strings and numbers and however many", () => {
+  const number = fc.double({ noNaN: true, noDefaultInfinity: true }).filter((value) => !Object.is(value, -0));
+  const anyUnit = fc.nat(0xffff).map((code) => String.fromCharCode(code));
+  const long = fc.tuple(fc.string({ unit: "binary" }), fc.nat(3000)).map(([text, times]) => text.repeat(times));
+  const field = fc.oneof(number, fc.integer(), fc.boolean(), fc.constant(null), fc.string(), anyUnit, long);
+  const isAsDocumented = (list) => snapshotOf(["array", ...list]).equals(serialize(list));
+  fc.assert(fc.property(fc.array(field), isAsDocumented));
+  for (let shift = 0; shift < 30; shift++)
+    expect(isAsDocumented(["x".repeat(shift), ...Array(700).fill(-0.0000012345678901234567)])).toBe(true);
 });
 
 test("a host with no zlib, such as a browser, writes the same bytes", async () => {
