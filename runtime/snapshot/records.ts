@@ -46,6 +46,34 @@ export function pairsOf(fields: readonly unknown[]): [unknown, unknown][] {
   return Array.from({ length: fields.length >> 1 }, (_, i) => [fields[2 * i], fields[2 * i + 1]]);
 }
 
+const FEW = 16;
+
+/** A `Map` that begins as a list, which is quicker for the few keys that most snapshots have. */
+export class SmallMap<K, V> {
+  /** Keys and values in turn. */
+  readonly #list: unknown[] = [];
+  #map: Map<K, V> | undefined;
+
+  get size(): number {
+    return this.#map?.size ?? this.#list.length >> 1;
+  }
+
+  get(key: K): V | undefined {
+    if (this.#map !== undefined) return this.#map.get(key);
+    const list = this.#list;
+    for (let i = 0; i < list.length; i += 2) if (list[i] === key) return list[i + 1] as V;
+    return undefined;
+  }
+
+  /** The key must be new. */
+  set(key: K, value: V): void {
+    if (this.#map !== undefined) this.#map.set(key, value);
+    // Only a `Map` finds NaN.
+    else if (this.#list.push(key, value) > 2 * FEW || Number.isNaN(key))
+      this.#map = new Map(pairsOf(this.#list) as [K, V][]);
+  }
+}
+
 /** `map.get(key)`, made on first use. */
 export function cached<K, V>(
   map: { get(key: K): V | undefined; set(key: K, value: V): unknown },

@@ -1,5 +1,8 @@
 // Walks a graph of values and lists its records, each after those that it refers to, but for cycles.
 import { SegnoError } from "../errors.js";
+import { Continuation } from "../machine/continuation.js";
+import { Region } from "../machine/regions.js";
+import { Frame } from "../machine/state.js";
 import type { Unit } from "../machine/units.js";
 import { checkSize } from "./envelope.js";
 import { tooLarge, Unstorable } from "./errors.js";
@@ -12,7 +15,7 @@ import { draftOfState, Instant, Instants } from "./kinds/state.js";
 import { isProxy } from "./names/catalog.js";
 import { Namer } from "./names/namer.js";
 import type { SerializeOptions } from "./options.js";
-import { cached, Draft, draft, OPEN, UNSEEN } from "./records.js";
+import { cached, Draft, draft, OPEN, SmallMap, UNSEEN } from "./records.js";
 
 /** The longest chain of references: frames under frames, or items of a linked list. */
 const MAX_DEPTH = 2_000_000;
@@ -22,9 +25,9 @@ export class Writer {
   readonly instants = new Instants();
   readonly #maxBytes: number;
   /** By the value that each stands for, or by the key that `once` was given. */
-  readonly #drafts = new Map<unknown, Draft>();
-  readonly #shared = new Map<unknown, Map<unknown, Draft>>();
-  readonly #scopeIds = new Map<number, number>();
+  readonly #drafts = new SmallMap<unknown, Draft>();
+  readonly #shared = new SmallMap<unknown, SmallMap<unknown, Draft>>();
+  readonly #scopeIds = new SmallMap<number, number>();
   readonly #stack: Draft[] = [];
   /** The size so far is at least this. */
   #size = 0;
@@ -62,14 +65,14 @@ export class Writer {
   /** One draft for each pair of keys, for a record that stands for no single object. */
   shared(first: unknown, second: unknown, make: () => Draft): Draft {
     return cached(
-      cached(this.#shared, first, () => new Map()),
+      cached(this.#shared, first, () => new SmallMap()),
       second,
       make,
     );
   }
 
   isShared(first: unknown, second: unknown): boolean {
-    return this.#shared.get(first)?.has(second) ?? false;
+    return this.#shared.get(first)?.get(second) !== undefined;
   }
 
   scopeId(id: number): number {
@@ -115,6 +118,12 @@ export class Writer {
 
   #draftOf(value: unknown, unit: Unit | undefined): Draft {
     if (typeof value === "number" || typeof value === "bigint") return draftOfPrimitive(value);
+    // The machine's own objects never have a name.
+    if (value instanceof Frame || value instanceof Continuation || value instanceof Region) {
+      const part = value instanceof Region ? draftOfState(value, this)! : draftOfControl(value, this)!;
+      if (part instanceof Draft) return part;
+      throw this.#located(part);
+    }
     const isRoot = this.#stack.length === 1;
     let path = this.namer.pathOf(value, unit, isRoot);
     if (path === undefined) {

@@ -1,5 +1,5 @@
 // How a snapshot names a function, and how it finds that function in code that may have been edited since.
-import { type FunctionRow, LOCAL_UNIT } from "../../format.js";
+import { type FunctionRow, LOCAL_UNIT, type VariableRow } from "../../format.js";
 import { pathOf, rowsOf, type Unit, unitOf } from "../../machine/units.js";
 import { count, expectType, mismatch, text, Unstorable } from "../errors.js";
 import { unitOfFunction } from "../names/paths.js";
@@ -8,6 +8,7 @@ import { cached, type Draft, draft } from "../records.js";
 import type { Writer } from "../writer.js";
 import { align, type Item } from "./align.js";
 import { loadOf, moduleOf, unitsOf } from "./modules.js";
+import type { Outline } from "./sites.js";
 
 interface Namesakes {
   /** How many units of the module they were looked for in. */
@@ -24,6 +25,9 @@ export class Definition {
   readonly path: string;
   readonly factory: object | 0;
   readonly resume: object | 0;
+  // What `sites.ts` has worked out about it.
+  readonly liveBySite: VariableRow[][] = [];
+  outline: Outline | undefined;
   #namesakes: Namesakes | undefined;
 
   constructor(unit: Unit, index: number) {

@@ -3,17 +3,20 @@ import { GUARDED, HASH_LIMIT, type SiteRow, type VariableRow } from "../../forma
 import { isLiveAt } from "../../machine/units.js";
 import { count, expectType, instanceOf, mismatch, text } from "../errors.js";
 import type { Reader } from "../reader.js";
-import { cached, type Draft, draft, hashOf } from "../records.js";
+import { type Draft, draft, hashOf } from "../records.js";
 import type { Writer } from "../writer.js";
 import { align, type Item } from "./align.js";
 import { Definition } from "./functions.js";
 import { moduleOf } from "./modules.js";
 
-export const liveAt = ({ row }: Definition, site: number): VariableRow[] =>
-  row[5].filter((variable) => isLiveAt(site, variable));
+export const liveAt = ({ row, liveBySite }: Definition, site: number): readonly VariableRow[] =>
+  (liveBySite[site] ??= row[5].filter((variable) => isLiveAt(site, variable)));
 
 /** For each call of a function, a short hash of its label and one of its statement; and the conditions of twins. */
-type Outline = [calls: string, conditions: string];
+export interface Outline {
+  readonly calls: string;
+  readonly conditions: string;
+}
 
 const [LABEL_DIGITS, ITEM_DIGITS] = [3, 7];
 const digits = (hash: number, length: number): string => (hash % 36 ** length).toString(36).padStart(length, "0");
@@ -23,17 +26,15 @@ const callText = ([label, hash]: SiteRow): string =>
 const conditionsText = ([, hash]: SiteRow): string =>
   hash < HASH_LIMIT ? "" : Math.floor(hash / HASH_LIMIT).toString(36);
 
-const outlines = new WeakMap<Definition, Outline>();
-
 function outlineOf(definition: Definition): Outline {
   const sites = definition.row[4];
-  return cached(outlines, definition, () => [
-    sites.map(callText).join(""),
-    sites.map(conditionsText).join(" ").trimEnd(),
-  ]);
+  return (definition.outline ??= {
+    calls: sites.map(callText).join(""),
+    conditions: sites.map(conditionsText).join(" ").trimEnd(),
+  });
 }
 
-function itemsIn([calls, conditions]: Outline): Item[] {
+function itemsIn({ calls, conditions }: Outline): Item[] {
   const each = conditions.split(" ");
   return Array.from({ length: calls.length / ITEM_DIGITS }, (_, i) => {
     const item = calls.slice(i * ITEM_DIGITS, (i + 1) * ITEM_DIGITS);
@@ -43,16 +44,17 @@ function itemsIn([calls, conditions]: Outline): Item[] {
 
 export function draftOfSite(definition: Definition, code: Draft, site: number, writer: Writer): Draft {
   const row = definition.row[4][site - 1]!;
-  const [label, , line, cover] = row;
-  const [calls, conditions] = outlineOf(definition);
-  return writer.once(row, () => draft("site", code, label, line, cover >> 1, site - 1, calls, conditions));
+  return writer.once(row, () => {
+    const outline = outlineOf(definition);
+    return draft("site", code, row[0], row[2], row[3] >> 1, site - 1, outline.calls, outline.conditions);
+  });
 }
 
 /** A call in the loaded code. */
 export class Site {
   readonly definition: Definition;
   readonly point: number;
-  readonly live: VariableRow[];
+  readonly live: readonly VariableRow[];
   readonly newFinallies: number;
   /** Whether its statement differs from the one that was saved. */
   readonly isEdited: boolean;
@@ -72,13 +74,15 @@ export function findSite(
   { migration }: Reader,
 ): Site {
   const [definition, label, index] = [instanceOf(Definition, code), text(call), count(savedIndex)];
-  const then: Outline = [text(calls), text(conditions)];
-  expectType((index + 1) * ITEM_DIGITS <= then[0].length, "the index of a call");
+  const then: Outline = { calls: text(calls), conditions: text(conditions) };
+  expectType((index + 1) * ITEM_DIGITS <= then.calls.length, "the index of a call");
   const siteAt = (at: number): Site =>
-    new Site(definition, at, count(finallies), then[0].slice(index * ITEM_DIGITS, (index + 1) * ITEM_DIGITS));
+    new Site(definition, at, count(finallies), then.calls.slice(index * ITEM_DIGITS, (index + 1) * ITEM_DIGITS));
   const now = outlineOf(definition);
   const at =
-    then[0] === now[0] && then[1] === now[1] ? index : align(itemsIn(then), index, itemsIn(now), label.endsWith('")'));
+    then.calls === now.calls && then.conditions === now.conditions
+      ? index
+      : align(itemsIn(then), index, itemsIn(now), label.endsWith('")'));
   if (at !== undefined && definition.row[4][at]![0] === label) return siteAt(at);
 
   const points = definition.row[4].map((row) => ({ call: row[0], line: row[2] }));

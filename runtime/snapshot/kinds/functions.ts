@@ -31,7 +31,9 @@ const FOREIGN_REMEDY =
   "Write it inside compiled code, give it a name at the top of a module with marked code, or let it go out of use before the suspension.";
 
 export function draftOfFunction(fn: object, writer: Writer): Draft | Unstorable {
-  const [, factory, ...captured] = originOf(fn) ?? [];
+  const origin = originOf(fn);
+  const factory = origin?.[1];
+  const captured = origin?.slice(2) ?? [];
   const builtBy = FACTORY_NAMES.find((name) => primitives.get(name) === factory);
   if (builtBy !== undefined) return extended(fn, draft("runtime closure", builtBy, ...captured), Object.keys(fn));
   const definition = definitionOf(factory);
