@@ -1,11 +1,18 @@
 // `segno/web/jsx-runtime`: what compilers call for JSX when `jsxImportSource` is "segno/web".
 import { webError } from "../errors.js";
+import { shallowCopy } from "../kernel/data.js";
 import type { Ref } from "../kernel/ref.js";
 import type { Action } from "../view/action.js";
 import { type Child, Element as HtmlElement } from "../view/element.js";
 
 type Key = string | number;
 type Maybe<T> = T | false | null | undefined;
+
+function withKey(props: object, key: Key): Record<string, unknown> {
+  const keyed = shallowCopy(props);
+  keyed["key"] = key;
+  return keyed;
+}
 
 /** Groups children without an element around them. */
 export function Fragment({ children }: { children?: Child }): HtmlElement {
@@ -14,14 +21,14 @@ export function Fragment({ children }: { children?: Child }): HtmlElement {
 
 /** Makes an element. A function is called at once: it is a piece of a view, and has no state. */
 export function jsx(type: string | ((props: never) => Child), props: Record<string, unknown>, key?: Key): HtmlElement {
-  if (typeof type === "string") return new HtmlElement(type, key === undefined ? props : { ...props, key });
+  if (typeof type === "string") return new HtmlElement(type, key === undefined ? props : withKey(props, key));
   if (typeof type !== "function") {
     const remedy = "To show a component, embed it in a slot or call it.";
     throw webError("BAD_VIEW", `A JSX tag must be an element's name or a function. ${remedy}`);
   }
   const made = type(props as never);
   if (!(made instanceof HtmlElement)) return Fragment({ children: made });
-  return key === undefined ? made : new HtmlElement(made.tag, { ...made.props, key });
+  return key === undefined ? made : new HtmlElement(made.tag, withKey(made.props, key));
 }
 
 /** What compilers call for an element with several children. */

@@ -1,9 +1,9 @@
 // Call and answer. A `call` captures the rest of its flow or handler, and the child keeps that until it answers.
-import { abort, Coroutine, promptTag, reset, shift } from "segno";
+import { abort, promptTag, reset, shift } from "segno";
 import { expectText } from "../errors.js";
 import { type Component, type Embedding, embeddingOf } from "./component.js";
 import { Effect } from "./effects.js";
-import { expectRunning, runAs, type Running } from "./running.js";
+import { expectRunning } from "./running.js";
 import type { PropsArgument } from "./types.js";
 
 // Stored conversations name `TASK`, `request` and this file. Keep all three as they are.
@@ -74,31 +74,7 @@ export function barrier(): void {
 }
 
 /** Calls `code` under the delimiter. Both calls are tail calls, so no frame of the kernel's is left in the task. */
-export function begin([code, args]: [(...args: never[]) => unknown, unknown[]]): unknown {
+export function begin({ code, args }: { code: (...args: never[]) => unknown; args: unknown[] }): unknown {
   "use cps";
   return reset(() => code(...(args as never[])), TASK);
-}
-
-class Wait {
-  readonly awaited: unknown;
-
-  constructor(awaited: unknown) {
-    this.awaited = awaited;
-  }
-}
-
-const toWait = (awaited: unknown): Wait => new Wait(awaited);
-
-/** Runs `body(input)` until it returns or stops at a `call`. It gives a promise only if the body has to wait. */
-export function runTask<In>(running: Running, body: (input: In) => unknown, input: In): unknown {
-  const coroutine = new Coroutine<unknown, unknown>(body as (input: unknown) => unknown, toWait);
-  const follow = (result: unknown): unknown => {
-    if (result instanceof Promise) return running.turn.host.wait(result);
-    if (!(result instanceof Wait)) return result;
-    return running.turn.host.wait(result.awaited).then(
-      (value) => follow(runAs(running, () => coroutine.resume(value))),
-      (error: unknown) => follow(runAs(running, () => coroutine.throw(error))),
-    );
-  };
-  return follow(runAs(running, () => coroutine.resume(input)));
 }

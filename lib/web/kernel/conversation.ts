@@ -1,22 +1,17 @@
 // The kernel's entry: a conversation and an input give a new conversation and what to tell the browser. Nothing here
 // does I/O, and no conversation is ever changed.
 import { isBack } from "../view/action.js";
-import { type Address, CHANGE, type Offer, STEP, SUBMIT } from "../view/controls.js";
+import { CHANGE, type Offer, STEP, SUBMIT } from "../view/controls.js";
 import type { Embedding } from "./component.js";
-import { canReach, type History, historyAt, moveTo, stepOn } from "./history.js";
-import { type Host, nextToFire, type Page, subtreeOf, topOf } from "./page.js";
-import { command, type Patch } from "./patches.js";
+import { NO_STATE } from "./data.js";
+import { changedSignals, elementPatches } from "./diff.js";
+import { canGoBack, canReach, type History, historyAt, moveTo, stepOn } from "./history.js";
+import { type Host, type Instance, nextToFire, type Page, subtreeOf, topOf } from "./page.js";
+import { command, fillRoot, type Patch } from "./patches.js";
 import { acceptForm, acceptSignals, type Posted, type Signals } from "./posted.js";
-import {
-  bindingsOf,
-  changedSignals,
-  elementPatches,
-  fillRoot,
-  findOffer,
-  htmlOf,
-  paint,
-  type Screen,
-} from "./screen.js";
+import { Roster } from "./roster.js";
+import { findOffer, htmlOf, paint, type Screen } from "./screen.js";
+import { andThen, type Soon } from "./soon.js";
 import { type Errand, Turn } from "./turn.js";
 
 export interface Conversation {
@@ -27,7 +22,6 @@ export interface Conversation {
   readonly page: Page;
   readonly history: History;
   readonly screen: Screen;
-  readonly address: Address;
   /** The key of the last action that the user fired. */
   readonly lastEvent: string | undefined;
   readonly ending: { readonly answer: unknown } | undefined;
@@ -47,6 +41,8 @@ export type Input =
 export interface Change {
   readonly conversation: Conversation;
   readonly patches: readonly Patch[];
+  /** The step that the browser's history must move to, after the patches. */
+  readonly step: number | undefined;
   readonly errands: readonly Errand[];
 }
 
@@ -54,11 +50,14 @@ export interface Change {
 interface Deed {
   /** The page that Back should return to, and the one that has to change for that. */
   readonly step?: { readonly leaves: Page; readonly from: Page };
-  readonly sent?: ReadonlyMap<string, unknown>;
+  /** The values that the browser has for its signals. */
+  readonly sent?: ReadonlyMap<string, unknown> | "unknown";
+  /** That of the action that was fired. */
+  readonly key?: string;
 }
 
 const ENDED = '<p class="segno-ended">This conversation has ended. <a href="">Start again</a></p>';
-const EMPTY_PAGE: Page = { instances: new Map(), shared: Object.freeze({}) };
+const EMPTY_PAGE: Page = { instances: new Roster<Instance>([]), shared: NO_STATE };
 
 export const htmlOfConversation = ({ screen, ending }: Conversation): string => (ending ? ENDED : htmlOf(screen.root));
 
@@ -67,21 +66,23 @@ export async function begin(id: string, root: Embedding, host: Host): Promise<Ch
   turn.create(root, { parent: undefined, slot: null, caller: undefined });
   await turn.settle();
   const stored = { id, version: 1, nextId: turn.nextId, history: historyAt(0), lastEvent: undefined };
-  const conversation = { ...revive({ ...stored, page: turn.page() }, host), ending: turn.ending };
-  return { conversation, patches: turn.patches, errands: turn.errands };
+  const conversation = revive({ ...stored, page: turn.page() }, host, turn.ending);
+  return { conversation, patches: turn.patches, step: undefined, errands: turn.errands };
 }
 
 /** Makes a conversation of the parts that are stored. */
-export function revive(parts: Omit<Conversation, "screen" | "address" | "ending">, host: Host): Conversation {
-  const { id, version, nextId, page, history, lastEvent } = parts;
-  const address = host.addressOf(id);
-  const screen = paint({ page, address, canGoBack: history.step > history.first }, undefined);
-  return { id, version, nextId, page, history, screen, address, lastEvent, ending: undefined };
+export function revive(
+  { id, version, nextId, page, history, lastEvent }: Omit<Conversation, "screen" | "ending">,
+  host: Host,
+  ending?: Conversation["ending"],
+): Conversation {
+  const screen = paint({ page, address: host.addressOf(id), canGoBack: canGoBack(history) }, undefined);
+  return { id, version, nextId, page, history, screen, lastEvent, ending };
 }
 
 /** The patches for a browser in any state. They leave alone what the user is typing. */
 export function redrawOf(conversation: Conversation): Patch[] {
-  const values = Array.from(bindingsOf(conversation.screen), ([signal, { value }]) => [signal, value] as const);
+  const values = Array.from(conversation.screen.bindings, ([signal, { value }]) => [signal, value] as const);
   return [
     { type: "signals", signals: Object.fromEntries(values), onlyIfMissing: true },
     fillRoot(htmlOfConversation(conversation)),
@@ -90,44 +91,58 @@ export function redrawOf(conversation: Conversation): Patch[] {
 }
 
 /** Gives undefined if the input changes nothing, as a stale event does. If it throws, `old` is the last good state. */
-export async function advance(old: Conversation, input: Input, host: Host): Promise<Change | undefined> {
+export function advance(old: Conversation, input: Input, host: Host): Soon<Change | undefined> {
   if (old.ending !== undefined) return undefined;
-  let { history } = old;
-  const turn = new Turn(host, old.page, old.nextId, history.step > history.first, old.screen);
+  const turn = new Turn(host, old.page, old.nextId, canGoBack(old.history), old.screen);
   const deed = take(turn, old, input);
   if (deed === undefined) return undefined;
+  return andThen(turn.settle(), () => {
+    const { wishes } = turn;
+    const history = wishes.barrier ? historyAt(old.history.step) : old.history;
+    const target = input.kind === "go" ? input.step : wishes.back ? history.step - 1 : undefined;
+    if (target !== undefined && canReach(history, target) && turn.ending === undefined) {
+      const moved = moveTo(history, deed.step?.leaves ?? old.page, target);
+      return travel(turn, old, target).then(() => conclude(turn, old, input, moved, { ...deed, sent: "unknown" }));
+    }
+    const isStep = deed.step && deed.step.from !== turn.page() && host.history > 0 && !wishes.skipHistory;
+    return conclude(turn, old, input, isStep ? stepOn(history, deed.step.leaves, host.history) : history, deed);
+  });
+}
+
+/** Goes on from the page of another step. */
+async function travel(turn: Turn, { id, history }: Conversation, step: number): Promise<void> {
+  turn.restore(history.pages[step - history.first] ?? (await turn.host.recall(id, step)));
+  wake(turn);
   await turn.settle();
+}
 
-  if (turn.wishes.has("barrier")) history = historyAt(history.step);
-  const target = input.kind === "go" ? input.step : turn.wishes.has("back") ? history.step - 1 : undefined;
-  const moves = target !== undefined && canReach(history, target) && turn.ending === undefined;
-  if (moves) {
-    turn.restore(history.pages[target - history.first] ?? (await host.recall(old.id, target)));
-    history = moveTo(history, deed.step?.leaves ?? old.page, target);
-    wake(turn);
-    await turn.settle();
-  } else if (deed.step && deed.step.from !== turn.page() && host.history > 0 && !turn.wishes.has("skipHistory"))
-    history = stepOn(history, deed.step.leaves, host.history);
-  if (turn.wishes.has("barrier")) history = historyAt(history.step);
-
-  const { id, address } = old;
+/** Paints the page that a turn has come to, and tells how it differs. */
+function conclude(
+  turn: Turn,
+  old: Conversation,
+  input: Input,
+  history: History,
+  { sent, key }: Deed,
+): Soon<Change | undefined> {
+  if (turn.wishes.barrier) history = historyAt(history.step);
+  const { id } = old;
   const { nextId, ending, errands } = turn;
   const page = turn.page();
-  const scene = { page, address, canGoBack: history.step > history.first };
-  const screen = paint(scene, turn.wishes.has("redraw") ? undefined : old.screen);
+  const scene = { page, address: turn.host.addressOf(id), canGoBack: canGoBack(history) };
+  const screen = paint(scene, turn.wishes.redraw ? undefined : old.screen);
   const patches = ending ? [fillRoot(ENDED)] : elementPatches(old.screen, screen);
   // Signals go first, so that a new control finds its value.
-  const signals = changedSignals(old.screen, screen, moves ? "unknown" : deed.sent);
+  const signals = changedSignals(old.screen, screen, sent);
   if (signals !== undefined) patches.unshift({ type: "signals", signals });
-  patches.push(...turn.patches);
+  for (const patch of turn.patches) patches.push(patch);
   if (ending) patches.push(command({ ended: true }));
-  // After `go`, the browser is at that step already.
-  else if (history.step !== old.history.step && input.kind !== "go") patches.push(command({ step: history.step }));
-
   if (page === old.page && history === old.history && patches.length + errands.length === 0) return undefined;
-  const lastEvent = input.kind === "event" ? input.key : old.lastEvent;
-  const conversation = { id, version: old.version + 1, nextId, page, history, screen, address, lastEvent, ending };
-  return { conversation, patches, errands };
+
+  // After `go`, the browser is at that step already.
+  const step = ending || history.step === old.history.step || input.kind === "go" ? undefined : history.step;
+  const lastEvent = key ?? old.lastEvent;
+  const conversation = { id, version: old.version + 1, nextId, page, history, screen, lastEvent, ending };
+  return { conversation, patches, step, errands };
 }
 
 /** Queues the work for an input. Gives undefined if there is none. */
@@ -135,7 +150,7 @@ function take(turn: Turn, old: Conversation, input: Input): Deed | undefined {
   switch (input.kind) {
     case "event": {
       const offer = findOffer(old.screen, input.key);
-      return offer && !isWaiting(old.page, input.key) ? fire(turn, old, offer, input) : undefined;
+      return offer && !isWaiting(old.page, offer.key) ? fire(turn, old, offer, input) : undefined;
     }
     case "go":
       return input.step !== old.history.step && canReach(old.history, input.step) ? {} : undefined;
@@ -143,7 +158,7 @@ function take(turn: Turn, old: Conversation, input: Input): Deed | undefined {
       turn.later(input.id, (instance) => turn.reply(instance, { kind: "answer", value: input.value }));
       return { step: { leaves: old.page, from: old.page } };
     case "message":
-      for (const { id, subscriptions } of old.page.instances.values())
+      for (const { id, subscriptions } of old.page.instances.all)
         for (const { topic, event } of subscriptions)
           if (topic === input.topic) turn.handle(id, event, [input.message]);
       return {};
@@ -162,31 +177,31 @@ function take(turn: Turn, old: Conversation, input: Input): Deed | undefined {
       wake(turn);
       return {};
     case "end":
-      turn.later(old.page.instances.keys().next().value!, () => turn.end(undefined));
+      turn.endLater();
       return {};
   }
 }
 
 /** Whether this action's handler still waits in a call from the last time. A double click must not open two editors. */
 function isWaiting({ instances }: Page, key: string): boolean {
-  for (const { caller } of instances.values()) if (caller?.origin.key === key) return true;
+  for (const { caller } of instances.all) if (caller?.origin.key === key) return true;
   return false;
 }
 
-function fire(turn: Turn, old: Conversation, { action, roles }: Offer, input: Input & { kind: "event" }): Deed {
+function fire(turn: Turn, old: Conversation, { key, action, roles }: Offer, input: Input & { kind: "event" }): Deed {
   const sent = input.signals && acceptSignals(turn, old.screen, input.signals);
   // Back shows a form as it was filled in, but undoes the change that was itself the event.
   const from = roles & CHANGE ? old.page : turn.page();
   const step = roles & STEP ? { leaves: from, from } : undefined;
-  if (isBack(action)) turn.wishes.add("back");
+  if (isBack(action)) turn.wishes.back = true;
   else {
     const args: unknown[] = action.payload === undefined ? [] : [action.payload];
     if (roles & SUBMIT) args.push(acceptForm(old.screen, input.form));
-    turn.handle(action.instance, action.event, args, input.key);
+    turn.handle(action.instance, action.event, args, key);
   }
-  return { step, sent };
+  return { step, sent, key };
 }
 
 function wake(turn: Turn): void {
-  for (const { id } of subtreeOf(turn, topOf(turn)!.id)) turn.later(id, (instance) => turn.hook(instance, "wakeup"));
+  for (const { id } of subtreeOf(turn, topOf(turn)!)) turn.later(id, (instance) => turn.hook(instance, "wakeup"));
 }

@@ -2,7 +2,10 @@
 // before it, and telling whether something changed is a comparison of references.
 import { webError } from "../errors.js";
 
-export const NONE: readonly never[] = Object.freeze([]);
+/** For the kernel's own lists. It is not frozen, because a loop that has met a frozen list is slow on every list. */
+export const NONE: readonly never[] = [];
+
+export const NO_STATE = Object.freeze({});
 
 const CHANGERS = new Map<unknown, readonly string[]>([
   [Map.prototype, ["set", "delete", "clear"]],
@@ -27,6 +30,19 @@ export function put(holder: Record<PropertyKey, unknown>, key: PropertyKey, valu
   else Object.defineProperty(holder, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
+/** V8 gives a plain `{ ...record }` a hidden class of its own once it is frozen or added to, which slows all that read it. */
+export const shallowCopy = (record: object | null | undefined): Record<PropertyKey, unknown> => ({
+  __proto__: Object.prototype,
+  ...record,
+});
+
+/** Most props and states hold no objects, and need none of the care that a deep copy takes. */
+function isFlat(value: unknown): value is Record<string, unknown> {
+  if (!isPlain(value)) return false;
+  for (const key in value) if (typeof value[key] === "object" && value[key] !== null) return false;
+  return true;
+}
+
 function copy(value: unknown, freezes: boolean, copies: Map<unknown, unknown>): unknown {
   if (typeof value !== "object" || value === null || (freezes && Object.isFrozen(value))) return value;
   const known = copies.get(value);
@@ -38,7 +54,7 @@ function copy(value: unknown, freezes: boolean, copies: Map<unknown, unknown>): 
     const list = (result = begin<unknown[]>([]));
     for (const item of value as unknown[]) list.push(copy(item, freezes, copies));
   } else if (isPlain(value)) {
-    const record = (result = begin({ ...value }));
+    const record = (result = begin(shallowCopy(value)));
     for (const key in record) if (typeof record[key] === "object") put(record, key, copy(record[key], freezes, copies));
   } else if (prototype === Map.prototype) {
     const map = (result = begin(new Map<unknown, unknown>()));
@@ -56,7 +72,8 @@ function copy(value: unknown, freezes: boolean, copies: Map<unknown, unknown>): 
 
 /** A deep, frozen copy. What is frozen already is taken at its word, and instances of other classes go as they are. */
 export function frozen<T>(value: T): T {
-  return typeof value !== "object" || Object.isFrozen(value) ? value : (copy(value, true, new Map()) as T);
+  if (typeof value !== "object" || Object.isFrozen(value)) return value;
+  return (isFlat(value) ? Object.freeze(shallowCopy(value)) : copy(value, true, new Map())) as T;
 }
 
 /** A deep copy that its receiver may change. */

@@ -14,14 +14,15 @@ export const historyAt = (step: number): History => ({ step, first: step, pages:
 
 export const lastOf = ({ first, pages }: History): number => first + pages.length - 1;
 
+export const canGoBack = ({ step, first }: History): boolean => step > first;
+
 export const canReach = (history: History, step: number): boolean => step >= history.first && step <= lastOf(history);
 
-/** Leaves `page` behind and takes a new step. The steps that lay ahead were another branch, and are dropped. */
+/** Leaves `page` behind and takes a new step. Those that lay ahead were another branch, and are dropped. `limit` is above 0. */
 export function stepOn({ step, first, pages }: History, page: Page, limit: number): History {
   const start = Math.max(first, step + 1 - limit);
-  const kept = pages.slice(start - first, step - first);
-  if (start <= step) kept.push(page);
-  kept.push(undefined);
+  // Unlike `push`, this leaves no spare room in a list that is kept.
+  const kept = pages.slice(start - first, step - first).toSpliced(step - start, 0, page, undefined);
   return { step: step + 1, first: start, pages: kept };
 }
 

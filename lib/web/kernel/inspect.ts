@@ -69,7 +69,7 @@ export function reportOn({ page, screen, history, lastEvent, ending }: Conversat
       html: node && htmlOf(node),
       // The innermost frame is that of `call` itself.
       waiting: frames.slice(1),
-      timers,
+      timers: [...timers],
       topics: subscriptions.map(({ topic }) => topic),
       children: (children.get(id) ?? []).map(describe),
     });
@@ -79,7 +79,7 @@ export function reportOn({ page, screen, history, lastEvent, ending }: Conversat
     return { step: history.first + index, page: kept && shownOn(kept)?.name };
   });
   return {
-    stack: [...page.instances.values()].filter(({ slot }) => slot === null).map(describe),
+    stack: page.instances.all.filter(({ slot }) => slot === null).map(describe),
     instances,
     step: history.step,
     history: steps.filter(({ step }) => step !== history.step),

@@ -2,8 +2,10 @@
 import type { Migration } from "segno/snapshot";
 import type { Address } from "../view/controls.js";
 import type { State } from "./component.js";
+import { NONE } from "./data.js";
 import type { EffectHandler } from "./effects.js";
 import { readPath, type Ref, SHARED } from "./ref.js";
+import { FEW, type Roster } from "./roster.js";
 import type { Suspension } from "./suspension.js";
 
 export interface Timer {
@@ -35,8 +37,8 @@ export interface Instance {
 }
 
 export interface Page {
-  /** By id, oldest first, so a parent comes before its children. */
-  readonly instances: ReadonlyMap<string, Instance>;
+  /** Oldest first, so the root is the first, and a parent comes before its children. */
+  readonly instances: Pick<Roster<Instance>, "all" | "get" | "copy">;
   readonly shared: State;
 }
 
@@ -74,44 +76,82 @@ export function read({ instances, shared }: Page, { instance, path }: Ref<unknow
 /** The instance that is the whole page now. */
 export function topOf({ instances }: Page): Instance | undefined {
   let top: Instance | undefined;
-  for (const instance of instances.values()) if (instance.slot === null) top = instance;
+  for (const instance of instances.all) if (instance.slot === null) top = instance;
   return top;
 }
 
 /** An instance, and all that it embeds or has called, parents first. */
-export function subtreeOf({ instances }: Page, id: string): Instance[] {
-  const members = new Map<string | undefined, Instance>();
-  for (const instance of instances.values())
-    if (instance.id === id || members.has(instance.parent)) members.set(instance.id, instance);
-  return [...members.values()];
+export function subtreeOf({ instances }: Page, root: Instance): Instance[] {
+  const members = [root];
+  let below: Set<string | undefined> | undefined;
+  for (const instance of instances.all) {
+    if (instance.parent !== root.id && !below?.has(instance.parent)) continue;
+    members.push(instance);
+    (below ??= new Set()).add(instance.id);
+  }
+  return members;
+}
+
+/** The instances that are in slots, oldest first, in groups. */
+function groupsOf({ instances }: Page, keyOf: (parent: string, slot: string) => string): Map<string, Instance[]> {
+  const groups = new Map<string, Instance[]>();
+  for (const instance of instances.all) {
+    if (instance.slot === null) continue;
+    const key = keyOf(instance.parent!, instance.slot);
+    if (!groups.get(key)?.push(instance)) groups.set(key, [instance]);
+  }
+  return groups;
 }
 
 /** What is in each instance's slots, oldest first. */
-export function childrenOf({ instances }: Page): Map<string, Instance[]> {
-  const children = new Map<string, Instance[]>();
-  for (const instance of instances.values()) {
-    if (instance.slot === null) continue;
-    const siblings = children.get(instance.parent!);
-    if (siblings === undefined) children.set(instance.parent!, [instance]);
-    else siblings.push(instance);
+export const childrenOf = (page: Page): Map<string, Instance[]> => groupsOf(page, (parent) => parent);
+
+const placeOf = (parent: string, slot: string): string => `${parent} ${slot}`;
+
+/** What shows in each slot of a page. */
+export class Occupants {
+  readonly #all: readonly Instance[];
+  readonly #byPlace: Map<string, Instance[]> | undefined;
+
+  constructor(page: Page) {
+    this.#all = page.instances.all;
+    this.#byPlace = this.#all.length > FEW ? groupsOf(page, placeOf) : undefined;
   }
-  return children;
+
+  /** The last child that was called covers the earlier ones and the embedded one. */
+  of(parent: string, slot: string): Instance | undefined {
+    let occupant: Instance | undefined;
+    for (const child of this.#byPlace ? (this.#byPlace.get(placeOf(parent, slot)) ?? NONE) : this.#all)
+      if (child.slot === slot && child.parent === parent && (child.caller || !occupant)) occupant = child;
+    return occupant;
+  }
 }
 
 /** The instance whose timer is the next to fire. */
 export function nextToFire({ instances }: Page): Instance | undefined {
   let next: Instance | undefined;
-  for (const instance of instances.values())
+  for (const instance of instances.all)
     if (instance.timers.length > 0 && !(next && next.timers[0]!.due <= instance.timers[0]!.due)) next = instance;
   return next;
 }
 
 export const dueOf = (page: Page): number | undefined => nextToFire(page)?.timers[0]!.due;
 
+const NO_TOPICS: ReadonlyMap<string, number> = new Map();
+
 /** How many instances subscribe to each topic. */
-export function topicsOf({ instances }: Page): Map<string, number> {
-  const topics = new Map<string, number>();
-  for (const { subscriptions } of instances.values())
-    for (const { topic } of subscriptions) topics.set(topic, (topics.get(topic) ?? 0) + 1);
-  return topics;
+export function topicsOf({ instances }: Page): ReadonlyMap<string, number> {
+  let topics: Map<string, number> | undefined;
+  for (const { subscriptions } of instances.all)
+    for (const { topic } of subscriptions)
+      (topics ??= new Map<string, number>()).set(topic, (topics.get(topic) ?? 0) + 1);
+  return topics ?? NO_TOPICS;
+}
+
+export function hasSameTopics(old: Page, page: Page): boolean {
+  const before = topicsOf(old);
+  const now = topicsOf(page);
+  return (
+    before === now || (before.size === now.size && [...now].every(([topic, count]) => before.get(topic) === count))
+  );
 }

@@ -25,3 +25,6 @@ export const command = (_segno: Command): Patch => ({ type: "signals", signals: 
 
 /** The id of the element that holds the top page. */
 export const ROOT = "segno-root";
+const IN_ROOT = `#${ROOT}`;
+
+export const fillRoot = (html: string): Patch => ({ type: "elements", html, selector: IN_ROOT, mode: "inner" });

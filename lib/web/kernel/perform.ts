@@ -21,7 +21,7 @@ const expectHandler = ({ name }: Instance, event: string): void => void handlerO
 
 const toClipboard: Performer = (turn, _self, text: string) => void turn.patches.push(command({ clipboard: text }));
 
-const PERFORMERS: Record<string, Performer> = {
+const BUILT_IN: Record<string, Performer> = {
   get: (turn, _self, ref: Ref<unknown>) => read(turn, ref),
   set: (turn, _self, ref: Ref<unknown>, value: unknown) => turn.change(ref, () => value),
   update: (turn, _self, ref: Ref<unknown>, change: (...args: unknown[]) => unknown, ...args: unknown[]) =>
@@ -41,12 +41,12 @@ const PERFORMERS: Record<string, Performer> = {
     while (self.slot !== null && self.caller === undefined) self = turn.instances.get(self.parent!)!;
     turn.later(self.id, (old) => turn.replace(old, next));
   },
-  end: (turn) => turn.later(turn.instances.keys().next().value!, () => turn.end(undefined)),
+  end: (turn) => turn.endLater(),
 
-  back: (turn) => void turn.wishes.add("back"),
-  barrier: (turn) => void turn.wishes.add("barrier"),
-  skipHistory: (turn) => void turn.wishes.add("skipHistory"),
-  redraw: (turn) => void turn.wishes.add("redraw"),
+  back: (turn) => void (turn.wishes.back = true),
+  barrier: (turn) => void (turn.wishes.barrier = true),
+  skipHistory: (turn) => void (turn.wishes.skipHistory = true),
+  redraw: (turn) => void (turn.wishes.redraw = true),
 
   after(turn, self, ms: number, event: string, payload: unknown) {
     expectHandler(self, event);
@@ -80,13 +80,16 @@ const PERFORMERS: Record<string, Performer> = {
   redirect: (turn, _self, url: string) => void turn.patches.push(command({ redirect: harmlessUrl(url) })),
 };
 
+const PERFORMERS = new Map(Object.entries(BUILT_IN));
+
 export function perform(turn: Turn, id: string, effect: unknown): unknown {
   if (!(effect instanceof Effect)) throw badArgument("perform", "an effect", effect);
   const { type } = effect;
   const args = effect.args as never[];
-  if (Object.hasOwn(PERFORMERS, type)) {
+  const performer = PERFORMERS.get(type);
+  if (performer !== undefined) {
     const self = turn.instances.get(id);
-    return self && PERFORMERS[type]!(turn, self, ...args);
+    return self && performer(turn, self, ...args);
   }
   const run = composedEffects.get(type);
   if (run === undefined) throw unknown("No loaded module defines the effect", type, composedEffects.keys());

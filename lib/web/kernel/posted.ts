@@ -1,7 +1,7 @@
 // What the browser sends with an event. Only what the page's own controls could have sent gets through.
 import { acceptSignal } from "../view/controls.js";
 import { isSame } from "./data.js";
-import { bindingsOf, fieldsOf, type Screen } from "./screen.js";
+import { fieldsOf, type Screen } from "./screen.js";
 import type { Turn } from "./turn.js";
 import type { Form, Upload } from "./types.js";
 
@@ -16,7 +16,7 @@ export interface Posted {
 /** Copies the values of bound controls into the state, and gives what the browser has for each. */
 export function acceptSignals(turn: Turn, screen: Screen, signals: Signals): Map<string, unknown> {
   const sent = new Map<string, unknown>();
-  for (const [signal, binding] of bindingsOf(screen)) {
+  for (const [signal, binding] of screen.bindings) {
     if (!Object.hasOwn(signals, signal)) continue;
     const value = acceptSignal(binding, signals[signal]);
     sent.set(signal, value ?? signals[signal]);

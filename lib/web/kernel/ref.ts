@@ -3,7 +3,7 @@ import { registerClass } from "segno";
 import { badArgument } from "../../shared/checks.js";
 import { expectText, webError } from "../errors.js";
 import { toWord } from "../view/escape.js";
-import { frozen, isPlain, put } from "./data.js";
+import { frozen, isPlain, put, shallowCopy } from "./data.js";
 
 type Key = string | number;
 
@@ -51,6 +51,11 @@ export class Ref<T> {
     return this.path.map(textOf).join("").replace(/^\./, "");
   }
 }
+
+const WHOLE: readonly Step[] = Object.freeze([]);
+
+/** The reference to all of an instance's state. */
+export const refTo = <T>(instance: string): Ref<T> => new Ref(instance, WHOLE);
 
 /** The `instance` of a place that belongs to the whole conversation. */
 export const SHARED = "shared";
@@ -115,7 +120,7 @@ export function changePath(holder: unknown, path: readonly Step[], change: (old:
       `Cannot change ${where}. A path leads through plain objects, and indexes within a list.`,
     );
   }
-  const record: Record<Key, unknown> = { ...holder };
+  const record = shallowCopy(holder);
   if (value === GONE) delete record[key];
   else put(record, key, value);
   return Object.freeze(record);

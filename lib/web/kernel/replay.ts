@@ -1,7 +1,7 @@
 // Drives a conversation with no server, no browser and no real clock.
 import { badArgument, expectKeys } from "../../shared/checks.js";
 import { expectCount, expectDelay, unknown, webError } from "../errors.js";
-import { type Action, keyOf } from "../view/action.js";
+import type { Action } from "../view/action.js";
 import { acceptSignal, type SignalValue } from "../view/controls.js";
 import { type Component, type Embedding, toEmbedding } from "./component.js";
 import { advance, begin, type Change, type Conversation, htmlOfConversation, type Input } from "./conversation.js";
@@ -9,7 +9,7 @@ import { frozen, isPlain, isSame, thawed } from "./data.js";
 import { type Effect, expectTopic } from "./effects.js";
 import { type Report, reportOn, shownOn } from "./inspect.js";
 import { dueOf, type Host, type KernelOptions } from "./page.js";
-import type { Patch } from "./patches.js";
+import { command, type Patch } from "./patches.js";
 import { fieldsOf, type Node } from "./screen.js";
 import type { Empty, Upload } from "./types.js";
 
@@ -111,6 +111,7 @@ class Run {
     for (let echoes = 0; echoes < MOST_ECHOES; echoes++) {
       this.conversation = change?.conversation ?? this.conversation;
       this.patches.push(...(change?.patches ?? []));
+      if (change?.step !== undefined) this.patches.push(command({ step: change.step }));
       errands.push(...(change?.errands ?? []));
       const errand = errands.shift();
       let input: Input | undefined;
@@ -143,7 +144,7 @@ class Run {
       return { kind: "message", topic: expectTopic("replay", move.publish), message: frozen(move.message) };
     if ("go" in move && Number.isInteger(move.go)) return { kind: "go", step: history.step + move.go };
     if (!("answer" in move)) throw badArgument("replay", "event, answer, go, advance, publish or reconnect", move);
-    const called = [...page.instances.values()].findLast(({ id, caller }) => caller && screen.nodes.has(id));
+    const called = page.instances.all.findLast(({ id, caller }) => caller && screen.nodes.get(id));
     if (called === undefined)
       throw webError("NO_CALLER", "No called component is showing, so there is none to answer.");
     return { kind: "answer", id: called.id, value: thawed(move.answer) };
@@ -157,17 +158,15 @@ function eventOf({ page, screen }: Conversation, move: Fire): Input {
     const instance = page.instances.get(id);
     return to === undefined || to === id || to === instance?.slot || to === instance?.name;
   };
-  const shown = [...screen.nodes.values()].flatMap((node) =>
-    Array.from(node.rendering.offers?.values() ?? [], ({ action }) => ({ node, action })),
-  );
+  const shown = screen.nodes.all.flatMap((node) => node.rendering.offers.map((offer) => ({ ...offer, node })));
   const matches = shown.filter(({ action }) => action.event === event && isTarget(action.instance));
   const exact = matches.filter(({ action }) => !("payload" in move) || isSame(action.payload, payload));
-  const keys = new Set(exact.map(({ action }) => keyOf(action)));
+  const keys = new Set(exact.map(({ key }) => key));
   if (keys.size !== 1) {
     const textOf = ({ action }: { action: Action }): string =>
       `${action.event}${action.payload === undefined ? "" : ` ${JSON.stringify(action.payload)}`} (${action.instance})`;
     const problem = keys.size === 0 ? "shows no such event" : "shows several; choose with payload or to";
-    const choices = (keys.size === 0 ? shown : exact).slice(0, 20).map(textOf).join(", ") || "none";
+    const choices = [...new Set((keys.size === 0 ? shown : exact).map(textOf))].slice(0, 20).join(", ") || "none";
     throw webError("NOT_OFFERED", `Cannot fire "${event}": the page ${problem}. It shows: ${choices}.`);
   }
   const declared = fieldsOf(screen);
@@ -176,7 +175,7 @@ function eventOf({ page, screen }: Conversation, move: Fire): Input {
   return {
     kind: "event",
     key: [...keys][0]!,
-    signals: signalsOf(values, [exact[0]!.node, ...screen.nodes.values()]),
+    signals: signalsOf(values, [exact[0]!.node, ...screen.nodes.all]),
     form: { texts: new Map(Object.entries(fields).map(([name, value]) => [name, [value].flat()])), files },
   };
 }

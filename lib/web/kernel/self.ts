@@ -4,9 +4,9 @@ import { unknown, webError } from "../errors.js";
 import { Action } from "../view/action.js";
 import { Hole } from "../view/element.js";
 import { type Definition, handlerOf, type State } from "./component.js";
-import { frozen, NONE } from "./data.js";
+import { frozen } from "./data.js";
 import type { Instance } from "./page.js";
-import { expectRef, Ref } from "./ref.js";
+import { expectRef, type Ref, refTo } from "./ref.js";
 import { runningTurn } from "./running.js";
 import type { Turn } from "./turn.js";
 import type { Self, View } from "./types.js";
@@ -31,7 +31,7 @@ export class Handle implements Self<unknown, State> {
   }
 
   get ref(): Ref<State> {
-    return new Ref(this.id, NONE);
+    return refTo(this.id);
   }
 
   get #instance(): Instance {
@@ -66,7 +66,7 @@ export class Viewer implements View<unknown, State> {
   }
 
   get ref(): Ref<State> {
-    return new Ref(this.id, NONE);
+    return refTo(this.id);
   }
 
   get canGoBack(): boolean {

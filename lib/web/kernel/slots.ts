@@ -3,7 +3,7 @@ import { badArgument } from "../../shared/checks.js";
 import { webError } from "../errors.js";
 import { Action } from "../view/action.js";
 import { Element, Markup } from "../view/element.js";
-import { Component, definitionOf, Embedding } from "./component.js";
+import { Component, type Definition, definitionOf, Embedding } from "./component.js";
 import { frozen, isPlain, isSame } from "./data.js";
 import { childrenOf, type Instance, read } from "./page.js";
 import { Ref } from "./ref.js";
@@ -30,20 +30,20 @@ export function slotsOf(turn: Turn, instance: Instance): Slots {
 export function fillSlots(turn: Turn): void {
   let children: Map<string, Instance[]> | undefined;
   // A parent comes first, so its children have their new props by the time that their own slots are asked for.
-  for (const id of Array.from(turn.instances.keys())) {
-    const instance = turn.instances.get(id)!;
-    if (definitionOf(instance.name).slots === undefined || isUnchanged(turn, instance)) continue;
-    fill(turn, instance, (children ??= childrenOf(turn)).get(id) ?? []);
+  // Those that are made here come last, and have yet to start.
+  for (let i = 0, count = turn.instances.all.length; i < count; i++) {
+    const instance = turn.instances.all[i]!;
+    const definition = definitionOf(instance.name);
+    if (definition.slots === undefined || isUnchanged(turn, instance, definition)) continue;
+    fill(turn, instance, (children ??= childrenOf(turn)).get(instance.id) ?? []);
   }
 }
 
 /** A view that shows a slot has asked for its slots, so while the view holds, they do. */
-function isUnchanged(turn: Turn, instance: Instance): boolean {
-  const shown = turn.wishes.has("redraw") ? undefined : turn.screen?.nodes.get(instance.id)?.rendering;
+function isUnchanged(turn: Turn, instance: Instance, definition: Definition): boolean {
+  const shown = turn.wishes.redraw ? undefined : turn.screen?.nodes.get(instance.id)?.rendering;
   const scene = { page: turn, canGoBack: turn.canGoBack };
-  return (
-    shown !== undefined && shown.slots.length > 0 && isCurrent(shown, instance, definitionOf(instance.name), scene)
-  );
+  return shown !== undefined && shown.slots.length > 0 && isCurrent(shown, instance, definition, scene);
 }
 
 function fill(turn: Turn, parent: Instance, children: readonly Instance[]): void {

@@ -1,10 +1,10 @@
-// Continuations and pages as bytes. Variables rewind when a continuation is resumed twice, but objects do not, so
+// Continuations as bytes. Variables rewind when a continuation is resumed twice, but objects do not, so
 // every resumption but the first starts from a snapshot.
 import { deserialize, serialize } from "segno/snapshot";
 import type { Resume } from "./call.js";
 import { type Definition, definitions } from "./component.js";
 import { refuseChange } from "./data.js";
-import type { Host, Instance, Page } from "./page.js";
+import type { Host } from "./page.js";
 
 /** The function of a component that a task began in. */
 export interface Origin {
@@ -23,7 +23,7 @@ export function codeOf({ component, part, event }: Origin): ((...args: never[]) 
 }
 
 /** With these, code that was defined inside a native function has a name too. */
-const namesFor = (host: Host, origin?: Origin): Record<string, unknown> => ({
+export const namesFor = (host: Host, origin?: Origin): Record<string, unknown> => ({
   ...host.names,
   "segno/web.code": origin && codeOf(origin),
   "segno/web.components": definitions,
@@ -73,29 +73,4 @@ export class Suspension {
     if (this.bytes !== undefined) this.#fresh = undefined;
     return resume;
   }
-}
-
-interface StoredPage {
-  readonly instances: (Omit<Instance, "caller"> & { caller: Pick<Suspension, "origin" | "bytes"> | undefined })[];
-  readonly shared: Page["shared"];
-}
-
-export function savePage({ instances, shared }: Page, host: Host): Uint8Array {
-  const stored = Array.from(instances.values(), ({ caller, ...instance }) => ({
-    ...instance,
-    caller: caller && { origin: caller.origin, bytes: caller.bytes },
-  }));
-  return serialize({ instances: stored, shared } satisfies StoredPage, { names: namesFor(host) });
-}
-
-/** It throws if any part of the page no longer fits the code, so that nobody fills in a form that leads nowhere. */
-export function loadPage(bytes: Uint8Array, host: Host): Page {
-  const stored = deserialize<StoredPage>(bytes, { names: namesFor(host), migration: host.migration });
-  const instances = new Map<string, Instance>();
-  for (const { caller, ...instance } of stored.instances) {
-    const suspension = caller && new Suspension(caller.origin, caller.bytes);
-    suspension?.prepare(host);
-    instances.set(instance.id, { ...instance, caller: suspension });
-  }
-  return { instances, shared: stored.shared };
 }

@@ -1,19 +1,22 @@
 // A turn is all that follows from one input. It works on a copy of the page, so one that throws has changed nothing.
 import { badArgument } from "../../shared/checks.js";
 import { webError } from "../errors.js";
-import { begin, Call, type Reply, runTask } from "./call.js";
+import { begin, Call, type Reply } from "./call.js";
 import { definitionOf, type Embedding, handlerOf, type State } from "./component.js";
-import { frozen, isPlain, NONE, put, thawed } from "./data.js";
+import { frozen, isPlain, NO_STATE, NONE, put, shallowCopy, thawed } from "./data.js";
 import { Effect } from "./effects.js";
 import { type Host, type Instance, type Page, subtreeOf } from "./page.js";
 import type { Patch } from "./patches.js";
 import { perform } from "./perform.js";
 import { changePath, type Ref, SHARED } from "./ref.js";
+import { Roster } from "./roster.js";
 import { runAs } from "./running.js";
 import type { Screen } from "./screen.js";
 import { Handle } from "./self.js";
 import { fillSlots } from "./slots.js";
+import { andThen, inOrder, type Soon } from "./soon.js";
 import { codeOf, type Origin, Suspension } from "./suspension.js";
+import { runTask } from "./task.js";
 
 /** More than this in one turn is taken for a loop that never waits for the user. */
 const MOST_JOBS = 20_000;
@@ -25,9 +28,14 @@ export type Errand =
 
 type Place = Pick<Instance, "parent" | "slot" | "caller">;
 
+interface Job {
+  readonly id: string;
+  readonly work: (instance: Instance) => Soon<void>;
+}
+
 export class Turn implements Page {
   readonly host: Host;
-  instances: Map<string, Instance>;
+  instances: Page["instances"];
   shared: State;
   /** Ids are never used again, on any branch, so a late event cannot reach the wrong instance. */
   nextId: number;
@@ -37,18 +45,18 @@ export class Turn implements Page {
 
   readonly patches: Patch[] = [];
   readonly errands: Errand[] = [];
-  readonly wishes = new Set<"back" | "barrier" | "skipHistory" | "redraw">();
+  readonly wishes = { back: false, barrier: false, skipHistory: false, redraw: false };
   ending: { readonly answer: unknown } | undefined;
 
   /** The page as of the last call of `page`, until something changes. */
   #unchanged: Page | undefined;
   /** Effects that start or stop instances run hooks, which may wait. So they follow the code that emitted them. */
-  readonly #jobs: (() => unknown)[] = [];
+  readonly #jobs: Job[] = [];
   #jobsDone = 0;
 
   constructor(host: Host, page: Page, nextId: number, canGoBack: boolean, screen?: Screen) {
     this.host = host;
-    this.instances = page.instances as Map<string, Instance>;
+    this.instances = page.instances;
     this.shared = page.shared;
     this.nextId = nextId;
     this.canGoBack = canGoBack;
@@ -63,24 +71,27 @@ export class Turn implements Page {
 
   /** Goes on from another page. */
   restore(page: Page): void {
-    this.instances = page.instances as Map<string, Instance>;
+    this.instances = page.instances;
     this.shared = page.shared;
     this.#unchanged = page;
   }
 
-  #writable(): Map<string, Instance> {
-    if (this.#unchanged !== undefined) this.instances = new Map(this.instances);
+  #writable(): Roster<Instance> {
+    if (this.#unchanged !== undefined) this.instances = this.instances.copy();
     this.#unchanged = undefined;
-    return this.instances;
+    return this.instances as Roster<Instance>;
   }
 
-  edit(id: string, changes: Partial<Instance>): void {
-    const instance = this.instances.get(id);
-    if (instance !== undefined) this.#writable().set(id, { ...instance, ...changes });
+  edit(id: string, changes: Partial<Pick<Instance, "props" | "state" | "timers" | "subscriptions">>): void {
+    const old = this.instances.get(id);
+    if (old === undefined) return;
+    const { name, parent, slot, caller } = old;
+    const { props = old.props, state = old.state, timers = old.timers, subscriptions = old.subscriptions } = changes;
+    this.#writable().swap(old, { id, name, props, state, parent, slot, caller, timers, subscriptions });
   }
 
   /** Changes the place at `ref`, unless its instance is gone. */
-  change({ instance, path }: Pick<Ref<unknown>, "instance" | "path">, change: (old: unknown) => unknown): void {
+  change({ instance, path }: Ref<unknown>, change: (old: unknown) => unknown): void {
     const old = instance === SHARED ? this.shared : this.instances.get(instance)?.state;
     const state = old && changePath(old, path, change);
     if (state === old) return;
@@ -96,44 +107,44 @@ export class Turn implements Page {
     return onEffect === undefined ? perform(this, id, effect) : onEffect(effect, (given) => perform(this, id, given));
   }
 
-  /** Queues `job`. It is dropped if the instance `id` is gone by then. */
-  later(id: string, job: (instance: Instance) => unknown): void {
-    if (this.#jobs.length + this.#jobsDone >= MOST_JOBS) {
+  /** Queues `work`. It is dropped if the instance `id` is gone by then. */
+  later(id: string, work: Job["work"]): void {
+    if (this.#jobs.length >= MOST_JOBS) {
       const message = `One event started, stopped or answered components over ${MOST_JOBS} times.`;
       throw webError("LIMIT", `${message} Look for a flow that loops without showing a page, or slots that never end.`);
     }
-    this.#jobs.push(() => {
-      const instance = this.instances.get(id);
-      return instance && job(instance);
-    });
+    this.#jobs.push({ id, work });
   }
 
   /** Does the queued jobs and fills the slots, until nothing is left to do. */
-  async settle(): Promise<void> {
+  settle(): Soon<void> {
+    const jobs = this.#jobs;
     do {
-      for (let job = this.#jobs.shift(); job !== undefined; job = this.#jobs.shift()) {
-        this.#jobsDone++;
-        const pending = job();
-        if (pending !== undefined) await pending;
+      while (this.#jobsDone < jobs.length) {
+        const { id, work } = jobs[this.#jobsDone++]!;
+        const instance = this.instances.get(id);
+        const pending = instance && work(instance);
+        if (pending instanceof Promise) return pending.then(() => this.settle());
       }
       fillSlots(this);
       this.screen = undefined;
-    } while (this.#jobs.length > 0);
+    } while (this.#jobsDone < jobs.length);
   }
 
-  create({ name, props: given }: Embedding, place: Place): string {
+  create({ name, props: given }: Embedding, { parent, slot, caller }: Place): string {
     const { init, start, flow } = definitionOf(name);
     const id = `sg${this.nextId++}`;
     const props = frozen(given);
-    const state = frozen(init === undefined ? {} : init(props));
+    const state = init === undefined ? NO_STATE : frozen(init(props));
     if (!isPlain(state)) throw badArgument(name, "init to return a plain object", state);
-    this.#writable().set(id, { id, name, props, state, ...place, timers: NONE, subscriptions: NONE });
+    this.#writable().add({ id, name, props, state, parent, slot, caller, timers: NONE, subscriptions: NONE });
     if (flow !== undefined) this.later(id, () => this.#begin(id, { component: name, part: "flow" }, [thawed(props)]));
-    else this.later(id, (instance) => start && this.hook(instance, "start"));
+    // Slots are filled once more after any job, so there is one even if there is no hook.
+    else this.later(id, start === undefined ? nothing : (instance) => this.hook(instance, "start"));
     return id;
   }
 
-  hook({ id, name }: Instance, part: "start" | "stop" | "wakeup"): Promise<void> | undefined {
+  hook({ id, name }: Instance, part: "start" | "stop" | "wakeup"): Soon<void> {
     return definitionOf(name)[part] && this.#begin(id, { component: name, part }, [new Handle(id, this)]);
   }
 
@@ -146,96 +157,107 @@ export class Turn implements Page {
   }
 
   /** Ends an instance, and gives `reply` to whoever waits for it. */
-  async reply(instance: Instance, reply: Exclude<Reply, { kind: "cancel" }>): Promise<void> {
+  reply(instance: Instance, reply: Exclude<Reply, { kind: "cancel" }>): Soon<void> {
     const { parent, caller, name } = instance;
     if (caller === undefined && reply.kind === "error") throw reply.value;
-    if (parent === undefined) return this.end(reply.value);
+    if (parent === undefined) return this.#end(instance, reply.value);
     if (caller === undefined) {
       if (definitionOf(name).flow !== undefined) return;
       const remedy = "Show it with call or callIn, or give it a reference or an action as a prop.";
       throw webError("NO_CALLER", `${name} answered, but it is embedded and nobody waits for it. ${remedy}`);
     }
-    await this.remove(instance, { cancelsCaller: false });
-    await this.#run(parent, caller.origin, caller.take(this.host), reply);
+    return andThen(this.remove(instance, { cancelsCaller: false }), () => this.#resume(parent, caller, reply));
   }
 
-  async replace(old: Instance, next: Embedding): Promise<void> {
-    const order = [...this.instances.keys()];
-    await this.remove(old, { cancelsCaller: false });
-    order[order.indexOf(old.id)] = this.create(next, { parent: old.parent, slot: old.slot, caller: old.caller });
-    // It takes the old one's place in the order too, so whatever covered that covers it.
-    const instances = this.instances;
-    this.instances = new Map(order.filter((id) => instances.has(id)).map((id) => [id, instances.get(id)!]));
+  replace(old: Instance, next: Embedding): Soon<void> {
+    const order = this.instances.all.map(({ id }) => id);
+    return andThen(this.remove(old, { cancelsCaller: false }), () => {
+      // It takes the old one's place in the order too, so whatever covered that covers it.
+      order[order.indexOf(old.id)] = this.create(next, old);
+      this.instances = new Roster(order.flatMap((id) => this.instances.get(id) ?? []));
+    });
   }
 
-  async end(answer: unknown): Promise<void> {
-    const [root] = this.instances.values();
-    await this.remove(root!, { cancelsCaller: false });
-    this.ending = { answer };
+  /** Queues the end of the conversation. */
+  endLater(): void {
+    this.later(this.instances.all[0]!.id, (root) => this.#end(root, undefined));
+  }
+
+  #end(root: Instance, answer: unknown): Soon<void> {
+    return andThen(this.remove(root, { cancelsCaller: false }), () => void (this.ending = { answer }));
   }
 
   /** Runs the stop hooks of a subtree, parents first, then the `finally` blocks of what waits in it, innermost first. */
-  async remove({ id }: Instance, { cancelsCaller }: { cancelsCaller: boolean }): Promise<void> {
-    const members = subtreeOf(this, id);
-    for (const member of members) {
-      const pending = this.hook(member, "stop");
-      if (pending !== undefined) await pending;
-    }
-    for (const { id: member, parent, caller } of members.toReversed()) {
-      this.#writable().delete(member);
-      if (caller === undefined || (member === id && !cancelsCaller)) continue;
-      await this.#run(parent!, caller.origin, caller.take(this.host), { kind: "cancel" });
-    }
+  remove(root: Instance, { cancelsCaller }: { cancelsCaller: boolean }): Soon<void> {
+    const members = subtreeOf(this, root);
+    const stopped = inOrder(members, (member) => this.hook(member, "stop"));
+    return andThen(stopped, () =>
+      inOrder(members.reverse(), (member) => this.#drop(member, cancelsCaller || member !== root)),
+    );
   }
 
-  #begin(id: string, origin: Origin, args: unknown[]): Promise<void> | undefined {
-    return this.#run(id, origin, begin, [codeOf(origin)!, args]);
+  #drop({ id, parent, caller }: Instance, cancelsCaller: boolean): Soon<void> {
+    this.#writable().delete(id);
+    if (caller !== undefined && cancelsCaller) return this.#resume(parent!, caller, { kind: "cancel" });
   }
 
-  #run<In>(id: string, origin: Origin, body: (input: In) => unknown, input: In): Promise<void> | undefined {
-    const isFlow = origin.part === "flow";
-    const fail = (error: unknown): undefined => {
-      if (!isFlow || this.instances.get(id)?.caller === undefined) throw error;
-      this.later(id, (flow) => this.reply(flow, { kind: "error", value: error }));
-    };
-    const finish = (result: unknown): Promise<void> | undefined => {
-      if (result instanceof Call) this.#open(id, origin, result);
-      else if (isFlow) this.later(id, (flow) => this.reply(flow, { kind: "answer", value: result }));
-      else return this.#apply(id, Array.isArray(result) ? result : [result]);
-    };
+  #begin(id: string, origin: Origin, args: unknown[]): Soon<void> {
+    return this.#run(id, origin, begin, { code: codeOf(origin)!, args });
+  }
+
+  #resume(id: string, caller: Suspension, reply: Reply): Soon<void> {
+    return this.#run(id, caller.origin, caller.take(this.host), reply);
+  }
+
+  #run<In>(id: string, origin: Origin, body: (input: In) => unknown, input: In): Soon<void> {
     let result: unknown;
     try {
       result = runTask({ turn: this, id }, body, input);
     } catch (error) {
-      return fail(error);
+      return this.#fail(id, origin, error);
     }
-    return result instanceof Promise ? result.then(finish, fail) : finish(result);
+    if (!(result instanceof Promise)) return this.#finish(id, origin, result);
+    return result.then(
+      (value) => this.#finish(id, origin, value),
+      (error: unknown) => this.#fail(id, origin, error),
+    );
+  }
+
+  /** What a called flow throws goes to its caller. Any other error undoes the turn. */
+  #fail(id: string, origin: Origin, error: unknown): void {
+    if (origin.part !== "flow" || this.instances.get(id)?.caller === undefined) throw error;
+    this.later(id, (flow) => this.reply(flow, { kind: "error", value: error }));
+  }
+
+  #finish(id: string, origin: Origin, result: unknown): Soon<void> {
+    if (result instanceof Call) this.later(id, () => this.#open(id, origin, result));
+    else if (origin.part === "flow") this.later(id, (flow) => this.reply(flow, { kind: "answer", value: result }));
+    else if (Array.isArray(result)) return inOrder(result, (step) => this.#apply(id, origin, step));
+    else return this.#apply(id, origin, result);
   }
 
   #open(parent: string, origin: Origin, { child, slot, resume }: Call): void {
-    this.later(parent, () => {
-      this.create(child, { parent, slot, caller: Suspension.of(resume!, origin, this.host) });
-    });
+    this.create(child, { parent, slot, caller: Suspension.of(resume!, origin, this.host) });
   }
 
-  /** Applies what a handler returned, in order. A composed effect may give a promise, and then the rest waits for it. */
-  #apply(id: string, steps: readonly unknown[]): Promise<void> | undefined {
-    for (const [index, step] of steps.entries()) {
-      if (step instanceof Effect) {
-        const result = runAs({ turn: this, id }, () => this.dispatch(id, step));
-        if (result instanceof Promise)
-          return this.host.wait(result).then(() => this.#apply(id, steps.slice(index + 1)));
-      } else if (isPlain(step)) this.change({ instance: id, path: NONE }, (state) => merged(state as State, step));
-      else if (step !== undefined && step !== null && step !== false)
-        throw badArgument(this.instances.get(id)!.name, "a handler to return changes to the state, or effects", step);
-    }
+  /** Applies one of the things that a handler returned. A composed effect may give a promise, and the rest waits for it. */
+  #apply(id: string, origin: Origin, step: unknown): Soon<void> {
+    if (step instanceof Effect) {
+      const result = runAs({ turn: this, id }, () => this.dispatch(id, step));
+      if (result instanceof Promise) return this.host.wait(result).then(nothing);
+    } else if (isPlain(step)) this.#merge(id, step);
+    else if (step !== undefined && step !== null && step !== false)
+      throw badArgument(origin.component, "a handler to return changes to the state, or effects", step);
+  }
+
+  #merge(id: string, changes: State): void {
+    const old = this.instances.get(id)?.state;
+    if (old === undefined) return;
+    let state: Record<string, unknown> | undefined;
+    for (const key of Object.keys(changes))
+      if (!Object.is(old[key], changes[key])) put((state ??= shallowCopy(old)), key, frozen(changes[key]));
+    if (state !== undefined) this.edit(id, { state: Object.freeze(state) });
   }
 }
 
-function merged(state: State, changes: State): State {
-  let next: Record<string, unknown> | undefined;
-  for (const key of Object.keys(changes)) {
-    if (!Object.is(state[key], changes[key])) put((next ??= { ...state }), key, frozen(changes[key]));
-  }
-  return next === undefined ? state : Object.freeze(next);
-}
+const nothing = (): void => {};

@@ -18,7 +18,7 @@ import { startChores } from "./chores.js";
 import { isToken } from "./guards.js";
 import { Hub } from "./hub.js";
 import { type AppOptions, type Page, type Settings, settingsOf } from "./options.js";
-import { Paths, splitPath } from "./paths.js";
+import { Paths, placeOf } from "./paths.js";
 import { Visit } from "./routes.js";
 import { Streams } from "./streams.js";
 
@@ -130,12 +130,14 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   const stopChores = await startChores(hub, settings, isDurable).catch(giveUp);
 
   const hono = new Hono().on(["GET", "POST"], "/*", (c, next) => {
-    const [base, path] = splitPath(c.req.path, routePath(c));
+    const place = placeOf(c.req.path, routePath(c));
+    const { path } = place;
     if (path.startsWith(ASSETS)) return serveAsset(c, path.slice(ASSETS.length), settings.halos ?? false);
     const match = paths.match(path);
+    const id = c.req.query("segno");
     // A post that names no conversation is for some other route.
-    if (match === undefined || (c.req.method === "POST" && c.req.query("segno") === undefined)) return next();
-    return new Visit(c, settings, hub, { base, path }).respond(match);
+    if (match === undefined || (c.req.method === "POST" && id === undefined)) return next();
+    return new Visit(c, settings, hub, place).respond(match, id);
   });
 
   const servers: Server[] = [];

@@ -5,6 +5,11 @@ import type { Posted, Signals } from "../kernel/posted.js";
 import type { Upload } from "../kernel/types.js";
 import { Refusal } from "./refusal.js";
 
+export interface Body {
+  readonly signals?: Signals;
+  readonly form?: Posted;
+}
+
 const LONGEST_NAME = 255;
 
 function tooLarge(limit: number): Refusal {
@@ -27,13 +32,13 @@ async function readBytes({ req }: Context, limit: number): Promise<Buffer<ArrayB
 }
 
 /** The last part of what a browser called a file, fit to be shown. */
-export function nameOf(claimed: string): string {
+function nameOf(claimed: string): string {
   const last = claimed.slice(Math.max(claimed.lastIndexOf("/"), claimed.lastIndexOf("\\")) + 1);
   const name = last.replace(/[\p{Cc}\p{Bidi_Control}]/gu, "").slice(0, LONGEST_NAME);
   return /^[.\s]*$/.test(name) ? "file" : name;
 }
 
-async function postedOf(entries: Iterable<[string, string | File]>): Promise<{ form: Posted; signals: Signals }> {
+async function postedOf(entries: Iterable<[string, string | File]>): Promise<Body> {
   const texts = new Map<string, string[]>();
   const files: Upload[] = [];
   for (const [field, value] of entries) {
@@ -49,7 +54,7 @@ async function postedOf(entries: Iterable<[string, string | File]>): Promise<{ f
 
 export const isMultipart = (c: Context): boolean => /^multipart\/form-data/i.test(c.req.header("content-type") ?? "");
 
-export async function readBody(c: Context, limit: number): Promise<{ form?: Posted; signals?: Signals }> {
+export async function readBody(c: Context, limit: number): Promise<Body> {
   try {
     const bytes = await readBytes(c, limit);
     if (bytes.length > limit) throw tooLarge(limit);

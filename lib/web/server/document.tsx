@@ -10,13 +10,7 @@ import { writeHtml } from "../view/write.js";
 import { ASSETS } from "./assets.js";
 import { newToken } from "./guards.js";
 import type { Layout, Settings } from "./options.js";
-
-/** Where a request arrived. */
-export interface Place {
-  /** Where the app is mounted. */
-  readonly base: string;
-  readonly path: string;
-}
+import type { Place } from "./paths.js";
 
 /** What client/page.ts reads from the root element. */
 export interface Boot {

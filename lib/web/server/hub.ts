@@ -6,12 +6,13 @@ import { webError } from "../errors.js";
 import type { Embedding } from "../kernel/component.js";
 import { advance, begin, type Change, type Conversation, type Input } from "../kernel/conversation.js";
 import { dueOf, type Host } from "../kernel/page.js";
+import { andThen, lastly, orElse, type Soon } from "../kernel/soon.js";
 import type { Errand } from "../kernel/turn.js";
-import type { Batch, Head, Shelf } from "../stores/shelf.js";
+import type { Batch, Entry, Head, Shelf } from "../stores/shelf.js";
 import { Lines } from "./lines.js";
 import type { Settings } from "./options.js";
 import { misfit, Refusal } from "./refusal.js";
-import { eventsOf } from "./sse.js";
+import { textOf } from "./sse.js";
 import type { Streams } from "./streams.js";
 
 /** What became of an input. It has no batch if it changed nothing. */
@@ -70,35 +71,18 @@ export class Hub {
   }
 
   /** Gives undefined if there is no such conversation. */
-  async apply(id: string, input: Input, source: Source = {}): Promise<Applied | undefined> {
+  apply(id: string, input: Input, source: Source = {}): Soon<Applied | undefined> {
     this.expectOpen();
-    await this.#lines.enter(id, source.isUser);
-    let isLocked = true;
-    try {
-      const entry = await this.shelf.lock(id).catch((error: unknown) => this.#failToLoad(id, error));
-      if (entry === undefined) return undefined;
-      const old = entry.conversation;
-      const isSpared = entry.touched >= (source.idleSince ?? Infinity);
-      const change = isSpared ? undefined : await advance(old, input, this.#host);
-      if (change === undefined) {
-        this.arm(id, dueOf(old.page));
-        return { conversation: old };
-      }
-      const { conversation, patches } = change;
-      const batch = { id, version: conversation.version, text: eventsOf(patches), isLast: !!conversation.ending };
-      await this.shelf.save(old, { conversation, touched: source.isUser ? this.#host.now() : entry.touched }, batch);
-      isLocked = false;
-      this.streams.onBatch(batch, source.tab);
-      this.#follow(change);
-      return { conversation, batch, patches };
-    } finally {
-      if (isLocked) await this.shelf.unlock(id);
-      this.#lines.leave(id);
-    }
+    return this.#lines.inTurn(id, source.isUser ?? false, () =>
+      lastly(
+        () => andThen(this.#load(id, "lock"), (entry) => entry && this.#advance(entry, input, source)),
+        () => this.shelf.unlock(id),
+      ),
+    );
   }
 
   async read(id: string): Promise<Conversation | undefined> {
-    return (await this.shelf.read(id).catch((error: unknown) => this.#failToLoad(id, error)))?.conversation;
+    return (await this.#load(id, "read"))?.conversation;
   }
 
   /** Resolves, to the number of subscribers, once the message is in line for each. Messages keep their order. */
@@ -120,8 +104,7 @@ export class Hub {
     } catch (error) {
       if (this.#isClosed || (error instanceof SegnoError && error.code === "SEGNO_STORE_FAILED")) throw error;
       if (!(error instanceof Refusal)) this.#settings.report(error, id);
-      await this.#lines.enter(id);
-      await this.shelf.drop(id).finally(() => this.#lines.leave(id));
+      await this.#lines.inTurn(id, false, () => this.shelf.drop(id));
       this.#misfits.delete(id);
       this.arm(id, undefined);
       this.streams.close(id);
@@ -179,6 +162,34 @@ export class Hub {
 
   expectOpen(): void {
     if (this.#isClosed) throw webError("CLOSED", "This app has been closed. Make another with createApp.");
+  }
+
+  #advance({ conversation: old, touched }: Entry, input: Input, source: Source): Soon<Applied> {
+    const isSpared = touched >= (source.idleSince ?? Infinity);
+    return andThen(isSpared ? undefined : advance(old, input, this.#host), (change) => {
+      if (change !== undefined)
+        return this.#commit(old, change, source.isUser ? this.#host.now() : touched, source.tab);
+      this.arm(old.id, dueOf(old.page));
+      return { conversation: old };
+    });
+  }
+
+  #commit(old: Conversation, change: Change, touched: number, tab: string | undefined): Soon<Applied> {
+    const { conversation, patches } = change;
+    const { id, version, ending } = conversation;
+    const batch = { id, version, text: textOf(change), isLast: ending !== undefined };
+    return andThen(this.shelf.save(old, { conversation, touched }, batch), () => {
+      this.streams.onBatch(batch, tab);
+      this.#follow(change);
+      return { conversation, batch, patches };
+    });
+  }
+
+  #load(id: string, how: "read" | "lock"): Soon<Entry | undefined> {
+    return orElse(
+      () => this.shelf[how](id),
+      (error) => this.#failToLoad(id, error),
+    );
   }
 
   #failToLoad(id: string, error: unknown): never {

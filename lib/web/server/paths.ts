@@ -8,7 +8,7 @@ export interface Match {
   readonly parameters: Record<string, string>;
 }
 
-const withoutLastSlash = (path: string): string => (path.length > 1 && path.endsWith("/") ? path.slice(0, -1) : path);
+const withoutLastSlash = (path: string): string => (path.length > 1 && path.at(-1) === "/" ? path.slice(0, -1) : path);
 
 function decoded(segment: string): string {
   try {
@@ -47,8 +47,15 @@ export class Paths {
   }
 }
 
-/** Splits a request's path into where the app is mounted and the rest. `route` is the pattern that led here, ending in `/*`. */
-export function splitPath(path: string, route: string): [base: string, rest: string] {
+/** Where a request arrived. */
+export interface Place {
+  /** Where the app is mounted. */
+  readonly base: string;
+  readonly path: string;
+}
+
+/** `route` is the pattern that led a request to the app. It ends in `/*`. */
+export function placeOf(path: string, route: string): Place {
   const base = route === "/*" ? "" : path.split("/", route.split("/").length - 1).join("/");
-  return [base, withoutLastSlash(path.slice(base.length) || "/")];
+  return { base, path: withoutLastSlash(path.slice(base.length) || "/") };
 }

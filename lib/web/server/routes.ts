@@ -13,14 +13,15 @@ import type { Change, Conversation, Input } from "../kernel/conversation.js";
 import { reportOn } from "../kernel/inspect.js";
 import type { Command } from "../kernel/patches.js";
 import { fieldsOf } from "../kernel/screen.js";
+import { andThen, orElse, type Soon } from "../kernel/soon.js";
 import type { Head } from "../stores/shelf.js";
 import { encodeUrlPart } from "../view/escape.js";
-import { isMultipart, readBody } from "./body.js";
-import { type Place, showConversation, showProblem } from "./document.js";
+import { type Body, isMultipart, readBody } from "./body.js";
+import { showConversation, showProblem } from "./document.js";
 import { cookieFor, expectSameOrigin, isSameToken, isToken, newToken, ownerOf } from "./guards.js";
 import { type Applied, type Hub, isMisfit } from "./hub.js";
 import type { Settings } from "./options.js";
-import type { Match } from "./paths.js";
+import type { Match, Place } from "./paths.js";
 import { CLOSING, GONE, misfit, Refusal } from "./refusal.js";
 import { redraw, SSE_HEADERS, stepTo } from "./sse.js";
 
@@ -40,6 +41,14 @@ const redirectIn = (patches: Change["patches"] = []): string | undefined =>
     .map((patch) => patch.type === "signals" && (patch.signals["_segno"] as Command)?.redirect)
     .findLast(Boolean) || undefined;
 
+/** Our own client says which tab it is, and which version it has. */
+function tabOf(c: Context): { name: string; version: number } | undefined {
+  const header = c.req.header("segno-tab");
+  if (header === undefined) return undefined;
+  const space = header.indexOf(" ");
+  return space < 0 ? undefined : { name: header.slice(0, space), version: Number(header.slice(space + 1)) };
+}
+
 /** One request to a page. */
 export class Visit {
   readonly #c: Context;
@@ -56,32 +65,43 @@ export class Visit {
     this.#place = place;
   }
 
-  async respond(match: Match): Promise<Response> {
-    const { req } = this.#c;
-    const isPost = req.method === "POST";
-    try {
-      if (isPost) expectSameOrigin(this.#c, this.#settings.origins);
-      const id = req.query("segno") ?? "";
-      const head = isToken(id) ? await this.#hub.shelf.find(id) : undefined;
-      const isOwn = head?.path === this.#place.path && isSameToken(head.owner, ownerOf(this.#c));
-      if (isOwn) this.#head = head;
-      const stream = isPost || !id ? undefined : req.query("stream");
-      const inspects = !isPost && !!id && req.query("inspect") !== undefined;
-      if (inspects && !this.#settings.halos) throw new Refusal(404, "Not found.");
-      // A link to someone else's conversation, or to one that is over, is a link to its page.
-      if (!isPost && stream === undefined && !inspects)
-        return (isOwn && (await this.#again(head))) || (await this.#start(match));
+  /** `id` is what the request gives for its conversation. */
+  respond(match: Match, id: string | undefined): Soon<Response> {
+    const isPost = this.#c.req.method === "POST";
+    return orElse(
+      () => {
+        if (isPost) expectSameOrigin(this.#c, this.#settings.origins);
+        return andThen(id !== undefined && isToken(id) ? this.#hub.shelf.find(id) : undefined, (head) => {
+          if (head?.path === this.#place.path && isSameToken(head.owner, ownerOf(this.#c))) this.#head = head;
+          return isPost ? this.#post(this.#expectOwn(head)) : id ? this.#get(match, head) : this.#start(match);
+        });
+      },
+      (error) => this.#fail(error),
+    );
+  }
 
-      if (head === undefined) throw GONE;
-      if (!isOwn)
-        throw new Refusal(403, "This conversation belongs to another browser. Reload the page to start your own.");
-      if (stream !== undefined) return await this.#stream(id, Number(stream));
-      if (inspects) return await this.#inspect(id);
-      const key = req.query("on");
-      return await (key === undefined ? this.#go(id, Number(req.query("go"))) : this.#event(head, encodeUrlPart(key)));
-    } catch (error) {
-      return this.#fail(error);
-    }
+  #expectOwn(head: Head | undefined): Head {
+    if (head === undefined) throw GONE;
+    if (head === this.#head) return head;
+    throw new Refusal(403, "This conversation belongs to another browser. Reload the page to start your own.");
+  }
+
+  async #get(match: Match, head: Head | undefined): Promise<Response> {
+    const stream = this.#c.req.query("stream");
+    const inspects = this.#c.req.query("inspect") !== undefined;
+    if (inspects && !this.#settings.halos) throw new Refusal(404, "Not found.");
+    if (stream !== undefined) return this.#stream(this.#expectOwn(head).id, Number(stream));
+    if (inspects) return this.#inspect(this.#expectOwn(head).id);
+    // A link to someone else's conversation, or to one that is over, is a link to its page.
+    return (this.#head && (await this.#again(this.#head))) ?? this.#start(match);
+  }
+
+  #post(head: Head): Soon<Response> {
+    const { req } = this.#c;
+    const key = req.query("on");
+    if (key === undefined) return this.#go(head.id, Number(req.query("go")));
+    if (req.header("content-length") === "0") return this.#event(head, key, {});
+    return this.#body(head.id).then((body) => this.#event(head, key, body));
   }
 
   async #start({ page, parameters }: Match): Promise<Response> {
@@ -129,18 +149,26 @@ export class Visit {
     return this.#c.body(body, 200, { ...SSE_HEADERS, "X-Accel-Buffering": "no" });
   }
 
-  async #event(head: Head, key: string): Promise<Response> {
+  #event(head: Head, key: string, { signals, form }: Body): Soon<Response> {
+    const tab = tabOf(this.#c);
+    const input = { kind: "event", key: encodeUrlPart(key), signals, form } as const;
+    return andThen(this.#apply(head.id, input, tab?.name), (applied) =>
+      tab === undefined ? this.#acknowledge(head, applied) : this.#patch(tab.version, applied),
+    );
+  }
+
+  /** Our own client gets its patches in the response. */
+  #patch(version: number, { conversation, batch }: Applied): Response {
+    const isCurrent = version === conversation.version - (batch ? 1 : 0);
+    const text = (batch?.text ?? "") + (isCurrent ? stepTo(conversation.version) : redraw(conversation));
+    // Hono would merge the headers with those that middleware has set. That is slow, and needless if none has run.
     const c = this.#c;
-    const hasBody = c.req.header("content-length") !== "0";
-    const body = hasBody ? await readBody(c, await this.#bodyLimit(head.id)) : undefined;
-    // Our own client says which tab it is and which version it has, and gets its patches in the response.
-    const [tab, version] = c.req.header("segno-tab")?.split(" ") ?? [];
-    const { conversation, batch, patches } = await this.#apply(head.id, { kind: "event", key, ...body }, tab);
-    if (tab !== undefined) {
-      const isCurrent = Number(version) === conversation.version - (batch ? 1 : 0);
-      const text = (batch?.text ?? "") + (isCurrent ? stepTo(conversation.version) : redraw(conversation));
-      return c.body(text, 200, SSE_HEADERS);
-    }
+    return c.req.routeIndex === 0 ? new Response(text, { headers: SSE_HEADERS }) : c.body(text, 200, SSE_HEADERS);
+  }
+
+  /** Datastar's own client gets its patches on the stream, and a browser without JavaScript loads the page again. */
+  #acknowledge(head: Head, { conversation, patches }: Applied): Response {
+    const c = this.#c;
     if (this.#isScripted()) return c.body(null, 204);
     const elsewhere = redirectIn(patches);
     if (conversation.ending === undefined || elsewhere !== undefined)
@@ -148,10 +176,10 @@ export class Visit {
     return showConversation(c, this.#settings, this.#place, conversation, { query: queryTo(head), patches: [] });
   }
 
-  async #bodyLimit(id: string): Promise<number> {
+  async #body(id: string): Promise<Body> {
     const { body, upload } = this.#settings.limits;
     const screen = isMultipart(this.#c) ? (await this.#hub.read(id))?.screen : undefined;
-    return screen !== undefined && [...fieldsOf(screen).values()].includes(true) ? upload : body;
+    return readBody(this.#c, screen !== undefined && [...fieldsOf(screen).values()].includes(true) ? upload : body);
   }
 
   async #go(id: string, step: number): Promise<Response> {
@@ -159,10 +187,11 @@ export class Visit {
     return this.#c.json({ step: (await this.#apply(id, { kind: "go", step })).conversation.history.step });
   }
 
-  async #apply(id: string, input: Input, tab?: string): Promise<Applied> {
-    const applied = await this.#hub.apply(id, input, { isUser: true, tab });
-    if (applied === undefined) throw GONE;
-    return applied;
+  #apply(id: string, input: Input, tab?: string): Soon<Applied> {
+    return andThen(this.#hub.apply(id, input, { isUser: true, tab }), (applied) => {
+      if (applied === undefined) throw GONE;
+      return applied;
+    });
   }
 
   async #inspect(id: string): Promise<Response> {

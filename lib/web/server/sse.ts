@@ -1,5 +1,5 @@
 // Patches as Datastar 1.0's server-sent events.
-import { type Conversation, redrawOf } from "../kernel/conversation.js";
+import { type Change, type Conversation, redrawOf } from "../kernel/conversation.js";
 import type { Patch } from "../kernel/patches.js";
 
 /** A lone CR ends a line too. Were it left in, the text after it could be an event of its own. */
@@ -16,11 +16,17 @@ function eventOf(patch: Patch): string {
   return `event: datastar-patch-elements\n${selector}${mode}${lines("elements", patch.html)}\n`;
 }
 
-export function eventsOf(patches: readonly Patch[]): string {
+function eventsOf(patches: readonly Patch[]): string {
   let text = "";
   for (const patch of patches) text += eventOf(patch);
   return text;
 }
+
+/** Nearly every change ends with `command({ step })`, which is quicker to write as it is than by way of JSON. */
+const moveTo = (step: number): string => `event: datastar-patch-signals\ndata: signals {"_segno":{"step":${step}}}\n\n`;
+
+export const textOf = ({ patches, step }: Change): string =>
+  eventsOf(patches) + (step === undefined ? "" : moveTo(step));
 
 /** Closes the events that lead from the version before to this one. A browser applies them together, and in order. */
 export const stepTo = (version: number): string => `id: ${version}\n\n`;

@@ -1,54 +1,63 @@
 // Conversations as they are, with nothing turned into bytes.
-import { dueOf, type Page, topicsOf } from "../kernel/page.js";
+import { dueOf, hasSameTopics, type Page, topicsOf } from "../kernel/page.js";
 import type { Conversation } from "../kernel/conversation.js";
 import type { Entry, Head, Shelf } from "./shelf.js";
 
+interface Kept {
+  readonly head: Head;
+  conversation: Conversation;
+  touched: number;
+}
+
 export class MemoryShelf implements Shelf {
-  readonly #kept = new Map<string, { readonly head: Head; entry: Entry }>();
+  readonly #kept = new Map<string, Kept>();
   /** For each topic, how many instances of each conversation subscribe. */
   readonly #topics = new Map<string, Map<string, number>>();
 
   async add(head: Head, conversation: Conversation): Promise<void> {
-    this.#kept.set(head.id, { head, entry: { conversation, touched: head.created } });
+    this.#kept.set(head.id, { head, conversation, touched: head.created });
     this.#subscribe(conversation);
   }
 
-  async find(id: string): Promise<Head | undefined> {
+  find(id: string): Head | undefined {
     return this.#kept.get(id)?.head;
   }
 
-  async read(id: string): Promise<Entry | undefined> {
-    return this.#kept.get(id)?.entry;
+  read(id: string): Entry | undefined {
+    return this.#kept.get(id);
   }
 
-  lock(id: string): Promise<Entry | undefined> {
+  lock(id: string): Entry | undefined {
     return this.read(id);
   }
 
-  async unlock(): Promise<void> {}
+  unlock(): void {}
 
-  async save(old: Conversation, entry: Entry): Promise<void> {
-    if (entry.conversation.ending !== undefined) return this.drop(old.id);
-    this.#kept.get(old.id)!.entry = entry;
+  save(old: Conversation, { conversation, touched }: Entry): void {
+    if (conversation.ending !== undefined) return this.drop(old.id);
+    const kept = this.#kept.get(old.id)!;
+    kept.conversation = conversation;
+    kept.touched = touched;
+    if (hasSameTopics(old.page, conversation.page)) return;
     this.#unsubscribe(old);
-    this.#subscribe(entry.conversation);
+    this.#subscribe(conversation);
   }
 
-  async drop(id: string): Promise<void> {
+  drop(id: string): void {
     const kept = this.#kept.get(id);
-    if (kept !== undefined) this.#unsubscribe(kept.entry.conversation);
+    if (kept !== undefined) this.#unsubscribe(kept.conversation);
     this.#kept.delete(id);
   }
 
   async recall(id: string, step: number): Promise<Page> {
-    const { pages, first } = this.#kept.get(id)!.entry.conversation.history;
+    const { pages, first } = this.#kept.get(id)!.conversation.history;
     return pages[step - first]!;
   }
 
   async touch(ids: readonly string[], touched: number): Promise<void> {
     for (const id of ids) {
       const kept = this.#kept.get(id);
-      if (kept !== undefined) kept.entry = { ...kept.entry, touched };
+      if (kept !== undefined) kept.touched = touched;
     }
   }
 
@@ -57,8 +66,8 @@ export class MemoryShelf implements Shelf {
   }
 
   async list(before: number): Promise<(Head & { touched: number })[]> {
-    const old = [...this.#kept.values()].filter(({ entry }) => entry.touched < before);
-    return old.map(({ head, entry: { touched } }) => ({ ...head, touched }));
+    const old = [...this.#kept.values()].filter(({ touched }) => touched < before);
+    return old.map(({ head, touched }) => ({ ...head, touched }));
   }
 
   async subscribers(topic: string): Promise<{ id: string; instances: number }[]> {
@@ -66,7 +75,7 @@ export class MemoryShelf implements Shelf {
   }
 
   async due(time: number): Promise<{ id: string; due: number }[]> {
-    const all = Array.from(this.#kept, ([id, { entry }]) => ({ id, due: dueOf(entry.conversation.page) ?? Infinity }));
+    const all = Array.from(this.#kept, ([id, kept]) => ({ id, due: dueOf(kept.conversation.page) ?? Infinity }));
     return all.filter(({ due }) => due <= time && due < Infinity);
   }
 

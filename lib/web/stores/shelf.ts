@@ -1,6 +1,7 @@
 // Where a server keeps its conversations.
 import type { Conversation } from "../kernel/conversation.js";
 import type { Page } from "../kernel/page.js";
+import type { Soon } from "../kernel/soon.js";
 
 /** What never changes about a conversation. */
 export interface Head {
@@ -36,18 +37,19 @@ export interface Neighbours {
   onGap(): void;
 }
 
+/** What an event needs of it is `Soon`, so that an event in memory makes no promise. */
 export interface Shelf {
   add(head: Head, conversation: Conversation): Promise<void>;
-  find(id: string): Promise<Head | undefined>;
+  find(id: string): Soon<Head | undefined>;
   /** The newest version. Like `lock`, it throws `SEGNO_SNAPSHOT_MISMATCH` if that does not fit the code. */
-  read(id: string): Promise<Entry | undefined>;
-  /** Like `read`, and keeps other servers from it until `save` or `unlock`. */
-  lock(id: string): Promise<Entry | undefined>;
-  unlock(id: string): Promise<void>;
+  read(id: string): Soon<Entry | undefined>;
+  /** Like `read`, and keeps other servers from it until `save` or `unlock`. Call `unlock` in any case. */
+  lock(id: string): Soon<Entry | undefined>;
+  unlock(id: string): Soon<void>;
   /** Stores the version after `old`, or drops a conversation that has ended, and passes `batch` to other servers. */
-  save(old: Conversation, entry: Entry, batch: Batch): Promise<void>;
+  save(old: Conversation, entry: Entry, batch: Batch): Soon<void>;
   /** Drops a conversation, whatever it holds. */
-  drop(id: string): Promise<void>;
+  drop(id: string): Soon<void>;
   recall(id: string, step: number): Promise<Page>;
   touch(ids: readonly string[], now: number): Promise<void>;
 

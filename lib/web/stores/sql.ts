@@ -3,8 +3,8 @@ import { SegnoError } from "segno";
 import { webError } from "../errors.js";
 import { type Conversation, revive } from "../kernel/conversation.js";
 import { lastOf } from "../kernel/history.js";
-import { dueOf, type Host, type Page, topicsOf } from "../kernel/page.js";
-import { loadPage, savePage } from "../kernel/suspension.js";
+import { dueOf, hasSameTopics, type Host, type Page, topicsOf } from "../kernel/page.js";
+import { loadPage, savePage } from "./pages.js";
 import type { Batch, Entry, Head, Shelf } from "./shelf.js";
 import type { Statement, Tables } from "./tables.js";
 
@@ -230,12 +230,11 @@ export class SqlShelf implements Shelf {
       const sql = "INSERT INTO segno_web_history VALUES ($1, $2, $3)";
       if (left !== undefined) statements.push([sql, id, history.first + index, savePage(left, this.#host)]);
     }
-    const topics = topicsOf(page);
-    if (JSON.stringify([...topics]) === JSON.stringify([...topicsOf(old.page)])) return statements;
-    return [...statements, unsubscribing(id), ...this.#subscribing(id, topics)];
+    if (hasSameTopics(old.page, page)) return statements;
+    return [...statements, unsubscribing(id), ...this.#subscribing(id, topicsOf(page))];
   }
 
-  #subscribing(id: string, topics: Map<string, number>): Statement[] {
+  #subscribing(id: string, topics: ReadonlyMap<string, number>): Statement[] {
     const sql = "INSERT INTO segno_web_subscriptions VALUES ($1, $2, $3, $4)";
     return Array.from(topics, ([topic, instances]) => [sql, id, this.#app, JSON.stringify(topic), instances]);
   }

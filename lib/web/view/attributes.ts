@@ -3,6 +3,7 @@ import { webError } from "../errors.js";
 import { Ref, signalOf } from "../kernel/ref.js";
 import { Markup } from "./element.js";
 import { escapeCssValue, escapeHtml, harmlessUrl, literal } from "./escape.js";
+import { remembered } from "./remembered.js";
 import { Script } from "./script.js";
 
 type Writer = (name: string, value: unknown) => string;
@@ -67,18 +68,14 @@ function writerOf(name: string): Writer {
   return SPELLED_OUT.test(name) ? spelledOut : plain;
 }
 
-/** Names can come from data, by a spread, so only so many are remembered. */
-const MOST_KNOWN = 1000;
-const known = new Map<string, Writer>();
+const meaningOf = remembered((key) => {
+  const name = ALIASES.get(key) ?? key;
+  return { name, write: writerOf(name.toLowerCase()) };
+});
 
 /** The attribute with a space before it, or nothing. */
 export function attribute(key: string, value: unknown): string {
   if (value === undefined || value === null) return "";
-  const name = ALIASES.get(key) ?? key;
-  let writer = known.get(name);
-  if (writer === undefined) {
-    writer = writerOf(name.toLowerCase());
-    if (known.size < MOST_KNOWN) known.set(name, writer);
-  }
-  return writer(name, value);
+  const { name, write } = meaningOf(key);
+  return write(name, value);
 }

@@ -16,6 +16,8 @@ export interface Binding {
 }
 
 export interface Offer {
+  /** What the browser sends to fire it. */
+  readonly key: string;
   readonly action: Action;
   /** Those of the DOM events that fire it. */
   readonly roles: number;
@@ -35,6 +37,20 @@ const ROLES = new Map([
   ["change", STEP | CHANGE],
   ["submit", STEP | SUBMIT],
 ]);
+
+export interface DomEvent {
+  readonly type: string;
+  readonly roles: number;
+  /** The name of the Datastar attribute that listens to it, with a space before. */
+  readonly attribute: string;
+}
+
+/** The event that an attribute such as `onClick` is for. */
+export function domEventOf(name: string): DomEvent | undefined {
+  if (!/^on[A-Z][A-Za-z]*$/.test(name)) return undefined;
+  const type = name.slice(2).toLowerCase();
+  return { type, roles: ROLES.get(type) ?? 0, attribute: ` data-on:${type}` };
+}
 
 /** Where a conversation's events are sent. */
 export interface Address {
@@ -59,8 +75,8 @@ const isSignalValue = (value: unknown): value is SignalValue =>
 
 export class Controls {
   readonly owner: Owner;
-  // Most views have only some of these, and a server keeps many views.
-  offers: Map<string, Offer> | undefined;
+  readonly offers: Offer[] = [];
+  // Most views have none of these, and a server keeps many views.
   bindings: Map<string, Binding> | undefined;
   /** The names of the controls that are not bound, and whether each takes files. */
   fields: Map<string, boolean> | undefined;
@@ -69,23 +85,21 @@ export class Controls {
     this.owner = owner;
   }
 
-  /** The attributes that make the DOM event `type` fire `action`. */
-  offer(tag: string, type: string, action: Action): string {
+  /** The attributes that make a DOM event fire `action`. */
+  offer(tag: string, { type, roles, attribute }: DomEvent, action: Action): string {
     const key = keyOf(action);
-    const isSubmit = tag === "form" && type === "submit";
-    const twin = (this.offers ??= new Map<string, Offer>()).get(key);
-    this.offers.set(key, { action, roles: (ROLES.get(type) ?? 0) | (twin?.roles ?? 0) });
+    this.offers.push({ key, action, roles });
 
     const { debounce, key: pressed } = action.trigger;
     const { address } = this.owner;
     const url = address.url + key;
+    const isSubmit = tag === "form" && type === "submit";
     const options = isSubmit ? `contentType:'form'${address.options && ","}${address.options}` : address.options;
-    const guard = pressed === undefined ? "" : escapeHtml(`evt.key===${literal(pressed)}&&`);
-    const post = `${guard}@post('${url}'${options && `,{${options}}`})`;
-    const modifiers =
-      (tag === "a" && type === "click" ? "__prevent" : "") + (debounce ? `__debounce.${debounce}ms` : "");
-    const listener = ` data-on:${type}${modifiers}="${post}"`;
-    return isSubmit ? ` method="post" action="${url}"${listener}` : listener;
+    let text = isSubmit ? ` method="post" action="${url}"${attribute}` : attribute;
+    if (tag === "a" && type === "click") text += "__prevent";
+    if (debounce) text += `__debounce.${debounce}ms`;
+    text += pressed === undefined ? `="@post('` : `="${escapeHtml(`evt.key===${literal(pressed)}&&`)}@post('`;
+    return text + url + (options === "" ? `')"` : `',{${options}})"`);
   }
 
   bind(ref: unknown, isEditable: boolean): [signal: string, binding: Binding] {

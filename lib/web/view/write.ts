@@ -3,9 +3,10 @@ import { webError } from "../errors.js";
 import { NONE } from "../kernel/data.js";
 import { Action, isBack } from "./action.js";
 import { attribute } from "./attributes.js";
-import type { Binding, Controls } from "./controls.js";
+import { type Binding, type Controls, domEventOf } from "./controls.js";
 import { type Child, Element, Hole, Markup } from "./element.js";
 import { escapeHtml, toWord } from "./escape.js";
+import { remembered } from "./remembered.js";
 import { Script } from "./script.js";
 
 type Props = Element["props"];
@@ -16,6 +17,21 @@ const CONTROLS = new Set(["input", "select", "textarea", "button"]);
 /** Only SVG has capitals. HTML would take `sCript` for a script, whose text is not escaped as other text is. */
 const isTag = (tag: string): boolean =>
   /^[a-z][a-z\d-]*$/.test(tag) || (/^[a-z][a-zA-Z]*$/.test(tag) && !/^(script|style)$/i.test(tag));
+
+interface Tag {
+  readonly name: string;
+  readonly start: string;
+  /** A void element has none. */
+  readonly end: string | undefined;
+  readonly isControl: boolean;
+}
+
+const tagOf = remembered((name): Tag => {
+  if (!isTag(name)) throw webError("BAD_VIEW", `${JSON.stringify(name)} is not a tag's name.`);
+  return { name, start: `<${name}`, end: VOID.has(name) ? undefined : `</${name}>`, isControl: CONTROLS.has(name) };
+});
+
+const eventOf = remembered(domEventOf);
 
 /** HTML with holes: `slots[n]` stands between `texts[n]` and `texts[n + 1]`. */
 export interface Template {
@@ -46,7 +62,8 @@ class Writer {
   }
 
   finish(): Template {
-    return { texts: this.#texts.concat(this.#text), slots: this.#slots.length > 0 ? this.#slots : NONE };
+    if (this.#slots.length === 0) return { texts: [this.#text], slots: NONE };
+    return { texts: [...this.#texts, this.#text], slots: this.#slots };
   }
 
   child(child: unknown): void {
@@ -56,6 +73,7 @@ class Writer {
     else if (child === null || child === undefined || typeof child === "boolean") return;
     else if (child instanceof Markup) this.#text += child.html;
     else if (child instanceof Hole) this.#hole(child.slot);
+    else if (Array.isArray(child)) for (const item of child) this.child(item);
     else if (typeof child === "object" && Symbol.iterator in child)
       for (const item of child as Iterable<unknown>) this.child(item);
     else {
@@ -67,12 +85,12 @@ class Writer {
 
   element({ tag, props }: Element, id?: string): void {
     if (tag === undefined) return this.child(props["children"]);
-    if (!isTag(tag)) throw webError("BAD_VIEW", `${JSON.stringify(tag)} is not a tag's name.`);
+    const known = tagOf(tag);
     if (isBack(props["onClick"]) && !this.#needControls().owner.canGoBack) props = { ...props, disabled: true };
-    if (CONTROLS.has(tag)) props = this.#control(tag, props);
+    if (known.isControl) props = this.#control(tag, props);
     else if (tag === "option" && this.#select !== undefined) props = this.#option(this.#select, props);
-    this.#open(tag, props, id);
-    if (VOID.has(tag)) return;
+    this.#open(known, props, id);
+    if (known.end === undefined) return;
 
     const wasDisabled = this.#isDisabled;
     if (tag === "fieldset" && props["disabled"]) this.#isDisabled = true;
@@ -81,22 +99,30 @@ class Writer {
     if (tag === "form") this.#dropsFiles = false;
     this.#isDisabled = wasDisabled;
     if (tag === "select") this.#select = undefined;
-    this.#text += `</${tag}>`;
+    this.#text += known.end;
   }
 
-  #open(tag: string, props: Props, id: string | undefined): void {
-    const { key } = props;
-    if (key !== undefined && props["id"] === undefined)
-      id ??= `${this.#controls?.owner.id ?? "key"}-${toWord(key as string)}`;
-    let text = id === undefined ? `<${tag}` : `<${tag} id="${id}"`;
-    const isDisabled = props["disabled"] || (this.#isDisabled && CONTROLS.has(tag));
+  #open(tag: Tag, props: Props, id: string | undefined): void {
+    // In a form, a button with an action of its own must not submit as well.
+    let text = tag.name === "button" && props["type"] === undefined && "onClick" in props ? ' type="button"' : "";
     for (const name in props) {
       const value = props[name];
-      if (name === "children" || name === "key") continue;
-      if (!(value instanceof Action && /^on[A-Z][A-Za-z]*$/.test(name))) text += attribute(name, value);
-      else if (!isDisabled) text += this.#needControls().offer(tag, name.slice(2).toLowerCase(), value);
+      if (name === "key") id ??= this.#idFor(value, props);
+      else if (name !== "children") text += this.#attribute(tag, name, value, props);
     }
-    this.#text += `${text}>`;
+    this.#text += (id === undefined ? tag.start : `${tag.start} id="${id}"`) + text + ">";
+  }
+
+  #idFor(key: unknown, props: Props): string | undefined {
+    if (key === undefined || props["id"] !== undefined) return undefined;
+    return `${this.#controls?.owner.id ?? "key"}-${toWord(key as string)}`;
+  }
+
+  #attribute(tag: Tag, name: string, value: unknown, props: Props): string {
+    const event = value instanceof Action ? eventOf(name) : undefined;
+    if (event === undefined) return attribute(name, value);
+    const isDisabled = props["disabled"] || (this.#isDisabled && tag.isControl);
+    return isDisabled ? "" : this.#needControls().offer(tag.name, event, value as Action);
   }
 
   #content(tag: string, children: unknown): void {
@@ -116,8 +142,7 @@ class Writer {
     if (type === "file" && this.#dropsFiles)
       throw webError("BAD_VIEW", 'A form with a file input needs enctype="multipart/form-data". Add that.');
     if (typeof name === "string" && isEnabled) this.#controls?.field(name, type === "file");
-    // In a form, a button with an action of its own must not submit as well.
-    return tag === "button" && type === undefined && "onClick" in props ? { type: "button", ...props } : props;
+    return props;
   }
 
   #bound(tag: string, { bind, ...props }: Record<string, unknown>, isEditable: boolean): Props {

@@ -215,6 +215,44 @@ describe("a handler", () => {
   });
 });
 
+test("an action that a parent submits and its child clicks gets the form", async () => {
+  const button = sample({ render: ({ props }) => <b onClick={props.action} /> });
+  const root = sample({
+    handle: { save: (_self, { fields }) => ({ fields }) },
+    slots: ({ on }) => ({ a: embed(button, { action: on("save") }) }),
+    render: ({ on, slot }) => (
+      <form onSubmit={on("save")}>
+        <input name="title" />
+        {slot("a")}
+      </form>
+    ),
+  });
+  expect((await replay(root, [{ event: "save", fields: { title: "x" } }])).state).toEqual({ fields: { title: "x" } });
+});
+
+test("a page of many instances adds, changes, covers and removes the right ones", async () => {
+  const root = sample({
+    init: () => ({ names: Array.from({ length: 30 }, (_, n) => `n${n}`) }),
+    handle: {
+      halve: ({ state }) => ({ names: state.names.filter((_, n) => n % 2 === 1) }),
+      cover() {
+        "use cps";
+        callIn("n7", question, { text: "seven" });
+      },
+    },
+    slots: ({ state }) =>
+      Object.fromEntries(state.names.map((name) => [name, embed(counter, { start: +name.slice(1) })])),
+    render: ({ state, on, slot }) => (
+      <p onClick={on("halve")} onFocus={on("cover")}>
+        {state.names.map(slot)}
+      </p>
+    ),
+  });
+  const run = await replay(root, [{ event: "add", to: "n27" }, "cover", "halve"]);
+  expect(textOf(run)).toBe("1 3 5 seven 9 11 13 15 17 19 21 23 25 28 29");
+  expect(textOf(await replay(run, ["halve", say("")]))).toBe("3 7 11 15 19 23 28");
+});
+
 test("replace keeps the caller waiting", async () => {
   const first = sample({ handle: { swap: () => replace(question, { text: "second" }) } });
   const root = sample({

@@ -42,6 +42,14 @@ describe("pages", () => {
     expect((await tab.post("sg1.add")).status).toBe(401);
   });
 
+  test("headers that middleware sets reach the response to an event", async () => {
+    const app = await appOf({ pages: { "/": counter } });
+    const site = new Hono().use((c, next) => (c.header("X-Site", "shop"), next())).route("/", app.hono);
+    const tab = await Tab.open(site);
+    const { headers } = await tab.request("&on=sg1.add", { method: "POST", headers: { "segno-tab": "tab 1" } });
+    expect(Object.fromEntries(headers)).toMatchObject({ "x-site": "shop", "content-type": "text/event-stream" });
+  });
+
   test("pages come and go while it runs", async () => {
     const { app } = await opened(counter);
     app.mount("/new", counter);
@@ -123,6 +131,24 @@ describe("events and streams", () => {
     expect(await tab.go(0)).toBe(0);
     await tab.post("sg3.ok");
     expect([await tab.go(7), await tab.text(), app.errors]).toEqual([0, "1?", []]);
+  });
+
+  test.each([false, true])("what a handler asks of its own conversation waits for it; async: %s", async (waits) => {
+    const log = [];
+    let ended;
+    const root = sample({
+      stop: () => void log.push("stop"),
+      handle: {
+        quit() {
+          ended = app.end(tab.id);
+          const finish = () => void log.push("handled");
+          return waits ? app.clock.advance(0).then(finish) : finish();
+        },
+      },
+    });
+    const { app, tab } = await opened(root);
+    const { status } = await tab.post("sg1.quit", undefined, { "content-length": "0" });
+    expect([status, await ended, log, app.errors]).toEqual([200, true, ["handled", "stop"], []]);
   });
 
   test("no text can end an SSE line", async () => {
