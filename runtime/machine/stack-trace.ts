@@ -35,6 +35,29 @@ function waitingCalls(frame: Frame | null, bottom: Scope, limit: number): string
   }
 }
 
+const GENERATED_NAME = / (?:Frame\.)?_(\S*)\$(?:direct|resume)\d* /;
+
+/** A source map can name a function after the call that reached it, and that may be a call of a helper. */
+const HELPER_NAME = / _(?:invoke|apply|link|lookUp|\S*\$(?:link|entry))\d* /;
+
+const functionIn = (line: string): string | undefined => /^\s+at (?:\S*\.)?([^\s<]+) \(/.exec(line)?.[1];
+
+/**
+ * Whether `line` only hands a call on to the same function's generated body. A source map puts that in column 1,
+ * where a call inside a function does not otherwise stand.
+ */
+function callsOwnBody(line: string, above: string): boolean {
+  const name = functionIn(line);
+  if (name === undefined) return false;
+  return name === GENERATED_NAME.exec(above)?.[1] || (isCall(above) && line.endsWith(":1)"));
+}
+
+function withSourceName(line: string): string {
+  return line
+    .replace(GENERATED_NAME, (_, name: string) => ` ${name || "<anonymous>"} `)
+    .replace(HELPER_NAME, " <anonymous> ");
+}
+
 let runtimeFolder: string | undefined;
 
 /** Puts the calls in `frames` and under them into an error's stack, in place of the runtime's own. */
@@ -47,16 +70,21 @@ export function amendStack(error: unknown, frames: Frame | null, bottom: Scope):
     amended.add(error);
     runtimeFolder ??= /.*(?=machine.stack-trace\.)/.exec(fileOfCall(new Error(), 0))?.[0] ?? "\0";
     const isOwn = (line: string): boolean => isCall(line) && line.includes(runtimeFolder!);
-    const seam = lines.findIndex((line) => isOwn(line) && /trampoline\.[jt]s/.test(line));
+    const isIn = (line = "", file: string): boolean =>
+      isCall(line) && line.includes(`${runtimeFolder}machine`) && line.includes(`${file}.`);
+    const seam = lines.findIndex((line) => isIn(line, "trampoline"));
     const limit = (Error as { stackTraceLimit?: number }).stackTraceLimit ?? 10;
-    lines.splice(seam < 0 ? lines.length : seam, 0, ...waitingCalls(frames, bottom, Math.min(limit, 1000)));
-    const named = (line: string): string =>
-      isCall(line)
-        ? line.replace(/ (?:Frame\.)?_(\S*)\$(?:direct|resume)\d* /, (_, name: string) => ` ${name || "<anonymous>"} `)
-        : line;
+    // Calls that were under a resumed continuation have been captured since, and are among those that wait.
+    const resumer = lines.findIndex((line) => isIn(line, "resume"));
+    const end = seam < 0 ? lines.length : seam;
+    const start = resumer < 0 ? end : Math.min(resumer, end);
+    lines.splice(start, end - start, ...waitingCalls(frames, bottom, Math.min(limit, 1000)));
+    // Normal code's call of a function is made again by the trampoline.
+    const isFirstCall = (i: number): boolean => isIn(lines[i - 1], "calls") && isIn(lines[i - 2], "trampoline");
     (error as Error).stack = lines
-      .filter((line) => !isOwn(line))
-      .map(named)
+      .filter((line, i) => !isOwn(line) && !isFirstCall(i))
+      .filter((line, i, kept) => !callsOwnBody(line, kept[i - 1] ?? ""))
+      .map((line) => (isCall(line) ? withSourceName(line) : line))
       .join("\n");
   } catch {
     // The error may be frozen, or the native stack nearly full. It must go on its way all the same.

@@ -76,6 +76,40 @@ test("after a suspension, a stack trace shows the waiting callers and none of th
   expect(stdout).not.toMatch(/trampoline|runtime/);
 });
 
+test.each([
+  ["with", []],
+  ["without", ["process.setSourceMapsEnabled(false);"]],
+])("a stack trace shows each call once, %s source maps", async (_name, setUp) => {
+  const lines = [
+    `Error.stackTraceLimit = 30;`,
+    ...setUp,
+    `export function down(n: number): unknown { "use cps";`,
+    `  if (n === 0) throw new Error(String(n));`,
+    `  return [down(n - 1)]; }`,
+    `const start = () => { "use cps";`,
+    `  return [[down][0](2)]; };`,
+    `try { start(); } catch (error) { console.log(error.stack); }`,
+  ];
+  const { stdout } = await runIn({ "app.ts": lines.join("\n") });
+  const names = Array.from(stdout.matchAll(/at (?:Array\.)?(\w+) .*app\.ts:/g), ([, name]) => name);
+  expect(names).toEqual(["down", "down", "down", "start"]);
+});
+
+test("a stack trace leads from a resumed continuation to the clause that resumed it", async () => {
+  const lines = [
+    `import { effect, handle, on } from "segno";`,
+    `const ask = effect("ask");`,
+    `function inner() { "use cps"; ask(); throw new Error("late"); }`,
+    `function middle() { "use cps"; return [inner()]; }`,
+    `function clause(resume: () => unknown) { "use cps"; return [resume()]; }`,
+    `function outer() { "use cps"; return [handle(middle, on(ask, clause))]; }`,
+    `try { outer(); } catch (error) { console.log(error.stack); }`,
+  ];
+  const { stdout } = await runIn({ "app.ts": lines.join("\n") });
+  const calls = Array.from(stdout.matchAll(/at (\w+) .*app\.ts:(\d+)/g), ([, name, line]) => `${name}:${line}`);
+  expect(calls).toEqual(["inner:3", "middle:4", "clause:5", "outer:6"]);
+});
+
 test("a compile error shows the code, and a near miss warns on every run", async () => {
   expect((await runIn({ "app.ts": `function f() {\n  "use cps";\n  eval("1");\n}` })).stderr).toMatch(
     /app\.ts: Direct eval[^]*> 3 \|/,
