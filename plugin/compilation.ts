@@ -1,6 +1,6 @@
 import type * as t from "@babel/types";
 import type * as runtime from "../runtime/internal.js";
-import { call, dot, id } from "./ast/build.js";
+import { binary, call, dot, id } from "./ast/build.js";
 import { eachChild } from "./ast/walk.js";
 import type { Fn, Reference, Unit, Variable } from "./model.js";
 
@@ -44,6 +44,8 @@ export class Compilation {
   readonly host: Host;
   /** All functions, outermost first, and the program before them. */
   readonly functions: Fn[] = [];
+  /** Whether the file itself has the mark. Snapshots can then name its constants, even if it has no function. */
+  isMarked = false;
   readonly functionOf = new Map<t.Node, Fn>();
   readonly descriptions = new Map<t.Node, Description>();
   readonly references = new Map<t.Node, Reference>();
@@ -137,7 +139,9 @@ export class Compilation {
   }
 
   isUnwinding(): t.Expression {
-    return this.host.usesRequire ? dot(id(this.shared("segno")), "u") : this.helper("unwinding");
+    if (this.host.usesRequire) return dot(id(this.shared("segno")), "u");
+    // The engine does not know an import's type, and tests any value for truth far more slowly than it compares one.
+    return binary(this.helper("unwinding"), "===", { type: "BooleanLiteral", value: true });
   }
 
   isHelperCall(node: t.Node, name: Helper): node is t.CallExpression {

@@ -40,6 +40,8 @@ export class Fn {
   /** For each `var` in its body that starts as a copy of a parameter, the assignment that copies it. */
   readonly parameterCopies: t.AssignmentExpression[] = [];
   hasEval = false;
+  /** Whether it is written where `on` takes its handler. That only decides what is worth optimising. */
+  looksLikeHandler = false;
   /** The variable that a declaration of it binds. */
   binding: Variable | null = null;
   /** When, and in which loop, its parent makes it. */
@@ -80,8 +82,8 @@ export class Fn {
   steps: Step[] = [];
   /** The statements in which it calls its own direct entry in tail position. */
   readonly selfTailCalls = new Set<t.Statement>();
-  /** How many times it calls its first parameter in tail position. */
-  tailResumes = 0;
+  /** Its calls of its first parameter in tail position. */
+  readonly tailResumes = new Set<t.Node>();
 
   // liveness
   layout: FrameLayout | null = null;

@@ -39,7 +39,7 @@ export function compile(cx: Compilation, afterPass?: (name: PassName, cx: Compil
   for (const [name, pass] of Object.entries(PASSES)) {
     pass(cx);
     afterPass?.(name as PassName, cx);
-    if (pass === mark && cx.compiled.length === 0) return false;
+    if (pass === mark && cx.compiled.length === 0 && !cx.isMarked) return false;
   }
   return true;
 }

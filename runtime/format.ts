@@ -28,6 +28,8 @@ export const TAIL_RESUMES = 4;
 export const NEEDS_HOME = 8;
 /** Trait: it is exported, captures nothing, and has its direct entry where the first captured value would be. */
 export const HAS_ENTRY = 16;
+/** Trait: it calls nothing but its first parameter. After its captured values comes a function that gives what it would pass. */
+export const HAS_ANSWER = 32;
 
 /** A cell's name starts with this in a function's table. */
 export const CELL_PREFIX = "*";

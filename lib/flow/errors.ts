@@ -20,7 +20,7 @@ export const codeOf = (error: unknown): unknown => (error instanceof SegnoError 
 export const OUTSIDE_FLOW = {
   code: "SEGNO_NO_FLOW",
   message:
-    "step, sleep, waitFor, child, all, race or uncancellable was called outside a flow, or inside a step's function. " +
+    "{operator} was called outside a flow, or inside a step's function. " +
     "Call it from the body of a flow, and run that with engine.start(flow, input).",
 };
 

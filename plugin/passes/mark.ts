@@ -13,6 +13,7 @@ export function mark(cx: Compilation): void {
   const { program } = cx;
   const top = add(cx, new Fn("program", program, null));
   const directive = takeDirective(cx, program);
+  cx.isMarked = directive === MARK;
   top.passesMark = directive === null ? cx.host.all && !importsRuntime(program) : directive === MARK;
   top.strict = !cx.host.isScript || hasUseStrict(program);
   eachChild(program, (child) => visit(cx, child, program, top));

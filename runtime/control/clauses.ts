@@ -1,5 +1,5 @@
 import { badArgument, expectFunction } from "../errors.js";
-import { TAIL_RESUMES } from "../format.js";
+import { HAS_ANSWER, TAIL_RESUMES } from "../format.js";
 import { definePrimitives, hasTrait, originOf, primitives } from "../machine/origin.js";
 import type { Callable } from "../machine/state.js";
 
@@ -29,11 +29,14 @@ export class Clause {
   declare readonly handler: Callable;
   /** Whether the handler can run on top of the code that performs the effect, with no capture. */
   declare readonly inPlace: boolean;
+  /** If the handler only works out what to resume with, a plain function that gives that. */
+  declare readonly answer: Callable | null;
 
   constructor(key: unknown, handler: Callable) {
     this.key = key;
     this.handler = handler;
     this.inPlace = hasTrait(handler, TAIL_RESUMES);
+    this.answer = hasTrait(handler, HAS_ANSWER) ? (originOf(handler)!.at(-1) as Callable) : null;
   }
 }
 

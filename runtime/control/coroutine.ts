@@ -7,7 +7,7 @@ import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
 import { Region } from "../machine/regions.js";
 import { type Code, Entry, type Frame, type Owner, rt, type Scope } from "../machine/state.js";
-import { capture, frameOn, throwValue, transfer } from "../machine/unwind.js";
+import { capture, frameOn, redirect, throwValue } from "../machine/unwind.js";
 import { trampoline } from "../machine/trampoline.js";
 import { claimOperator } from "./prompts.js";
 
@@ -54,7 +54,8 @@ const park: Code = (frame) => {
   const fiber = frame.a as Fiber;
   fiber.frames = frame.next;
   fiber.scope = rt.scope;
-  return transfer(null, fiber.entry.scope, frame.b);
+  redirect(frame, null, fiber.entry.scope);
+  return frame.b;
 };
 
 /** Suspends `fiber`, which is the current entry, and makes its `run` return `value`. */

@@ -4,7 +4,9 @@ import { COMPILED } from "../format.js";
 import { apply, claim, enter, link } from "../machine/calls.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
-import { BINDING, type Callable, CLAUSES, ENV, OUTSIDE, rt, Scope } from "../machine/state.js";
+import { BINDING, type Callable, CLAUSES, ENV, OUTSIDE, rt as registers, Scope } from "../machine/state.js";
+
+const rt = registers;
 
 /** What a binding holds. Continuations and environments share it, so all of them see a `set`. */
 export interface Binding {
@@ -56,6 +58,12 @@ export class Dynamic<T> {
 
   /** The value of the innermost binding, or the initial value. */
   get(): T {
+    const { scope } = rt;
+    return scope.key === this ? ((scope.value as Binding).value as T) : this.lookUp();
+  }
+
+  /** @internal */
+  lookUp(): T {
     const binding = findInScope<Binding>(this);
     return binding === undefined ? this.initial : (binding.value as T);
   }

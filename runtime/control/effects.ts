@@ -1,59 +1,41 @@
 // Deep, multi-shot effect handlers.
 import { expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
-import { apply, claim, enter, isCallee, link } from "../machine/calls.js";
-import { compose, Continuation, suspended } from "../machine/continuation.js";
+import { claim, enter, isCallee, link } from "../machine/calls.js";
+import { Continuation, suspended } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
+import { composable, compose } from "../machine/resume.js";
 import { dropTo, recover, within } from "../machine/scopes.js";
 import { type Code, delimiter, ENTRY, type Frame, HANDLER, rt as registers, type Scope } from "../machine/state.js";
-import { capture, frameOn, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
+import { capture, frameOn, redirect, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
 import { checkClauses, type Clause, type Effect, type EffectClause } from "./clauses.js";
-import { composable } from "./prompts.js";
 
 const rt = registers;
 
 /** What running a handler on top of its performer takes from the stack budget. */
-const IN_PLACE_COST = 3;
+const IN_PLACE_COST = 4;
 
 /** Declares an effect that takes `Args` and is resumed with a `Result`. The name is for error messages. */
 export function effect<Args extends unknown[] = [], Result = void>(name = "effect"): Effect<Args, Result> {
-  // Most effects take one argument or none. Reading them this way, the engine makes no array for them.
-  function perform(first: unknown): unknown {
-    if (rt.callee !== perform && !isCallee(perform)) throw notCompiled(`The effect ${name}`);
+  // This is short, and never lets `args` escape, so that the engine can inline it.
+  function perform(...args: unknown[]): unknown {
+    if (rt.callee !== perform) expectCompiled(perform, name);
     const performer = rt.scope;
     let scope = performer;
-    let clause = clauseIn(scope, perform);
-    while (clause === undefined) {
-      if (scope.kind === ENTRY) throw unhandled(name, perform);
-      clause = clauseIn((scope = scope.parent), perform);
-    }
-    const { handler } = clause;
-    const count = arguments.length;
-    if (!clause.inPlace || rt.depth < IN_PLACE_COST) {
-      rt.callee = null;
-      return capture(
-        clause.inPlace ? retryInPlace : suspendTo,
-        scope,
-        handler,
-        count === 0 ? [] : count === 1 ? [first] : [...arguments],
-      );
-    }
-    let value: unknown;
+    let clause: Clause | undefined;
+    while ((clause = clauseIn(scope, perform)) === undefined) scope = outside(scope, perform, name);
+    const { answer } = clause;
+    if (answer === null) return callHandler(scope, clause, ...args);
+    rt.callee = null;
     rt.scope = scope.parent;
-    rt.callee = handler;
-    rt.depth -= IN_PLACE_COST;
     try {
-      value =
-        count === 0
-          ? handler(resumeInPlace)
-          : count === 1
-            ? handler(resumeInPlace, first)
-            : handler(resumeInPlace, ...arguments);
+      const value = answer(...args);
+      rt.scope = performer;
+      return value;
     } catch (error) {
       return dropTo(scope, recover(error), true);
     }
-    return afterHandler(value, performer, scope);
   }
   Object.defineProperty(perform, "name", { value: name });
   return stamp(perform, [COMPILED, effect, name]) as unknown as Effect<Args, Result>;
@@ -66,6 +48,16 @@ function clauseIn(scope: Scope, key: unknown): Clause | undefined {
   return undefined;
 }
 
+function expectCompiled(perform: object, name: string): void {
+  if (!isCallee(perform)) throw notCompiled(`The effect ${name}`);
+}
+
+/** The next scope to look in for a handler. */
+function outside(scope: Scope, key: unknown, name: string): Scope {
+  if (scope.kind === ENTRY) throw unhandled(name, key);
+  return scope.parent;
+}
+
 function unhandled(name: string, key: unknown): SegnoError {
   const message = `The effect ${name} has no handler. Perform it inside handle(body, on(${name}, (resume, …) => …)).`;
   return noDelimiter(
@@ -75,45 +67,55 @@ function unhandled(name: string, key: unknown): SegnoError {
   );
 }
 
-function callHandler(handler: unknown, depth: number, resume: unknown, args: unknown[]): unknown {
-  if (args.length === 0) return link(handler, depth)(resume);
-  if (args.length === 1) return link(handler, depth)(resume, args[0]);
-  return apply(link(handler, depth), undefined, [resume, ...args]);
-}
-
-const runHandler: Code = (frame, resume, depth) => callHandler(frame.a, depth, resume, frame.b as unknown[]);
-
-const suspendTo: Code = (frame) => {
-  const scope = frame.a as Scope;
-  const resume = composable(suspended(frame.next, scope));
-  return transfer(frameOn(scope.next, runHandler, frame.b, frame.c), scope.parent, resume);
-};
-
-/** Set by `resumeInPlace`, as the last act of a handler, and cleared by whatever that handler returns to. */
-const lastHandler = { resumed: false };
-
-function resumeInPlace(value: unknown): unknown {
-  lastHandler.resumed = true;
-  return value;
-}
-
-function afterHandler(value: unknown, performer: Scope, scope: Scope): unknown {
-  if (unwinding) return captureAfterAll(value as Tail, performer, scope);
-  if (!lastHandler.resumed) return dropTo(scope, value, false);
-  lastHandler.resumed = false;
+function callHandler(scope: Scope, clause: Clause, ...args: unknown[]): unknown {
+  if (clause.inPlace === false || rt.depth < IN_PLACE_COST) return suspend(scope, clause, ...args);
+  const { handler } = clause;
+  const performer = rt.scope;
+  let value: unknown;
+  rt.scope = scope.parent;
+  rt.callee = handler;
+  rt.depth -= IN_PLACE_COST;
+  try {
+    value = handler(resumeInPlace, ...args);
+  } catch (error) {
+    return dropTo(scope, recover(error), true);
+  }
+  if (rt.callee !== resumeInPlace) return afterHandler(value, performer, scope);
+  rt.callee = null;
   rt.scope = performer;
   return value;
 }
 
-/** The stack was too full to run the handler in place. Its frames go where `captureAfterAll` would put them. */
-const retryInPlace: Code = (frame) => {
+function suspend(scope: Scope, clause: Clause, ...args: unknown[]): never {
+  rt.callee = null;
+  return capture(runClause, scope, clause, args);
+}
+
+/** An action. A clause that could run in place comes here if the stack is too full for that. */
+const runClause: Code = (frame, _value, depth) => {
   const scope = frame.a as Scope;
-  const finish = frameOn(scope.next, finishHandler, new Continuation(frame.next, rt.scope, scope));
-  return transfer(frameOn(finish, runHandler, frame.b, frame.c), scope.parent, resumeInPlace);
+  const { handler, inPlace } = frame.b as Clause;
+  const args = frame.c as unknown[];
+  let resume: unknown = resumeInPlace;
+  let frames = scope.next;
+  // Its frames go where `afterHandler` would put them.
+  if (inPlace === true) frames = frameOn(frames, finishHandler, new Continuation(frame.next, rt.scope, scope));
+  else resume = composable(suspended(frame.next, scope));
+  redirect(frame, frames, scope.parent);
+  if (args.length === 0) return link(handler, depth)(resume);
+  return args.length === 1 ? link(handler, depth)(resume, args[0]) : link(handler, depth)(resume, ...args);
 };
 
-/** The handler itself is being captured. Put its frames where `suspendTo` would have, and divert the rest into `k`. */
-function captureAfterAll(tail: Tail, performer: Scope, scope: Scope): Tail {
+/** A handler's last act is to call this. It stays announced, which tells whatever the handler returns to. */
+const resumeInPlace = (value: unknown): unknown => value;
+
+/**
+ * The handler has given the result of `handle`, or is itself being captured. Then its frames go outside `scope`, and
+ * the rest are diverted into `k`.
+ */
+function afterHandler(value: unknown, performer: Scope, scope: Scope): unknown {
+  if (unwinding === false) return dropTo(scope, value, false);
+  const tail = value as Tail;
   if (tail.next === null) return tail;
   const k = new Continuation(null, performer, scope);
   const frame = save(tail, finishHandler, 0, k) as Frame;
@@ -122,8 +124,8 @@ function captureAfterAll(tail: Tail, performer: Scope, scope: Scope): Tail {
 }
 
 const finishHandler: Code = (frame, value) => {
-  if (!lastHandler.resumed) return value;
-  lastHandler.resumed = false;
+  if (rt.callee !== resumeInPlace) return value;
+  rt.callee = null;
   const k = frame.a as Continuation;
   // Only a continuation further out can bring it here twice, and that one rewinds the variables of all but guests.
   const isWhereItWas = rt.scope === k.root.parent && frame.next === k.root.next && k.scope.guests === rt.scope.guests;

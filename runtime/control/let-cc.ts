@@ -8,9 +8,10 @@ import { capture, frameOn, save, type Tail, unwinding } from "../machine/unwind.
 import { trampoline } from "../machine/trampoline.js";
 import { claimIfDirect, claimOperator, findPrompt, noReset, type AnyTag, type PromptTag } from "./prompts.js";
 
-function resumeInPrompt(k: Continuation, value: unknown, direct: boolean): never {
+export function resumeInPrompt(k: Continuation, value: unknown, direct: boolean): never {
   const floor = scopeWithId(k.root.id);
-  if (floor === undefined) throw noReset("A continuation from letCC with a tag", k.root.key as PromptTag);
+  if (floor === undefined)
+    throw noReset("A savepoint, or a continuation from letCC with a tag,", k.root.key as PromptTag);
   return jumpTo(k, floor, value, direct);
 }
 

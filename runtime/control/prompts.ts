@@ -1,17 +1,19 @@
 // Delimited control: `reset`, `shift` and `abort`.
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
-import { COMPILED } from "../format.js";
 import { claim, enter, isCallee, link } from "../machine/calls.js";
-import { cancelTo, compose, type Continuation, exitFrom, suspended } from "../machine/continuation.js";
+import { cancelTo, exitFrom, suspended } from "../machine/continuation.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
-import { closure, definePrimitives } from "../machine/origin.js";
+import { definePrimitives } from "../machine/origin.js";
+import { composable } from "../machine/resume.js";
 import { within } from "../machine/scopes.js";
-import { type Code, delimiter, ENTRY, OUTSIDE, PROMPT, rt, type Scope } from "../machine/state.js";
-import { capture, frameOn, transfer } from "../machine/unwind.js";
+import { type Code, delimiter, ENTRY, OUTSIDE, PROMPT, rt as registers, type Scope } from "../machine/state.js";
+import { capture, redirect, transfer } from "../machine/unwind.js";
+
+const rt = registers;
 
 declare const answer: unique symbol;
 
-/** A library's own error, for an operator that finds no `reset` with its tag. */
+/** A library's own error, for an operator that finds no `reset` with its tag. `{operator}` in it stands for the name. */
 interface MissingPrompt {
   readonly code: string;
   readonly message: string;
@@ -60,7 +62,8 @@ export function claimIfDirect(operator: object): boolean {
 }
 
 export function noReset(operator: string, tag: PromptTag): SegnoError {
-  if (tag.missing !== undefined) return new SegnoError(tag.missing.code, tag.missing.message);
+  if (tag.missing !== undefined)
+    return new SegnoError(tag.missing.code, tag.missing.message.split("{operator}").join(operator));
   const wanted = tag === DEFAULT_TAG ? "reset(() => …)" : `reset(() => …, tag) with the tag "${tag.name}"`;
   return new SegnoError("SEGNO_NO_RESET", `${operator} has no reset around it. Call it inside ${wanted}.`);
 }
@@ -84,22 +87,15 @@ export function reset<Answer>(body: () => Answer, tag?: PromptTag<Answer>): Answ
   return within(delimiter(rt.scope, PROMPT, checkTag("reset", tag)), depth, body);
 }
 
-/** The function that resumes a delimited continuation. */
-export function composable(k: Continuation): (value: unknown) => unknown {
-  const resume = (value: unknown): unknown => (claim(resume) < 0 ? enter(resume, [value]) : capture(compose, k, value));
-  return closure(resume, [COMPILED, composable, k]);
-}
-
-const callWithContinuation: Code = (frame, _value, depth) => link(frame.a, depth)(frame.b);
-
-const shiftTo: Code = (frame) => {
+const shiftTo: Code = (frame, _value, depth) => {
   const prompt = frame.b as Scope;
   const k = composable(suspended(frame.next, prompt));
   // The body stays inside the `reset`, but in a new region: its variables must not rewind when it resumes `k`.
   const inside = delimiter(prompt.parent, PROMPT, prompt.key);
   inside.next = prompt.next;
   inside.id = prompt.id;
-  return transfer(frameOn(null, callWithContinuation, frame.a, k), inside, undefined);
+  redirect(frame, null, inside);
+  return link(frame.a, depth)(k);
 };
 
 /**
@@ -136,4 +132,4 @@ export function endEntry(value: unknown): never {
   return transfer(null, rt.scope.entry.scope, value);
 }
 
-definePrimitives({ promptTag, reset, shift, abort, composable });
+definePrimitives({ promptTag, reset, shift, abort });

@@ -3,8 +3,10 @@ import { definePrimitives } from "./origin.js";
 import { isObstructed, Jump, sharedScope } from "./jump.js";
 import { now, restore, Snapshot, Witness } from "./regions.js";
 import { dropTo } from "./scopes.js";
-import { type Code, ENTRY, type Frame, HANDLER, OUTSIDE, PROMPT, rt, Scope } from "./state.js";
+import { type Code, ENTRY, type Frame, HANDLER, OUTSIDE, PROMPT, rt as registers, Scope } from "./state.js";
 import { transfer } from "./unwind.js";
+
+const rt = registers;
 
 /** Captured frames, and the scopes from theirs out to the delimiter `root`. */
 export class Continuation {
@@ -86,31 +88,25 @@ export function copyOn(
   return copy;
 }
 
-/** Goes on at `k`, with its scopes copied onto `parent`. When its delimiter returns, `frames` go on. */
-export function reinstate(k: Continuation, parent: Scope, frames: Frame | null, value: unknown): never {
-  let top = copyOn(parent, k.root, frames);
-  if (k.scope !== k.root) {
-    const scopes: Scope[] = [];
-    for (let scope = k.scope; scope !== k.root; scope = scope.parent) scopes.push(scope);
-    for (let i = scopes.length - 1; i >= 0; i--) top = copyOn(top, scopes[i]!, scopes[i]!.next);
-    rt.saved += scopes.length;
-  }
-  const { region } = k.root;
+/** Prepares to go on at `k`, and gives the copy of its scopes on `parent`. When its delimiter returns, `frames` go on. */
+export function reinstate(k: Continuation, parent: Scope, frames: Frame | null): Scope {
+  const { root } = k;
+  const bottom = copyOn(parent, root, frames);
+  const top = k.scope === root ? bottom : copyInner(k, bottom);
+  const { region } = root;
   if (region.waiting === k) region.waiting = null;
   else region.waiting?.pin();
   rewindVariables(k);
-  return transfer(k.next, top, value);
+  return top;
 }
 
-/** Frame code that resumes the delimited continuation in `a` with `b`, and returns its result to the next frame. */
-export const compose: Code = (frame) => {
-  const k = frame.a as Continuation;
-  const scope = rt.scope;
-  // A prompt directly inside its twin adds nothing, and would make `shift((k) => k())` grow in a loop.
-  // A twin with a snapshot stays, because a `letCC` continuation may return to it.
-  const isTwin = frame.next === null && scope.kind === PROMPT && scope.key === k.root.key && scope.region.epoch === 0;
-  return isTwin ? reinstate(k, scope.parent, scope.next, frame.b) : reinstate(k, scope, frame.next, frame.b);
-};
+function copyInner(k: Continuation, top: Scope): Scope {
+  const scopes: Scope[] = [];
+  for (let scope = k.scope; scope !== k.root; scope = scope.parent) scopes.push(scope);
+  for (let i = scopes.length - 1; i >= 0; i--) top = copyOn(top, scopes[i]!, scopes[i]!.next);
+  rt.saved += scopes.length;
+  return top;
+}
 
 /**
  * Replaces everything above `floor` with `k`. `floor` is its root, a copy of that, or the entry that hosts it.
@@ -130,7 +126,8 @@ export function land(k: Continuation, floor: Scope, value: unknown): never {
     rewindVariables(k);
     return transfer(k.next, k.scope, value);
   }
-  return floor.kind === ENTRY ? reinstate(k, floor, null, value) : reinstate(k, floor.parent, floor.next, value);
+  const top = floor.kind === ENTRY ? reinstate(k, floor, null) : reinstate(k, floor.parent, floor.next);
+  return transfer(k.next, top, value);
 }
 
 /** Makes `scope` return `value`, after the `finally` blocks inside it. */

@@ -71,6 +71,16 @@ export class Cell {
     this.v = value;
   }
 
+  /** `w`, as `rewindable` shows it. */
+  get value(): unknown {
+    return this.v;
+  }
+
+  set value(value: unknown) {
+    if (this.stamp !== clock) log(this, null);
+    this.v = value;
+  }
+
   get checked(): unknown {
     const value = this.v;
     if (value instanceof Uninitialized) throw new ReferenceError(`Cannot access '${value.name}' before initialization`);
@@ -115,7 +125,11 @@ export class Snapshot {
   }
 }
 
-export function restore(snapshots: Snapshot): void {
+export function restore(snapshot: Snapshot): void {
+  if (snapshot.version.toward !== null || snapshot.rest !== null) restoreAll(snapshot);
+}
+
+function restoreAll(snapshots: Snapshot): void {
   for (let snapshot: Snapshot | null = snapshots; snapshot !== null; snapshot = snapshot.rest) {
     if (snapshot.version.toward !== null) reroot(snapshot);
   }

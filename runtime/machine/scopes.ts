@@ -2,7 +2,7 @@
 import { GUARDED } from "../format.js";
 import { link } from "./calls.js";
 import { Jump } from "./jump.js";
-import { BINDING, type Code, ENTRY, FINALLY, Frame, rt, Scope } from "./state.js";
+import { BINDING, type Code, ENTRY, FINALLY, Frame, rt as registers, Scope } from "./state.js";
 import {
   divert,
   frameOn,
@@ -14,6 +14,8 @@ import {
   type Transfer,
   unwinding,
 } from "./unwind.js";
+
+const rt = registers;
 
 /** Calls `body` inside `scope`. Nothing is captured unless the body asks for it. */
 export function within<T>(scope: Scope, depth: number, body: unknown): T {
@@ -27,7 +29,7 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
     if (error.failures?.length) throw error.failures.at(-1);
     return error.value as T;
   }
-  if (unwinding) return unwindThrough(scope, value as Tail) as T;
+  if (unwinding === true) return unwindThrough(scope, value as Tail) as T;
   rt.scope = scope.parent;
   return value as T;
 }
@@ -42,7 +44,7 @@ export function withinThen<T>(scope: Scope, depth: number, body: unknown, finish
     value = recover(error);
     throwing = true;
   }
-  if (unwinding) return save(value as Tail, finish, GUARDED, state) as T;
+  if (unwinding === true) return save(value as Tail, finish, GUARDED, state) as T;
   return finish(new Frame(finish, GUARDED, state), value, depth - 4, throwing) as T;
 }
 
@@ -58,7 +60,7 @@ export function hides(inner: Scope, outer: Scope): boolean {
   return inner.kind === BINDING && inner.key === outer.key && inner.parent === outer;
 }
 
-function stopAtExit({ a: thrower, b: value }: Transfer): unknown {
+export function stopAtExit({ a: thrower, b: value }: Transfer): unknown {
   stopUnwinding();
   if (thrower !== null) throw value;
   return value;

@@ -85,15 +85,16 @@ function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: 
     try {
       for (;;) {
         if (frames !== null) {
-          const frame: Frame = frames;
-          frames = frame.next;
-          value = frame.code(frame, value, depth, throwing);
+          value = frames.code(frames, value, depth, throwing);
           throwing = false;
-          if (!unwinding) continue;
+          if (unwinding === false) {
+            frames = frames.next;
+            continue;
+          }
           stopUnwinding();
           const tail = value as Frame;
           if (tail.next !== null) {
-            frames = openRing(tail, frames);
+            frames = openRing(tail, frames.next);
           } else {
             frames = tail.a as Frame | null;
             value = tail.b;
@@ -108,6 +109,7 @@ function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: 
       }
     } catch (error) {
       value = recover(error);
+      frames = frames?.next ?? null;
       amendStack(error, frames, bottom);
       frames = findHandler(frames, bottom, error);
       throwing = true;

@@ -16,7 +16,10 @@ export interface Tail {
   next: Frame | null;
 }
 
-/** An unwind that drops what it passes. `a` is the frames to go on with, `b` their value, and `c` the scope left. */
+/**
+ * An unwind that drops what it passes. `a` is the frames to go on with, `b` their value, and `c` the scope left.
+ * It has the shape of an action, because `save` is fast only while it meets at most four shapes of tail.
+ */
 export type Transfer = Frame;
 
 /** Adds the calling function's frame to the continuation that is being built. */
@@ -37,9 +40,12 @@ export function divert(tail: Tail, holder: Tail): Tail {
   return holder;
 }
 
+/** A frame that is never stored. It is a literal, which the engine allocates in line where it might call a constructor. */
+const briefFrame = (code: Code, a: unknown, b: unknown, c: unknown): Frame => ({ next: null, code, a, b, c }) as Frame;
+
 /** Return this to unwind into frames and then run `action`, which finds the continuation in its frame's `next`. */
 export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): never {
-  const frame = new Frame(action, 0, a, b, c);
+  const frame = briefFrame(action, a, b, c);
   unwinding = true;
   return (frame.next = frame) as never;
 }
@@ -48,7 +54,13 @@ export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): ne
 export function transfer(frames: Frame | null, scope: Scope, value: unknown, exit?: Scope): never {
   if (rt.scope !== scope) rt.scope = scope;
   unwinding = true;
-  return new Frame(throwValue, 0, frames, value, exit) as never;
+  return briefFrame(throwValue, frames, value, exit) as never;
+}
+
+/** Makes what an action returns go to another continuation. Nothing else refers to the action's frame, so it can change. */
+export function redirect(action: Frame, frames: Frame | null, scope: Scope): void {
+  action.next = frames;
+  rt.scope = scope;
 }
 
 export function stopUnwinding(): void {

@@ -1,6 +1,6 @@
 "use cps";
 import { dynamic, effect, handle, letCC, on, runAsync, wait } from "segno";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { thrownBy } from "../support/errors.js";
 
 const ask = effect("ask");
@@ -164,4 +164,132 @@ test("an effect with no handler, or a handler past a native frame, is named", ()
       ),
     ).code,
   ).toBe("SEGNO_BAD_ARGUMENT");
+});
+
+describe("a clause that calls nothing but resume", () => {
+  test("takes its arguments as any function does", () => {
+    const clause = on(ask, (resume, { base } = { base: 10 }, extra = 1) => {
+      if (extra > 1) return resume(base * extra);
+      return base > 0 ? resume(base + extra) : resume();
+    });
+    expect(handle(() => [ask(), ask({ base: 2 }, 3, 4), ask({ base: 0 })], clause)).toEqual([11, 6, undefined]);
+  });
+
+  test.each([
+    ["returns", on(ask, (resume, goOn) => (goOn ? resume(1) : undefined))],
+    [
+      "returns from a loop",
+      on(ask, (resume, goOn) => {
+        for (const go of [goOn]) if (!go) return;
+        return resume(1);
+      }),
+    ],
+    [
+      "falls off its end",
+      on(ask, (resume, goOn) => {
+        if (goOn) return resume(1);
+      }),
+    ],
+  ])("does not resume where it %s", (_name, clause) => {
+    expect([true, false].map((goOn) => handle(() => [ask(goOn)], clause))).toEqual([[1], undefined]);
+  });
+
+  test("resumes with the first of several values", () => {
+    const clauses = [on(ask, (resume, list) => resume(...list)), on(ask, (resume) => resume(1, 2))];
+    expect(clauses.map((clause) => handle(() => ask([1, 2]), clause))).toEqual([1, 1]);
+  });
+
+  test("runs outside its handler, and throws from there", () => {
+    const place = dynamic("outside");
+    const source = {
+      get place() {
+        return place.get();
+      },
+    };
+    const body = () => {
+      try {
+        return place.run("inside", () => [ask(source), place.get(), ask(null)]);
+      } catch {
+        return "caught by the body";
+      }
+    };
+    const seen = [];
+    const clause = on(ask, (resume, from) => resume((seen[seen.length] = from.place)));
+    expect(thrownBy(() => handle(body, clause))).toBeInstanceOf(TypeError);
+    expect(seen).toEqual(["outside"]);
+  });
+
+  test("does not let a getter that it runs pass for compiled code", () => {
+    const source = {
+      get value() {
+        return ask(source);
+      },
+    };
+    const clause = on(ask, (resume, from) => resume(from.value));
+    expect(thrownBy(() => handle(() => handle(() => ask(source), clause), clause)).code).toBe("SEGNO_NOT_COMPILED");
+  });
+});
+
+describe("what a clause resumes", () => {
+  const twice = on(ask, (resume) => {
+    const attempt = (value) => {
+      try {
+        return resume(value);
+      } catch (error) {
+        return `clause caught ${error}`;
+      }
+    };
+    return [attempt(1), attempt(2)];
+  });
+
+  test("throws to its own frames first, and then to the clause", () => {
+    const inner = () => {
+      throw ask();
+    };
+    const body = () => {
+      try {
+        inner();
+      } catch (error) {
+        if (error === 2) throw error;
+        return `body caught ${error}`;
+      }
+    };
+    expect(handle(body, twice)).toEqual(["body caught 1", "clause caught 2"]);
+  });
+
+  test("can be captured together with the clause", () => {
+    const body = () => [[ask(), flip()].join()];
+    expect(handle(() => [handle(body, twice).join(" ")], allFlips)).toEqual([
+      "1,true 2,true",
+      "1,true 2,false",
+      "1,false 2,true",
+      "1,false 2,false",
+    ]);
+  });
+
+  test("can jump out through the clause's finally", () => {
+    const log = [];
+    const guarding = on(ask, (resume) => {
+      try {
+        return resume();
+      } finally {
+        log.push("finally");
+      }
+    });
+    expect([letCC((k) => handle(() => (ask(), k("jumped")), guarding)), log]).toEqual(["jumped", ["finally"]]);
+  });
+
+  test("may itself resume, to any depth", () => {
+    const suspend = (body) =>
+      handle(
+        body,
+        on(ask, (resume) => resume),
+      );
+    let chain = () => 0;
+    for (let i = 0; i < 50_000; i++) {
+      const inner = chain;
+      chain = suspend(() => (ask(), 1 + inner()));
+    }
+    expect(chain()).toBe(50_000);
+  });
 });

@@ -52,9 +52,9 @@ export class BodyEmitter {
     return last;
   }
 
-  /** `declared` are the names that the function already has. */
-  directBody(declared: ReadonlySet<string>): t.Statement[] {
-    this.#own = (node) => node;
+  /** `declared` are the names that the function already has. A body that is not the last one made must `own` copies. */
+  directBody(declared: ReadonlySet<string>, own = <N extends t.Node>(node: N): N => node): t.Statement[] {
+    this.#own = own;
     this.#usesValue = false;
     // A `var` would keep its value from one pass to the next.
     this.#loops = this.#fn.selfTailCalls.size > 0 && !this.#fn.variables.some(({ kind }) => kind === "var");

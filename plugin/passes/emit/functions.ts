@@ -1,6 +1,6 @@
 // Emits the generated functions for one source function: its factory, its direct entry and its resume code.
 import * as t from "@babel/types";
-import { CALL_COST, COMPILED, HAS_ENTRY, LEAF, NEEDS_HOME, TAIL_RESUMES } from "../../../runtime/format.js";
+import { CALL_COST, COMPILED, HAS_ANSWER, HAS_ENTRY, LEAF, NEEDS_HOME, TAIL_RESUMES } from "../../../runtime/format.js";
 import {
   at,
   binary,
@@ -19,6 +19,7 @@ import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { needsHome } from "../lift.js";
 import { BodyEmitter } from "./bodies.js";
+import { answering, onlyAnswers, onlyTailResumes } from "./handlers.js";
 
 /** A generated function, before its unit decides how to declare it. */
 export interface Generated {
@@ -48,8 +49,9 @@ export function emitFunction(cx: Compilation, fn: Fn): Emitted {
   }
   const self = selfName(cx, fn);
   const resume = fn.layout && cx.fresh(`${fn.name}$resume`);
+  const answer = fn.compiled && onlyAnswers(fn) ? answerOf(cx, fn) : null;
   if (fn.compiled) compileBody(cx, fn, node as t.Function, self, resume, generated);
-  if (fn.factory !== null) generated.unshift(factoryOf(cx, fn, self));
+  if (fn.factory !== null) generated.unshift(factoryOf(cx, fn, self, answer));
   return {
     generated,
     resume,
@@ -85,6 +87,12 @@ function hasOneBody(cx: Compilation, { layout, direct, implicit, unit }: Fn): bo
   return isSelfContained && direct === null && layout!.sites.length >= (cx.host.all ? 2 : 24);
 }
 
+/** For a call from a function to its own body. Its place in column 1 tells `amendStack` that the user never wrote it. */
+function atMargin({ node: { loc } }: Fn, callee: t.Identifier): t.Identifier {
+  const start = loc && { ...loc.start, column: 0 };
+  return start ? { ...callee, loc: { ...loc, start, end: start } } : callee;
+}
+
 function compileBody(
   cx: Compilation,
   fn: Fn,
@@ -112,7 +120,7 @@ function compileBody(
       t.returnStatement(
         fn.implicit.this
           ? cx.callHelper("invoke", id(resume), t.thisExpression(), ...values)
-          : call(id(resume), values),
+          : call(atMargin(fn, id(resume)), values),
       ),
     );
   } else {
@@ -134,7 +142,7 @@ function compileBody(
     // `claim` has already paid for this call.
     body = [
       t.returnStatement(
-        call(id(fn.direct), [...budget.map((name) => binary(id(name), "+", number(cost))), ...values()]),
+        call(atMargin(fn, id(fn.direct)), [...budget.map((name) => binary(id(name), "+", number(cost))), ...values()]),
       ),
     ];
   }
@@ -165,6 +173,13 @@ function prologue(cx: Compilation, fn: Fn, node: t.Function, self: string): t.St
       t.returnStatement(cx.callHelper("enter", itself(), args, ...receiver, ...target)),
     ]),
   ];
+}
+
+/** A handler's twin, which takes no `resume` and needs no calling convention. */
+function answerOf(cx: Compilation, fn: Fn): t.Expression {
+  const declared = new Set([...fn.parameters, ...namesOf(fn)]);
+  const body = new BodyEmitter(cx, fn, null).directBody(declared, (node) => answering(fn, node));
+  return at(fn.node, t.arrowFunctionExpression(fn.parameters.slice(1).map(id), block(body)));
 }
 
 /** An async function stays one, and awaits on behalf of the task that runs its compiled body. */
@@ -200,28 +215,30 @@ function traitsOf(fn: Fn): number {
   );
 }
 
-function onlyTailResumes(fn: Fn): boolean {
-  if (fn.isAsync || fn.implicit.arguments?.references.length) return false;
-  const [first] = (fn.node as t.Function).params;
-  if (first === undefined) return true;
-  const parameter = fn.variables.find(({ kind, name }) => kind === "parameter" && name === fn.parameters[0]);
-  // One of its references is the parameter itself.
-  return first.type === "Identifier" && parameter?.references.length === fn.tailResumes + 1;
-}
-
 /** Gives a function its origin. */
-function stamped(cx: Compilation, fn: Fn, value: t.Expression, captured: string[]): t.Expression {
+function stamped(
+  cx: Compilation,
+  fn: Fn,
+  value: t.Expression,
+  captured: string[],
+  answer: t.Expression | null = null,
+): t.Expression {
   const values = (fn.sharesEntry ? [fn.direct!] : captured).map(id);
   const factory = fn.factory !== null ? [id(fn.factory)] : values.length > 0 ? [number(0)] : [];
   const isCommon = fn.factory !== null && !fn.isAsync && !(fn.node as t.Function).generator;
   return cx.callHelper(
     isCommon ? "closure" : "stamp",
     value,
-    t.arrayExpression([number(traitsOf(fn)), ...factory, ...values]),
+    t.arrayExpression([
+      number(traitsOf(fn) | (answer ? HAS_ANSWER : 0)),
+      ...factory,
+      ...values,
+      ...(answer ? [answer] : []),
+    ]),
   );
 }
 
-function factoryOf(cx: Compilation, fn: Fn, self: string): Generated {
+function factoryOf(cx: Compilation, fn: Fn, self: string, answer: t.Expression | null): Generated {
   const node = fn.node as t.Function;
   const home = needsHome(fn) ? [fn.compiled ? fn.implicit.home!.name : cx.shared("home")] : [];
   const parameters = [...home, ...namesOf(fn)];
@@ -244,7 +261,7 @@ function factoryOf(cx: Compilation, fn: Fn, self: string): Generated {
   return {
     name: fn.factory!,
     parameters,
-    body: [declare("const", [[self, stamped(cx, fn, value, parameters)]]), t.returnStatement(id(self))],
+    body: [declare("const", [[self, stamped(cx, fn, value, parameters, answer)]]), t.returnStatement(id(self))],
   };
 }
 

@@ -186,7 +186,7 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
   const position = "property" in callee.source && callee.source.property.loc ? callee.source.property : node;
   at(position, expression.callee);
   if (receiver === null && fn.type === "Identifier" && fn.name === b.fn.parameters[0] && isTail(b, sink))
-    b.fn.tailResumes++;
+    b.fn.tailResumes.add(expression);
   addCall(b, node, at(position, expression), sink);
 }
 

@@ -152,6 +152,8 @@ class Resolver extends Walk {
     }
     if (this.cx.isSuspension(node)) this.fn.calls.push((isNamed && this.cx.references.get(callee)) || null);
     for (const argument of node.arguments) this.#visit(argument);
+    const handler = this.cx.functionOf.get(node.arguments[1]!);
+    if (handler !== undefined) handler.looksLikeHandler = this.cx.references.get(callee)?.variable.source === "segno";
     if (isDirectEval(node)) this.exposeToEval();
   }
 

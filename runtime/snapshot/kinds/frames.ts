@@ -1,8 +1,8 @@
 // Frames: where a function waits, and its live variables by name.
-import { composable } from "../../control/prompts.js";
 import { FRAME_SLOTS, GUARDED } from "../../format.js";
 import type { Continuation } from "../../machine/continuation.js";
 import { primitives } from "../../machine/origin.js";
+import { composable } from "../../machine/resume.js";
 import { type Code, Frame } from "../../machine/state.js";
 import { throwValue } from "../../machine/unwind.js";
 import { type Definition, definitionOf, draftOfDefinition } from "../code/functions.js";
@@ -18,7 +18,7 @@ const SLOTS = ["a", "b", "c", "d", "e", "f"] as const;
 
 /** The runtime's own frames that a continuation can hold. Each uses one slot. The guarded ones see exceptions. */
 const GUARDED_FRAMES = ["finishCase", "finishClause", "finishRestartCase"];
-const RUNTIME_FRAMES = ["returnFromBody", "finishHandler", ...GUARDED_FRAMES];
+const RUNTIME_FRAMES = ["returnFromBody", "callArrive", "finishHandler", ...GUARDED_FRAMES];
 
 /** The slots from this one on are in an array, in the frame's last. */
 function firstOverflow({ row }: Definition): number {

@@ -42,7 +42,7 @@ function mistakes() {
     [() => all(Array(10_001).fill(nothing)), "0 to 10000 functions"],
     [() => race([]), "1 to 10000 functions"],
     [() => uncancellable([nothing]), "uncancellable expects functions"],
-    [() => step("a", () => sleep(1)), "was called outside a flow, or inside a step"],
+    [() => step("a", () => sleep(1)), "sleep was called outside a flow, or inside a step"],
     [() => Reflect.construct(Native, [() => waitFor("a")]), "waitFor cannot capture through"],
   ];
 }
@@ -67,7 +67,10 @@ test("the operators say so when there is no flow around them", async () => {
   };
   const errors = await Promise.all(outside().map(failure));
   expect(errors).toMatchObject(
-    ["step", "waitFor", "race"].map((name) => ({ code: "SEGNO_NO_FLOW", message: expect.stringContaining(name) })),
+    ["step", "waitFor", "race"].map((name) => ({
+      code: "SEGNO_NO_FLOW",
+      message: expect.stringMatching(`^${name} was called`),
+    })),
   );
 });
 

@@ -31,6 +31,11 @@ function deploy(before, after, { skipped = 0, migration, filename } = {}) {
 
 const main = (body) => `function main() { ${body} }`;
 
+test("a marked file that has no function still names its constants", () => {
+  const client = compileAndRun(`"use cps"; const client = { calls: 0 }; return client;`, {}, { filename: "/db.js" });
+  expect(deserialize(serialize([client]))[0]).toBe(client);
+});
+
 describe("a run goes on after", () => {
   const priced = main(`const price = say("a") ?? 10; const n = ask("count"); return price * n;`);
 

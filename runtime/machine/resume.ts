@@ -1,0 +1,65 @@
+// Calling a delimited continuation.
+import { COMPILED } from "../format.js";
+import { claim, enter } from "./calls.js";
+import { type Continuation, reinstate } from "./continuation.js";
+import { closure, definePrimitives } from "./origin.js";
+import { recover, stopAtExit } from "./scopes.js";
+import { type Code, type Frame, HANDLER, PROMPT, rt as registers, type Scope } from "./state.js";
+import { capture, divert, redirect, type Tail, type Transfer, unwinding } from "./unwind.js";
+
+const rt = registers;
+
+/** What running frames on top of their resumer takes from the stack budget. */
+const NESTED_COST = 6;
+
+/** The function that resumes `k`, and returns what its delimiter does. */
+export function composable(k: Continuation): (value: unknown) => unknown {
+  const resume = (value: unknown): unknown => {
+    const depth = claim(resume);
+    if (depth < 0) return enter(resume, [value]);
+    if (k.scope !== k.root || k.root.kind !== HANDLER) return capture(compose, k, value);
+    return runOnStack(reinstate(k, rt.scope, null), k.next, value, depth - NESTED_COST);
+  };
+  return closure(resume, [COMPILED, composable, k]);
+}
+
+/** An action that resumes the delimited continuation in `a` with `b`, and returns its result to the next frame. */
+export const compose: Code = (frame) => {
+  const k = frame.a as Continuation;
+  const scope = rt.scope;
+  // A prompt directly inside its twin adds nothing, and would make `shift((k) => k())` grow in a loop.
+  // A twin with a snapshot stays, because a `letCC` continuation may return to it.
+  const isTwin = frame.next === null && scope.kind === PROMPT && scope.key === k.root.key && scope.region.epoch === 0;
+  redirect(frame, k.next, reinstate(k, isTwin ? scope.parent : scope, isTwin ? scope.next : frame.next));
+  return frame.b;
+};
+
+/**
+ * `within`, for frames in place of a body. The resumer stays on the native stack until something captures, so a branch
+ * that ends or aborts costs no capture at all. Nothing jumps to a handler's scope, so none misses its `next` meanwhile.
+ */
+function runOnStack(scope: Scope, frames: Frame | null, value: unknown, depth: number): unknown {
+  rt.scope = scope;
+  for (let frame = frames; frame !== null; frame = frame.next) {
+    try {
+      value = frame.code(frame, value, depth, false);
+    } catch (error) {
+      value = capture(rethrow, recover(error));
+    }
+    if (unwinding === false) continue;
+    const tail = value as Tail;
+    if (tail.next === null) return (tail as Transfer).c === scope ? stopAtExit(tail as Transfer) : tail;
+    divert(tail, scope);
+    tail.next = frame.next;
+    return scope;
+  }
+  rt.scope = scope.parent;
+  return value;
+}
+
+/** An action. The trampoline knows how to find the frame that catches. */
+const rethrow: Code = ({ a: error }) => {
+  throw error;
+};
+
+definePrimitives({ composable });
