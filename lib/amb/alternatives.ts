@@ -4,69 +4,65 @@ import { SegnoError } from "segno";
 import { storable } from "../shared/classes.js";
 
 export interface Alternatives<T> {
-  readonly first: T;
+  /** How many are at hand. It is at least 1. */
+  readonly count: number;
 
-  /** Whether `rest` is known to be empty, so that no choice point has to stay behind. */
-  readonly isLast: boolean;
-
-  /** Reading this may advance an iterator, the first time. */
-  readonly rest: Alternatives<T> | null;
+  at(index: number): T;
 
   /** Whether they may never end. A fair strategy then takes each one a level deeper than the one before. */
-  readonly isOpenEnded?: boolean;
+  readonly isOpenEnded: boolean;
+
+  /** What follows the open-ended ones at hand. Reading this may advance an iterator, the first time. */
+  readonly rest?: Alternatives<T> | null;
 
   /** Says that the rest will not be needed. */
   close?(): void;
 }
 
 class Range implements Alternatives<number> {
-  declare readonly first: number;
-  declare readonly high: number;
+  declare readonly low: number;
+  declare readonly count: number;
 
-  constructor(first: number, high: number) {
-    this.first = first;
-    this.high = high;
+  constructor(low: number, count: number) {
+    this.low = low;
+    this.count = count;
   }
 
-  get isLast(): boolean {
-    return this.first + 1 > this.high;
-  }
-
-  get rest(): Alternatives<number> | null {
-    return range(this.first + 1, this.high);
+  at(index: number): number {
+    return this.low + index;
   }
 
   get isOpenEnded(): boolean {
-    return this.high === Infinity;
+    return this.count === Infinity;
   }
 }
 
 export function range(low: number, high: number): Alternatives<number> | null {
-  return low <= high ? new Range(low, high) : null;
+  return low <= high ? new Range(low, Math.floor(high) - low + 1) : null;
 }
 
 class Items<T> implements Alternatives<T> {
-  declare readonly first: T;
   declare readonly items: readonly T[];
-  declare readonly index: number;
 
-  constructor(items: readonly T[], index: number) {
-    this.first = items[index]!;
+  constructor(items: readonly T[]) {
     this.items = items;
-    this.index = index;
   }
 
-  get isLast(): boolean {
-    return this.index + 1 >= this.items.length;
+  get count(): number {
+    return this.items.length;
   }
 
-  get rest(): Alternatives<T> | null {
-    return itemsOf(this.items, this.index + 1);
+  at(index: number): T {
+    return this.items[index]!;
+  }
+
+  get isOpenEnded(): boolean {
+    return false;
   }
 }
 
-export function itemsOf<T>(items: readonly T[], from = 0): Alternatives<T> | null {
-  return from < items.length ? new Items(items, from) : null;
+export function itemsOf<T>(items: readonly T[]): Alternatives<T> | null {
+  return items.length > 0 ? new Items(items) : null;
 }
 
 interface Source<T> {
@@ -75,18 +71,22 @@ interface Source<T> {
 }
 
 class Pulled<T> implements Alternatives<T> {
-  declare readonly first: T;
+  declare readonly item: T;
   declare readonly source: Source<T>;
   declare following: Alternatives<T> | null | undefined;
 
-  constructor(first: T, source: Source<T>) {
-    this.first = first;
+  constructor(item: T, source: Source<T>) {
+    this.item = item;
     this.source = source;
     this.following = undefined;
   }
 
-  get isLast(): boolean {
-    return false;
+  get count(): number {
+    return 1;
+  }
+
+  at(): T {
+    return this.item;
   }
 
   get rest(): Alternatives<T> | null {
@@ -114,16 +114,16 @@ class Broken implements Alternatives<never> {
     this.error = error;
   }
 
-  get first(): never {
+  get count(): number {
+    return 1;
+  }
+
+  at(): never {
     throw this.error;
   }
 
-  get isLast(): boolean {
-    return true;
-  }
-
-  get rest(): null {
-    return null;
+  get isOpenEnded(): boolean {
+    return false;
   }
 }
 
@@ -157,24 +157,28 @@ export function alternativesOf<T>(choices: Iterable<T>): Alternatives<T> | null 
 /** Other alternatives, each with its position. */
 export class Numbered<T> implements Alternatives<{ value: T; index: number }> {
   declare readonly inner: Alternatives<T>;
-  declare readonly index: number;
+  declare readonly start: number;
 
-  constructor(inner: Alternatives<T>, index: number) {
+  constructor(inner: Alternatives<T>, start: number) {
     this.inner = inner;
-    this.index = index;
+    this.start = start;
   }
 
-  get first(): { value: T; index: number } {
-    return { value: this.inner.first, index: this.index };
+  get count(): number {
+    return this.inner.count;
   }
 
-  get isLast(): boolean {
-    return this.inner.isLast;
+  at(index: number): { value: T; index: number } {
+    return { value: this.inner.at(index), index: this.start + index };
+  }
+
+  get isOpenEnded(): boolean {
+    return this.inner.isOpenEnded;
   }
 
   get rest(): Numbered<T> | null {
-    const rest = this.inner.rest;
-    return rest === null ? null : new Numbered(rest, this.index + 1);
+    const { rest, count } = this.inner;
+    return rest ? new Numbered(rest, this.start + count) : null;
   }
 
   close(): void {

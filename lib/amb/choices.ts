@@ -3,13 +3,14 @@ import { type Alternatives, alternativesOf, range } from "./alternatives.js";
 import { badArgument, isIterable } from "../shared/checks.js";
 import { expectCost } from "./errors.js";
 import { park } from "./parking.js";
-import { type Context, currentContext } from "./search.js";
+import { backtrack, branchInSteps } from "./backtracking.js";
+import { type Context, currentContext } from "./context.js";
 import { chooseByBreadth, chooseByDeepening } from "./strategies.js";
 
 export function choose<T>({ search, strategy }: Context, alternatives: Alternatives<T> | null): T {
-  if (alternatives === null) return search.backtrack();
+  if (alternatives === null) return backtrack(search);
   // Under best-first, all alternatives are as good as the branch that has the turn. Only `cost` gives the turn up.
-  if (strategy === "depth" || strategy === "best" || search.isOver()) return search.choose(alternatives, true);
+  if (strategy === "depth" || strategy === "best" || search.isOver.value) return branchInSteps(search, alternatives);
   return strategy === "breadth" ? chooseByBreadth(search, alternatives) : chooseByDeepening(search, alternatives);
 }
 
@@ -32,17 +33,17 @@ export function between(low: number, high: number): number {
 
 /** Gives up this branch. The `finally` blocks that this leaves run, and no `catch` sees it. */
 export function fail(): never {
-  return currentContext("fail").search.backtrack();
+  return backtrack(currentContext("fail").search);
 }
 
 /** Fails the branch unless `condition` holds. */
 export function ensure(condition: unknown): asserts condition {
-  if (!condition) return currentContext("ensure").search.backtrack();
+  if (!condition) return backtrack(currentContext("ensure").search);
 }
 
 /** Gives `value` if `condition` holds, and fails the branch otherwise. */
 export function accept<T>(condition: unknown, value: T): T {
-  return condition ? value : currentContext("accept").search.backtrack();
+  return condition ? value : backtrack(currentContext("accept").search);
 }
 
 /**
@@ -55,7 +56,7 @@ export function cost(step: number, estimate = 0): void {
   expectCost("cost", "estimate", estimate);
   const { search, strategy, overall } = currentContext("cost");
   if (overall !== "best") return;
-  const spent = search.spent() + step;
-  search.setSpent(spent);
+  const spent = search.spent.value + step;
+  search.spent.value = spent;
   if (strategy === "best") return park(search, spent + estimate, estimate);
 }

@@ -6,20 +6,21 @@ import { type Alternatives, closeAll } from "./alternatives.js";
 import { Bookmark } from "./bookmark.js";
 import { expectFunction } from "../shared/checks.js";
 import { park } from "./parking.js";
-import { type ChoicePoint, context, currentContext, type Search } from "./search.js";
+import { backtrack, branch } from "./backtracking.js";
+import { context, currentContext } from "./context.js";
+import type { ChoicePoint, Search } from "./search.js";
 
 function cutTo(search: Search, mark: ChoicePoint | null): void {
   const dropped: Alternatives<unknown>[] = [];
-  for (let point = search.newest(); point !== mark && point !== null; point = point.older) dropped.push(point.tried);
-  search.setNewest(mark);
+  while (search.newest.value !== mark && search.newest.value !== null) dropped.push(search.pop().alternatives);
   closeAll(dropped);
 }
 
 function depthFirst<T>(operator: string, body: (search: Search, mark: ChoicePoint | null) => T): T {
   const { search, strategy, overall } = currentContext(operator);
-  const spent = search.spent();
-  const value = context.run({ search, strategy: "depth", overall }, () => body(search, search.newest()));
-  if (strategy === "best" && search.spent() !== spent) park(search, search.spent(), 0);
+  const spent = search.spent.value;
+  const value = context.run({ search, strategy: "depth", overall }, () => body(search, search.newest.value));
+  if (strategy === "best" && search.spent.value !== spent) park(search, search.spent.value, 0);
   return value;
 }
 
@@ -54,9 +55,9 @@ export function once<T>(body: () => T): T {
 export function not(body: () => unknown): true {
   expectFunction("not", body);
   return depthFirst("not", (search, mark) => {
-    if (search.choose(new Bookmark(true), false)) return true;
+    if (branch(search, new Bookmark(true))) return true;
     body();
     cutTo(search, mark);
-    return search.backtrack();
+    return backtrack(search);
   });
 }

@@ -3,14 +3,16 @@ import { reset } from "segno";
 import { meterFor, report, stopOf } from "./meter.js";
 import type { SearchOptions } from "./options.js";
 import { windUp } from "./parking.js";
-import { context, type Heritage, newSearch } from "./search.js";
+import { backtrack } from "./backtracking.js";
+import { context } from "./context.js";
+import { type Heritage, Search } from "./search.js";
 import { isRepeat } from "./strategies.js";
 
 /** What a search that starts here takes from the search around it. */
 export function heritage(): Heritage {
   const outer = context.get()?.search;
   if (outer === undefined) return { meter: null, state: null, memory: new Map() };
-  return { meter: outer.meter, state: outer.state(), memory: outer.memory };
+  return { meter: outer.meter, state: outer.state.value, memory: outer.memory };
 }
 
 export interface Exploration<T> {
@@ -27,19 +29,19 @@ export interface Exploration<T> {
 export function explore<T>({ body, options, inherited, found, pause }: Exploration<T>): void {
   const { strategy = "depth", limit = Infinity } = options;
   const meter = meterFor(options, inherited.meter, pause);
-  const search = newSearch({ ...inherited, meter });
+  const search = new Search({ ...inherited, meter });
   let answers = 0;
   let isSatisfied = limit === 0;
 
   function run(): void {
     if (isSatisfied || stopOf(meter) !== null) return;
     const answer = body();
-    if (search.isOver() || stopOf(meter) !== null) return;
-    if (strategy === "iterative" && isRepeat(search)) return search.backtrack();
+    if (search.isOver.value || stopOf(meter) !== null) return;
+    if (strategy === "iterative" && isRepeat(search)) return backtrack(search);
     answers++;
     if (meter !== null) meter.answers = answers;
     isSatisfied = !found(answer) || answers === limit;
-    if (!isSatisfied) return search.backtrack();
+    if (!isSatisfied) return backtrack(search);
   }
 
   reset(() => {

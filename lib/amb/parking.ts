@@ -2,54 +2,48 @@
 // Setting a branch aside on the agenda, and cleaning up after those that are still there when the search ends.
 import { letCC, shift } from "segno";
 import { type Alternatives, closeAll, itemsOf } from "./alternatives.js";
+import { backtrack, branch, resume } from "./backtracking.js";
 import { Bookmark } from "./bookmark.js";
-import type { ChoicePoint, Search } from "./search.js";
+import { type ChoicePoint, movedTo, type Search } from "./search.js";
 
 const GO_ON = "go on";
 
 /** What a parked branch wakes to: its turn, or the end of the search and the way back from there. */
 type Order = typeof GO_ON | (() => never);
 
-/** Takes the newest choice point off the stack. */
-export function detach(search: Search): ChoicePoint {
-  const point = search.newest()!;
-  search.setNewest(point.older);
-  return point;
-}
-
 /** Suspends this branch until it is first on the agenda. That leaves nothing, so it runs no `finally`. */
 export function park(search: Search, priority: number, estimate: number, held?: Alternatives<unknown>): void {
-  if (search.isOver()) return;
-  const order = search.choose(new Bookmark<Order>(GO_ON, held), false);
+  if (search.isOver.value) return;
+  const order = branch(search, new Bookmark<Order>(GO_ON, held));
   if (order === GO_ON) return;
   if (order !== null) {
-    search.takeScheduled();
+    search.promote();
+    search.pop();
     return abandonNext(search, order);
   }
-  search.schedule(detach(search), priority, estimate);
-  shift(search.backtrack, search.branch);
+  search.postpone(priority, estimate);
+  shift(() => backtrack(search), search.branch);
 }
 
 /** Goes from each parked branch to the next. Those jumps run the `finally` blocks that the branches are inside. */
 function abandonNext(search: Search, done: () => never): never {
-  const point = search.firstScheduled();
-  if (point === null) return done();
-  return point.resume({ resume: point.resume, tried: itemsOf([done])!, older: null });
+  const agenda = search.agenda.value;
+  return agenda === null ? done() : resume(movedTo(agenda.least.point, itemsOf([done])!));
 }
 
 /** Ends the search: closes the iterators of its choices, and leaves the branches that are parked. */
 export function windUp(search: Search, isThrowing: boolean): void {
-  search.end();
+  search.isOver.value = true;
   const parked: ChoicePoint[] = [];
   const dropped: Alternatives<unknown>[] = [];
-  for (;;) {
-    const point = search.newest() === null ? search.takeScheduled() : detach(search);
-    if (point === null) break;
-    if (point.tried instanceof Bookmark && point.tried.later === GO_ON) parked.push(point);
-    dropped.push(point.tried);
+  while (search.newest.value !== null || search.promote()) {
+    const point = search.pop();
+    const { alternatives } = point;
+    if (alternatives instanceof Bookmark && alternatives.later === GO_ON) parked.push(point);
+    dropped.push(alternatives);
   }
   // Each stays on the agenda until it is reached, so if one's `finally` throws, the next call of this function finds the others.
-  for (const point of parked) search.schedule(point, 0, 0);
+  for (const point of parked) search.schedule(point, point.alternatives);
   try {
     closeAll(dropped);
   } catch (error) {

@@ -1,31 +1,46 @@
-"use cps";
-// The machine under every strategy. A choice point is a continuation and the alternatives that it has not tried.
-// Failing jumps to the newest one on the stack, or, when the stack is empty, to the first one on the agenda.
+// The state under every strategy. A choice point is a savepoint and the alternatives that it has not tried. Failing
+// goes back to the newest one on the stack, or, when the stack is empty, to the first one on the agenda.
 //
-// The machine's state is variables of `newSearch`: outside the search's own prompts, so backtracking leaves them alone,
-// and inside any outer one, so a search that is itself resumed twice goes on correctly both times.
-import { abort, dynamic, letCC, type PromptTag, promptTag, SegnoError } from "segno";
+// What changes is rewindable. It is made outside the search's own prompts, so backtracking leaves it alone, and inside
+// any outer one, so a search that is itself resumed twice goes on correctly both times.
+import { type Savepoint, promptTag, rewindable, type Rewindable } from "segno";
+import { storable } from "../shared/classes.js";
 import type { Alternatives } from "./alternatives.js";
 import { type Heap, type Ranked, withItem, withoutLeast } from "./heap.js";
-import { type Meter, step } from "./meter.js";
-import type { Strategy } from "./options.js";
+import type { Meter } from "./meter.js";
 
 export interface ChoicePoint {
-  readonly resume: (point: ChoicePoint) => never;
-  /** Its first alternative is the one that was tried last. */
-  readonly tried: Alternatives<unknown>;
+  readonly search: Search;
+  savepoint: Savepoint<unknown> | null;
+  /** What its branch had when the choice was made. */
+  readonly state: unknown;
+  readonly spent: number;
+  readonly alternatives: Alternatives<unknown>;
+  /** The one under it on the stack, and which of that one's alternatives was tried last. */
   readonly older: ChoicePoint | null;
+  readonly olderIndex: number;
+}
+
+/** The same place, with other alternatives and on top of `older`. */
+export function movedTo(
+  { search, savepoint, state, spent }: ChoicePoint,
+  alternatives: Alternatives<unknown>,
+  older: ChoicePoint | null = null,
+  olderIndex = 0,
+): ChoicePoint {
+  return { search, savepoint, state, spent, alternatives, older, olderIndex };
 }
 
 interface Waiting extends Ranked {
   readonly point: ChoicePoint;
+  readonly index: number;
 }
 
 /** A pass of iterative deepening. */
 export interface Round {
   readonly bound: number;
-  /** Goes back to just before the first choice, whose alternatives are `first`. */
-  readonly restart: ChoicePoint["resume"];
+  /** Just before the first choice, whose alternatives are `first`. */
+  readonly restart: ChoicePoint;
   readonly first: Alternatives<unknown>;
   /** Whether the next pass is on the agenda. */
   readonly isFollowed: boolean;
@@ -39,37 +54,6 @@ export interface Heritage {
   readonly memory: Map<unknown, unknown>;
 }
 
-export interface Search extends Omit<Heritage, "state"> {
-  /** How far the continuation of a choice reaches. */
-  readonly root: PromptTag<void>;
-  /** Inside `root`, and around the running branch. */
-  readonly branch: PromptTag<void>;
-  /** A depth-first choice. `isStep` says whether its alternatives count as steps. */
-  choose<T>(alternatives: Alternatives<T> | null, isStep: boolean): T;
-  backtrack(): never;
-  newest(): ChoicePoint | null;
-  setNewest(point: ChoicePoint | null): void;
-  /** Puts a choice point on the agenda. Of those with equal numbers, the first to come is the first to go. */
-  schedule(point: ChoicePoint, priority: number, estimate: number): void;
-  firstScheduled(): ChoicePoint | null;
-  /** Takes the first choice point off the agenda. */
-  takeScheduled(): ChoicePoint | null;
-  /** A library's value for this branch, which must not change in place. Going back to a choice brings it back. */
-  state(): unknown;
-  setState(state: unknown): void;
-  /** The cost of this branch, or its depth under iterative deepening. It comes back like `state`. */
-  spent(): number;
-  setSpent(spent: number): void;
-  round(): Round | null;
-  setRound(round: Round): void;
-  /** Whether the search has ended, and runs only to clean up. */
-  isOver(): boolean;
-  end(): void;
-}
-
-/** How an error names the operator that captures. */
-const CHOICE = "A choice (amb, between or either)";
-
 /** A task inherits the binding that leads to a search, but not its prompts. */
 const APART = {
   code: "SEGNO_NO_SEARCH",
@@ -77,95 +61,66 @@ const APART = {
     "A choice or a failure was made in a step's function or another task, which runs apart from its search. Return a value from it, and choose or fail outside.",
 };
 
-export function newSearch(heritage: Heritage): Search {
-  const { meter, memory } = heritage;
-  const root = promptTag<void>("search", APART);
-  const branch = promptTag<void>("branch", APART);
-  let newest: ChoicePoint | null = null;
-  let agenda: Heap<Waiting> | null = null;
-  let arrivals = 0;
-  let { state } = heritage;
-  let spent = 0;
-  let round: Round | null = null;
-  let isOver = false;
+export class Search {
+  /** How far the continuation of a choice reaches. */
+  readonly root = promptTag<void>("search", APART);
+  /** Inside `root`, and around the running branch. */
+  readonly branch = promptTag<void>("branch", APART);
+  readonly newest = rewindable<ChoicePoint | null>(null);
+  /** Which of its alternatives was tried last. Going on to the next one changes only this, and allocates nothing. */
+  readonly index = rewindable(0);
+  readonly agenda = rewindable<Heap<Waiting> | null>(null);
+  readonly arrivals = rewindable(0);
+  /** The cost of this branch, or its depth under iterative deepening. It comes back like `state`. */
+  readonly spent = rewindable(0);
+  readonly round = rewindable<Round | null>(null);
+  /** Whether the search has ended, and runs only to clean up. */
+  readonly isOver = rewindable(false);
+  /** A library's value for this branch, which must not change in place. Going back to a choice brings it back. */
+  declare readonly state: Rewindable<unknown>;
+  declare readonly meter: Meter | null;
+  declare readonly memory: Heritage["memory"];
 
-  const takeScheduled = (): ChoicePoint | null => {
-    if (agenda === null) return null;
-    const { point } = agenda.least;
-    agenda = withoutLeast(agenda);
+  constructor({ state, meter, memory }: Heritage) {
+    this.state = rewindable(state);
+    this.meter = meter;
+    this.memory = memory;
+  }
+
+  /** Takes the newest choice point off the stack. */
+  pop(): ChoicePoint {
+    const point = this.newest.value!;
+    this.newest.value = point.older;
+    this.index.value = point.olderIndex;
     return point;
-  };
+  }
 
-  const backtrack = (): never => {
-    for (let point = newest; ; newest = point = point.older) {
-      if (point === null && !isOver) newest = point = takeScheduled();
-      if (point === null) return abort(undefined, branch);
-      const tried = point.tried.rest;
-      // A spent choice point is dropped from here. Jumping to it first would enter its `try` blocks once too often.
-      if (tried === null) continue;
-      const { resume, older } = point;
-      return resume({ resume, tried, older });
-    }
-  };
+  /** Moves the newest choice point to the agenda. Of those with equal numbers, the first to come is the first to go. */
+  postpone(priority = 0, estimate = 0): void {
+    const index = this.index.value;
+    const point = this.pop();
+    this.enter(movedTo(point, point.alternatives), index, priority, estimate);
+  }
 
-  const countStep = (): void => {
-    if (!isOver && !step(meter!)) abort(undefined, branch);
-  };
+  /** Has the search go back to the place of `point`, once all that is on the agenda has had its turn. */
+  schedule(point: ChoicePoint, bookmark: Alternatives<unknown>): void {
+    this.enter(movedTo(point, bookmark), 0, 0, 0);
+  }
 
-  const choose = <T>(alternatives: Alternatives<T> | null, isStep: boolean): T => {
-    if (alternatives === null) return backtrack();
-    const count = isStep && meter !== null ? countStep : null;
-    const stateBefore = state;
-    const spentBefore = spent;
-    const point = letCC<ChoicePoint>((resume) => ({ resume, tried: alternatives, older: newest }), root, CHOICE);
-    // The alternative counts as tried only now. A `finally` on the way here may fail, and must not skip it.
-    newest = point.tried.isLast ? point.older : point;
-    if (state !== stateBefore) state = stateBefore;
-    if (spent !== spentBefore) spent = spentBefore;
-    if (count !== null) count();
-    return point.tried.first as T;
-  };
+  enter(point: ChoicePoint, index: number, priority: number, estimate: number): void {
+    const waiting = { priority, estimate, arrival: this.arrivals.value++, point, index };
+    this.agenda.value = withItem(this.agenda.value, waiting);
+  }
 
-  return {
-    meter,
-    memory,
-    root,
-    branch,
-    choose,
-    backtrack,
-    newest: () => newest,
-    setNewest: (point) => void (newest = point),
-    schedule({ resume, tried }, priority, estimate) {
-      agenda = withItem(agenda, { priority, estimate, arrival: arrivals++, point: { resume, tried, older: null } });
-    },
-    firstScheduled: () => agenda?.least.point ?? null,
-    takeScheduled,
-    state: () => state,
-    setState: (value) => void (state = value),
-    spent: () => spent,
-    setSpent: (value) => void (spent = value),
-    round: () => round,
-    setRound: (value) => void (round = value),
-    isOver: () => isOver,
-    end: () => void (isOver = true),
-  };
+  /** Moves the first choice point of the agenda to the empty stack, and says whether there was one. */
+  promote(): boolean {
+    const agenda = this.agenda.value;
+    if (agenda === null) return false;
+    this.agenda.value = withoutLeast(agenda);
+    this.newest.value = agenda.least.point;
+    this.index.value = agenda.least.index;
+    return true;
+  }
 }
 
-/** A search, and the strategy that its choices follow here. Inside a cut, that is depth-first. */
-export interface Context {
-  readonly search: Search;
-  readonly strategy: Strategy;
-  /** The strategy that the search was started with. */
-  readonly overall: Strategy;
-}
-
-export const context = dynamic<Context | null>(null);
-
-export function currentContext(operator: string): Context {
-  const current = context.get();
-  if (current !== null) return current;
-  throw new SegnoError(
-    "SEGNO_NO_SEARCH",
-    `${operator} was called outside any search. Call it inside findFirst, findAll or solutions.`,
-  );
-}
+storable("amb", { Search });

@@ -1,7 +1,7 @@
 "use cps";
 import { SegnoError } from "segno";
 import { amb } from "../amb/choices.js";
-import { currentContext } from "../amb/search.js";
+import { currentContext } from "../amb/context.js";
 import { resolve, unify } from "../logic/core.js";
 import { LVar } from "../logic/variables.js";
 import { variableIn } from "./checks.js";

@@ -3,62 +3,64 @@
 import { type Slot, Trail } from "../amb/trail.js";
 import { storable } from "../shared/classes.js";
 import { isObject, partsOf, UNWATCHED_PARTS } from "./terms.js";
-import { LVar } from "./variables.js";
+import { LVar, UNBOUND } from "./variables.js";
 
 /** A goal that waits for a variable to be bound. Its value says whether it still does. */
 export interface Watcher extends Slot<boolean> {
   readonly wake: () => void;
 }
 
-/** The value of an unbound variable that has watchers: the newest of them, and the others. */
-export class Watched {
-  declare readonly watcher: Watcher;
-  declare readonly older: Watched | null;
-
-  constructor(watcher: Watcher, older: Watched | null) {
-    this.watcher = watcher;
-    this.older = older;
-  }
+/** A variable's watchers, the newest first. */
+export interface Watched {
+  readonly watcher: Watcher;
+  readonly older: Watched | null;
 }
+
+/** Where a variable's value and watchers are kept. */
+interface Place extends Slot {
+  watchers: Slot<Watched | null> | null;
+}
+
+const NOWHERE = new LVar(undefined, null);
 
 export type Unbound = { readonly variable: LVar; readonly rest: Unbound } | null;
 
 export class Bindings extends Trail {
   /** The values of variables that were made elsewhere. */
-  readonly guests = new Map<LVar, Slot>();
+  readonly guests = new Map<LVar, Place>();
 
-  slotOf(variable: LVar): Slot {
-    if (variable.home === this) return variable;
-    let slot = this.guests.get(variable);
-    if (slot === undefined) this.guests.set(variable, (slot = { value: variable }));
-    return slot;
+  placeOf(variable: LVar): Place {
+    if (variable.home === this) return variable as Place;
+    let place = this.guests.get(variable);
+    if (place === undefined) this.guests.set(variable, (place = new LVar(undefined, this) as Place));
+    return place;
+  }
+
+  /** What the variable is bound to, or `UNBOUND`. */
+  read(variable: LVar): unknown {
+    return variable.home === this ? variable.value : (this.guests.get(variable) ?? NOWHERE).value;
   }
 
   /** Follows `term` to an unbound variable, or to a term that is not a variable. */
   walk(term: unknown): unknown {
-    while (term instanceof LVar) {
-      const slot: Slot | undefined = term.home === this ? term : this.guests.get(term);
-      if (slot === undefined || slot.value === term || slot.value instanceof Watched) break;
-      term = slot.value;
-    }
+    for (let value; term instanceof LVar && (value = this.read(term)) !== UNBOUND;) term = value;
     return term;
-  }
-
-  watchersOf(variable: LVar): Watched | null {
-    const { value } = this.slotOf(variable);
-    return value instanceof Watched ? value : null;
   }
 
   /** Whether a goal still waits for this unbound variable. */
   isWatched(variable: LVar): boolean {
-    for (let link = this.watchersOf(variable); link !== null; link = link.older) if (link.watcher.value) return true;
+    for (let link = this.placeOf(variable).watchers?.value; link; link = link.older)
+      if (link.watcher.value) return true;
     return false;
   }
 
   /** Has `wake` called once, when the first of these unbound variables is bound. */
   watch(variables: readonly LVar[], wake: () => void): void {
     const watcher = { value: true, wake };
-    for (const variable of variables) this.set(this.slotOf(variable), new Watched(watcher, this.watchersOf(variable)));
+    for (const variable of variables) {
+      const watchers = (this.placeOf(variable).watchers ??= { value: null });
+      this.set(watchers, { watcher, older: watchers.value });
+    }
   }
 
   /** The unbound variables in `term`, from left to right and perhaps repeated, in front of `rest`. */
@@ -92,4 +94,4 @@ export class Bindings extends Trail {
   }
 }
 
-storable("logic", { Bindings, Watched });
+storable("logic", { Bindings });

@@ -1,19 +1,30 @@
-"use cps";
 // A branch's state in the search is its version of the bindings. The search only keeps that pointer for each choice
 // point. Bindings are undone, or made again, when a branch next looks at them.
+import { context, currentContext } from "../amb/context.js";
 import type { Search } from "../amb/search.js";
 import type { Version } from "../amb/trail.js";
 import { Bindings } from "./bindings.js";
+import { Unification, type Woken } from "./unification.js";
 
-/** The bindings as this branch left them. After changing them, it must pass their `present` to `setState`. */
-export function bindingsOf({ state, setState }: Search): Bindings {
-  const version = state() as Version<Bindings> | null;
-  if (version === null) {
-    const bindings = new Bindings();
-    setState(bindings.present);
-    return bindings;
-  }
+/** The bindings as this branch left them. After changing them, it must make their `present` its state. */
+export function bindingsOf({ state }: Search): Bindings {
+  const version = (state.value ??= new Bindings().present) as Version<Bindings>;
   const { trail } = version;
   if (trail.present !== version) trail.moveTo(version);
   return trail;
+}
+
+export function currentBindings(): Bindings | null {
+  const current = context.get();
+  return current === null ? null : bindingsOf(current.search);
+}
+
+/** Gives false if the terms cannot agree, or else the goals that must now run, if there are any. */
+export function unifyInBranch(a: unknown, b: unknown, occursCheck: boolean): Woken | null | false {
+  const { search } = currentContext("unify");
+  const bindings = bindingsOf(search);
+  const unification = new Unification(bindings, occursCheck);
+  if (!unification.run(a, b)) return false;
+  search.state.value = bindings.present;
+  return unification.woken;
 }

@@ -1,7 +1,8 @@
 "use cps";
 // Goals that wait. One that cannot be decided yet watches a variable, and runs again when that is bound.
 import { badArgument, expectFunction } from "../shared/checks.js";
-import { currentContext } from "../amb/search.js";
+import { backtrack } from "../amb/backtracking.js";
+import { currentContext } from "../amb/context.js";
 import type { Unbound } from "./bindings.js";
 import { bindingsOf } from "./branch.js";
 import { resolveTerm } from "./substitution.js";
@@ -14,9 +15,9 @@ export function differ(a: unknown, b: unknown): void {
   const bindings = bindingsOf(search);
   const variables = separators(bindings, a, b);
   if (variables === null) return;
-  if (variables.length === 0) return search.backtrack();
+  if (variables.length === 0) return backtrack(search);
   bindings.watch(variables, () => differ(a, b));
-  search.setState(bindings.present);
+  search.state.value = bindings.present;
 }
 
 /** `unbound` is the variables in `terms` that were unbound when last seen, so that no part of them is read twice. */
@@ -30,9 +31,10 @@ function checkWhenGround(
   const rest = bindings.stillUnbound(unbound);
   if (rest !== null) {
     bindings.watch([rest.variable], () => checkWhenGround(terms, predicate, rest));
-    return search.setState(bindings.present);
+    search.state.value = bindings.present;
+    return;
   }
-  if (!predicate(...(resolveTerm(bindings, terms) as unknown[]))) return search.backtrack();
+  if (!predicate(...(resolveTerm(bindings, terms) as unknown[]))) return backtrack(search);
 }
 
 /**

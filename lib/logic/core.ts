@@ -2,23 +2,21 @@
 import { itemsOf } from "../amb/alternatives.js";
 import { choose } from "../amb/choices.js";
 import { badArgument, expectKeys } from "../shared/checks.js";
-import { context, currentContext, type Search } from "../amb/search.js";
-import type { Bindings, Watched, Watcher } from "./bindings.js";
-import { bindingsOf } from "./branch.js";
+import { backtrack } from "../amb/backtracking.js";
+import { currentContext } from "../amb/context.js";
+import type { Search } from "../amb/search.js";
+import type { Watched, Watcher } from "./bindings.js";
+import { bindingsOf, currentBindings, unifyInBranch } from "./branch.js";
 import { resolveTerm } from "./substitution.js";
 import type { Resolved, Untyped } from "./types.js";
-import { Unification, type Woken } from "./unification.js";
+import type { Woken } from "./unification.js";
 import { checkName, LVar, namespace } from "./variables.js";
-
-function currentBindings(): Bindings | null {
-  const current = context.get();
-  return current === null ? null : bindingsOf(current.search);
-}
 
 /** A new logic variable. It may be made outside a search, and used in any number of them. */
 export function lvar<T = unknown>(name?: string): LVar<T> {
+  "use native";
   if (name !== undefined) checkName("lvar", name);
-  return new LVar<T>(name, currentBindings());
+  return new LVar(name, currentBindings());
 }
 
 /**
@@ -40,13 +38,10 @@ export interface UnifyOptions {
 /** Binds variables so that `a` and `b` become the same, or fails the branch. Backtracking undoes the bindings. */
 export function unify(a: unknown, b: unknown, options?: UnifyOptions): void {
   if (options !== undefined) expectKeys("unify", options, ["occursCheck"]);
+  const woken = unifyInBranch(a, b, options !== undefined && options.occursCheck === true);
+  if (woken === null) return;
   const { search } = currentContext("unify");
-  const bindings = bindingsOf(search);
-  const unification = new Unification(bindings, options !== undefined && options.occursCheck === true);
-  const { backtrack, setState } = search;
-  if (!unification.run(a, b)) return backtrack();
-  setState(bindings.present);
-  if (unification.woken !== null) return wake(search, unification.woken);
+  return woken === false ? backtrack(search) : wake(search, woken);
 }
 
 function wake(search: Search, last: Woken): void {
@@ -58,7 +53,7 @@ function wake(search: Search, last: Woken): void {
     const bindings = bindingsOf(search);
     if (!watcher.value) continue;
     bindings.set(watcher, false);
-    search.setState(bindings.present);
+    search.state.value = bindings.present;
     watcher.wake();
   }
 }

@@ -8,8 +8,9 @@ import { Bookmark } from "../amb/bookmark.js";
 import { amb } from "../amb/choices.js";
 import { expectFunction } from "../shared/checks.js";
 import { findFirst } from "../amb/find.js";
-import { detach } from "../amb/parking.js";
-import { type Context, currentContext, type Search } from "../amb/search.js";
+import { backtrack, branch, branchInSteps } from "../amb/backtracking.js";
+import { type Context, currentContext } from "../amb/context.js";
+import { movedTo, type Search } from "../amb/search.js";
 import { bindingsOf } from "./branch.js";
 import { unify } from "./core.js";
 import { Archive, instantiate, type Stored, Table, Tables } from "./tables.js";
@@ -52,9 +53,9 @@ function produce(search: Search, { relation, goal }: Call, table: Table): never 
   const result = relation(...args);
   const answer = archiveOf(search).storeAnswer(bindingsOf(search), [args, result]);
   if (table.add(answer)) {
-    for (const resume of table.consumers) search.schedule({ resume, tried: new Bookmark(answer), older: null }, 0, 0);
+    for (const consumer of table.consumers) search.schedule(consumer, new Bookmark(answer));
   }
-  return search.backtrack();
+  return backtrack(search);
 }
 
 /** Gives each answer to a goal whose table is not complete: those that it has, and those still to come. */
@@ -63,12 +64,14 @@ function consume(current: Evaluation, call: Call): Stored {
   let table = current.tables.get(call.relation, call.goal);
   if (table === undefined) {
     table = start(current, call);
-    if (!search.choose(new Bookmark(true), false)) return produce(search, call, table);
+    if (!branch(search, new Bookmark(true))) return produce(search, call, table);
   }
-  const later = search.choose(new Bookmark<Stored | null>(null), true);
+  const bookmark = new Bookmark<Stored | null>(null);
+  const later = branchInSteps(search, bookmark);
   if (later !== null) return later;
-  table.consumers.push(detach(search).resume);
-  return search.choose(itemsOf(table.answers.slice()), true);
+  table.consumers.push(movedTo(search.pop(), bookmark));
+  const known = itemsOf(table.answers.slice());
+  return known === null ? backtrack(search) : branchInSteps(search, known);
 }
 
 function checkStratified(call: Call, outer: Evaluation | null): void {

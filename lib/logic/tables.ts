@@ -19,7 +19,7 @@ export class Table {
   readonly answers: Stored[] = [];
   known: TermMap<true> | null = new TermMap();
   /** The calls that wait for further answers. */
-  consumers: ChoicePoint["resume"][] = [];
+  consumers: ChoicePoint[] = [];
 
   /** Adds an answer, and says whether it is new. */
   add(answer: Stored): boolean {

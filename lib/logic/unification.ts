@@ -1,8 +1,22 @@
 import { storable } from "../shared/classes.js";
 import type { Bindings, Watched } from "./bindings.js";
 import { equalAtoms, isSame } from "./equality.js";
-import { type Fields, headOf, isObject, isPair, Meetings, sharedKeys, tailOf, UNWATCHED_PARTS } from "./terms.js";
-import { LVar } from "./variables.js";
+import {
+  ARRAY,
+  ATOM,
+  type Fields,
+  headOf,
+  isObject,
+  kindOf,
+  Meetings,
+  OTHER,
+  type Pair,
+  sharedKeys,
+  tailOf,
+  UNWATCHED_PARTS,
+  VARIABLE,
+} from "./terms.js";
+import { LVar, UNBOUND } from "./variables.js";
 
 /** The watchers of the variables that a unification bound, the last first. */
 export interface Woken {
@@ -43,25 +57,37 @@ export class Unification {
   }
 
   agree(a: unknown, b: unknown, nesting: number): boolean {
-    for (;;) {
+    const { bindings } = this;
+    for (let value: unknown; ;) {
+      let left = kindOf(a);
+      let right = kindOf(b);
+      while (left === VARIABLE && (value = bindings.read(a as LVar)) !== UNBOUND) left = kindOf((a = value));
+      while (right === VARIABLE && (value = bindings.read(b as LVar)) !== UNBOUND) right = kindOf((b = value));
+      // Of two variables, the right one is bound. It is usually the newer, and so chains stay short.
+      if (right === VARIABLE) return (left === VARIABLE && a === b) || this.bind(b as LVar, a);
+      if (left === VARIABLE) return this.bind(a as LVar, b);
+      if (left === ATOM || right === ATOM) return left === right && isSame(a, b);
       if (a === b) return true;
-      if (a instanceof LVar || b instanceof LVar) {
-        a = this.bindings.walk(a);
-        b = this.bindings.walk(b);
-        if (a === b) return true;
-        // Of two variables, the right one is bound. It is usually the newer, and so chains stay short.
-        if (b instanceof LVar) return this.bind(b, a);
-        if (a instanceof LVar) return this.bind(a, b);
-      }
-      if (!isObject(a) || !isObject(b)) return isSame(a, b);
-      if (nesting === MAX_NESTING) return (this.postponed ??= []).push([a, b]) > 0;
-      if (this.parts++ > UNWATCHED_PARTS && !(this.meetings ??= new Meetings()).add(a, b)) return true;
-      if (Array.isArray(a) && Array.isArray(b)) return this.agreeItems(a, b, nesting + 1);
-      if (!isPair(a)) return this.agreeOthers(a, b, nesting + 1);
-      if (!isPair(b) || !this.agree(headOf(a), headOf(b), nesting + 1)) return false;
-      a = tailOf(a);
-      b = tailOf(b);
+      if (
+        (nesting === MAX_NESTING || this.parts++ > UNWATCHED_PARTS) &&
+        this.canSkip(a as object, b as object, nesting)
+      )
+        return true;
+      if (left === OTHER || right === OTHER)
+        return left === right && this.agreeOthers(a as object, b as object, nesting + 1);
+      if (left === ARRAY && right === ARRAY) return this.agreeItems(a as unknown[], b as unknown[], nesting + 1);
+      if (left === ARRAY ? (a as unknown[]).length === 0 : right === ARRAY && (b as unknown[]).length === 0)
+        return false;
+      if (!this.agree(headOf(a as Pair, left), headOf(b as Pair, right), nesting + 1)) return false;
+      a = tailOf(a as Pair, left);
+      b = tailOf(b as Pair, right);
     }
+  }
+
+  /** Whether this pair has been met before, or is so deep that it is put off. */
+  canSkip(a: object, b: object, nesting: number): boolean {
+    if (nesting === MAX_NESTING) return (this.postponed ??= []).push([a, b]) > 0;
+    return !(this.meetings ??= new Meetings()).add(a, b);
   }
 
   agreeItems(a: readonly unknown[], b: readonly unknown[], nesting: number): boolean {
@@ -72,7 +98,6 @@ export class Unification {
   }
 
   agreeOthers(a: object, b: object, nesting: number): boolean {
-    if (Array.isArray(a)) return false;
     const keys = sharedKeys(a, b);
     if (keys === null) return equalAtoms(a, b);
     this.parts += keys.length;
@@ -83,10 +108,10 @@ export class Unification {
   bind(variable: LVar, value: unknown): boolean {
     const { bindings } = this;
     if (this.occursCheck && isObject(value) && bindings.occursIn(variable, value)) return false;
-    const slot = bindings.slotOf(variable);
-    // An unbound variable holds itself, or its watchers.
-    if (slot.value !== variable) this.woken = { watchers: slot.value as Watched, earlier: this.woken };
-    bindings.set(slot, value);
+    const place = bindings.placeOf(variable);
+    const watchers = place.watchers === null ? null : place.watchers.value;
+    if (watchers !== null) this.woken = { watchers, earlier: this.woken };
+    bindings.set(place, value);
     this.bound = variable;
     return true;
   }
@@ -101,7 +126,7 @@ export function separators(bindings: Bindings, a: unknown, b: unknown): LVar[] |
   const unification = new Unification(bindings, false);
   const isUnifiable = unification.run(a, b);
   const { bound } = unification;
-  const partner = bound === null ? undefined : bindings.slotOf(bound).value;
+  const partner = bound === null ? undefined : bindings.read(bound);
   bindings.moveTo(before);
   if (!isUnifiable) return null;
   return bound === null ? [] : partner instanceof LVar ? [bound, partner] : [bound];

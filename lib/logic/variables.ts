@@ -1,7 +1,11 @@
 import { badArgument } from "../shared/checks.js";
 import { storable } from "../shared/classes.js";
+import { KIND, VARIABLE } from "./terms.js";
 
 declare const holds: unique symbol;
+
+/** The value of a variable that has none. It is registered, so that a snapshot can hold it. */
+export const UNBOUND = Symbol.for("segno.logic.unbound");
 
 /** A logic variable. `T` is the type that `resolve` gives for it; nothing checks that at run time. */
 export class LVar<T = unknown> {
@@ -10,14 +14,17 @@ export class LVar<T = unknown> {
   declare readonly name: string | undefined;
   /** @internal The bindings that it was made under. Only those keep its value here; others keep it in a map. */
   declare readonly home: object | null;
-  /** @internal The variable itself while it is unbound. */
+  /** @internal */
   declare value: unknown;
+  /** @internal The goals that wait for it, from the time that one first does. */
+  declare watchers: object | null;
 
   /** @internal */
   constructor(name: string | undefined, home: object | null) {
     this.name = name;
     this.home = home;
-    this.value = this;
+    this.value = UNBOUND;
+    this.watchers = null;
   }
 
   toString(): string {
@@ -29,6 +36,7 @@ export class LVar<T = unknown> {
   }
 }
 
+Object.defineProperty(LVar.prototype, KIND, { value: VARIABLE });
 Object.defineProperty(LVar.prototype, Symbol.for("nodejs.util.inspect.custom"), { value: LVar.prototype.toString });
 
 /** Whether `value` is a logic variable. On a result of `resolve`, that means an unbound one. */

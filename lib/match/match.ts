@@ -1,7 +1,7 @@
 "use cps";
 import { amb } from "../amb/choices.js";
 import { findFirst, solutions } from "../amb/find.js";
-import { currentContext } from "../amb/search.js";
+import { currentContext } from "../amb/context.js";
 import { type Clauses, clausesOf, noMatch } from "./clauses.js";
 import { type Matcher, matcherOf } from "./matcher.js";
 import type { Bindings, Pattern } from "./syntax/embedded.js";
