@@ -115,7 +115,7 @@ test("webpack takes CommonJS, leaves assets alone, and shows warnings and errors
     "text.js": `"use cps"; () => 1;`,
     "bad.js": `function* marked() { "use cps"; }`,
   });
-  const rules = [{ test: /text\.js$/, type: "asset/source" }];
+  const rules = [{ test: /\btext\.js$/, type: "asset/source" }];
   expect(await webpackBuild(folder, "./main.cjs", { rules })).toEqual([expect.stringContaining("Did you mean")]);
   expect(await outputOf(folder, "out.cjs")).toBe(`[ 1, 2 ] "use cps"; () => 1;\n`);
   expect(await webpackBuild(folder, "./bad.js")).toEqual([expect.stringContaining("generator")]);
