@@ -12,20 +12,22 @@ export type Assignment<Variables extends Domains> = {
   -readonly [Name in keyof Variables]: Variables[Name] extends Iterable<infer Value> ? Value : never;
 };
 
+type Names<Variables> = readonly (keyof Variables & string)[];
+
 /** As a method's type, it also takes a function that declares narrower parameters. */
-type Predicate<Value> = { holds(...values: Value[]): unknown }["holds"];
+type Predicate<Values> = Values extends readonly unknown[] ? { holds(...values: Values): unknown }["holds"] : never;
 
 /** The names of some variables, and a predicate that gets their values in that order. */
-export type Constraint<Variables extends Domains> = readonly [
-  names: readonly (keyof Variables & string)[],
-  predicate: Predicate<Assignment<Variables>[keyof Variables]>,
+export type Constraint<Variables extends Domains, Of = Names<Variables>> = readonly [
+  names: Of,
+  predicate: NoInfer<Predicate<{ -readonly [I in keyof Of]: Assignment<Variables>[Of[I] & keyof Variables] }>>,
 ];
 
-/** Variables with finite domains, and the constraints on them, for `satisfy`. */
-export interface ConstraintProblem<Variables extends Domains> {
+/** Variables with finite domains, and the constraints on them, for `satisfy`. `Lists` are the names in each. */
+export interface ConstraintProblem<Variables extends Domains, Lists extends readonly unknown[] = Names<Variables>[]> {
   /** The values that each variable may take. */
   readonly variables: Variables;
-  readonly constraints?: readonly NoInfer<Constraint<Variables>>[] | undefined;
+  readonly constraints?: { readonly [I in keyof Lists]: Constraint<Variables, Lists[I]> } | undefined;
 }
 
 /** Once a check has at most one open variable, it keeps only those values of it that pass. */
@@ -71,18 +73,21 @@ function solve(network: Network): Record<string, unknown> {
 }
 
 /** Values for `variables` that meet all `constraints`, or `undefined` if there are none. */
-export function satisfy<Variables extends Domains>(
-  problem: ConstraintProblem<Variables>,
-  limits: SearchLimits = {},
-): Assignment<Variables> | undefined {
+export function satisfy<
+  Variables extends Domains,
+  const Lists extends readonly Names<Variables>[] = Names<Variables>[],
+>(problem: ConstraintProblem<Variables, Lists>, limits: SearchLimits = {}): Assignment<Variables> | undefined {
   checkOptions("satisfy", limits, LIMITS);
   const network = new Network("satisfy", problem);
   return findFirst(() => solve(network) as Assignment<Variables>, limits);
 }
 
 /** Every assignment that meets all `constraints`, each once, in no promised order. */
-export function satisfyAll<Variables extends Domains>(
-  problem: ConstraintProblem<Variables>,
+export function satisfyAll<
+  Variables extends Domains,
+  const Lists extends readonly Names<Variables>[] = Names<Variables>[],
+>(
+  problem: ConstraintProblem<Variables, Lists>,
   options: SearchLimits & { readonly limit?: number | undefined } = {},
 ): Assignment<Variables>[] {
   checkOptions("satisfyAll", options, ["limit", ...LIMITS]);

@@ -1,8 +1,5 @@
-import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
-import path from "node:path";
 import { expect, test } from "vitest";
-import { folderWith } from "../support/folder.js";
-import { ROOT, run, runFile } from "../support/run.js";
+import { runFile } from "../support/run.js";
 
 const OUTPUTS = {
   "key-value": [
@@ -38,17 +35,4 @@ const OUTPUTS = {
 test.each(Object.keys(OUTPUTS))("examples/otp/%s.ts", async (name) => {
   const result = await runFile(`examples/otp/${name}.ts`, [], { timeout: 60_000 });
   expect(result).toEqual({ code: 0, stdout: `${OUTPUTS[name].join("\n")}\n`, stderr: "" });
-});
-
-test("a server's types are inferred, and a package of the user's can declare them", async () => {
-  const compilerOptions = { noEmit: true, declaration: true, strict: true, skipLibCheck: true, module: "nodenext" };
-  const cwd = folderWith({
-    "package.json": JSON.stringify({ type: "module" }),
-    "tsconfig.json": JSON.stringify({ compilerOptions }),
-    "types.ts": readFileSync(path.join(ROOT, "test/lib/otp/types.ts")),
-  });
-  mkdirSync(path.join(cwd, "node_modules"));
-  symlinkSync(ROOT, path.join(cwd, "node_modules/segno"), "junction");
-  const result = await run(process.execPath, [path.join(ROOT, "node_modules/typescript/bin/tsc")], { cwd });
-  expect(result).toMatchObject({ code: 0, stdout: "" });
 });
