@@ -62,7 +62,7 @@ const EMPTY_PAGE: Page = { instances: new Roster<Instance>([]), shared: NO_STATE
 export const htmlOfConversation = ({ screen, ending }: Conversation): string => (ending ? ENDED : htmlOf(screen.root));
 
 export async function begin(id: string, root: Embedding, host: Host): Promise<Change> {
-  const turn = new Turn(host, EMPTY_PAGE, 1, false);
+  const turn = new Turn(host, { id, page: EMPTY_PAGE, nextId: 1 }, false);
   turn.create(root, { parent: undefined, slot: null, caller: undefined });
   await turn.settle();
   const stored = { id, version: 1, nextId: turn.nextId, history: historyAt(0), lastEvent: undefined };
@@ -93,7 +93,7 @@ export function redrawOf(conversation: Conversation): Patch[] {
 /** Gives undefined if the input changes nothing, as a stale event does. If it throws, `old` is the last good state. */
 export function advance(old: Conversation, input: Input, host: Host): Soon<Change | undefined> {
   if (old.ending !== undefined) return undefined;
-  const turn = new Turn(host, old.page, old.nextId, canGoBack(old.history), old.screen);
+  const turn = new Turn(host, old, canGoBack(old.history));
   const deed = take(turn, old, input);
   if (deed === undefined) return undefined;
   return andThen(turn.settle(), () => {
@@ -117,22 +117,21 @@ async function travel(turn: Turn, { id, history }: Conversation, step: number): 
 }
 
 /** Paints the page that a turn has come to, and tells how it differs. */
-function conclude(
-  turn: Turn,
-  old: Conversation,
-  input: Input,
-  history: History,
-  { sent, key }: Deed,
-): Soon<Change | undefined> {
-  if (turn.wishes.barrier) history = historyAt(history.step);
+function conclude(turn: Turn, old: Conversation, input: Input, reached: History, deed: Deed): Soon<Change | undefined> {
+  const history = turn.wishes.barrier ? historyAt(reached.step) : reached;
+  if (turn.canGoBack !== canGoBack(history)) {
+    // Slots can depend on it.
+    turn.canGoBack = !turn.canGoBack;
+    return andThen(turn.settle(), () => conclude(turn, old, input, history, deed));
+  }
   const { id } = old;
   const { nextId, ending, errands } = turn;
   const page = turn.page();
-  const scene = { page, address: turn.host.addressOf(id), canGoBack: canGoBack(history) };
+  const scene = { page, address: turn.host.addressOf(id), canGoBack: turn.canGoBack };
   const screen = paint(scene, turn.wishes.redraw ? undefined : old.screen);
   const patches = ending ? [fillRoot(ENDED)] : elementPatches(old.screen, screen);
   // Signals go first, so that a new control finds its value.
-  const signals = changedSignals(old.screen, screen, sent);
+  const signals = changedSignals(old.screen, screen, deed.sent);
   if (signals !== undefined) patches.unshift({ type: "signals", signals });
   for (const patch of turn.patches) patches.push(patch);
   if (ending) patches.push(command({ ended: true }));
@@ -140,7 +139,7 @@ function conclude(
 
   // After `go`, the browser is at that step already.
   const step = ending || history.step === old.history.step || input.kind === "go" ? undefined : history.step;
-  const lastEvent = key ?? old.lastEvent;
+  const lastEvent = deed.key ?? old.lastEvent;
   const conversation = { id, version: old.version + 1, nextId, page, history, screen, lastEvent, ending };
   return { conversation, patches, step, errands };
 }

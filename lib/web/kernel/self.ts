@@ -11,15 +11,19 @@ import { runningTurn } from "./running.js";
 import type { Turn } from "./turn.js";
 import type { Self, View } from "./types.js";
 
-/** It holds only an id, so a handler can keep it across a `call`, and then sees the state of that time. */
+/** The turn that a handler last ran in. Its `self` reads that once it is not running: after an `await`, or in a task. */
+export interface Anchor {
+  turn: Turn | undefined;
+}
+
+/** It holds no state, so a handler can keep it across a `call`, and then sees the state of that time. */
 export class Handle implements Self<unknown, State> {
   readonly id: string;
-  /** For a native async handler, which goes on when no turn is marked as running. */
-  readonly #turn: Turn | undefined;
+  readonly #anchor: Anchor | undefined;
 
-  constructor(id: string, turn?: Turn) {
+  constructor(id: string, anchor: Anchor | undefined) {
     this.id = id;
-    this.#turn = turn;
+    this.#anchor = anchor;
   }
 
   get props(): unknown {
@@ -35,13 +39,29 @@ export class Handle implements Self<unknown, State> {
   }
 
   get #instance(): Instance {
-    const instance = (runningTurn() ?? this.#turn)?.instances.get(this.id);
+    const own = this.#anchor?.turn;
+    const running = runningTurn();
+    // Another conversation's handler can call a closure that holds this, and has instances with the same ids.
+    const turn = own === undefined || running?.conversation === own.conversation ? running : own;
+    const instance = turn?.instances.get(this.id);
     if (instance !== undefined) return instance;
     throw webError("OUTSIDE", "This instance is gone, or its handler has ended. Read its state before that.");
   }
 }
 
-registerClass(Handle, "segno/web.Self", { save: ({ id }) => id, load: (id) => new Handle(id) });
+let loading: Anchor | undefined;
+
+/** Gives `anchor` to each `self` that `load` reads from a snapshot. */
+export function anchoring<T>(anchor: Anchor | undefined, load: () => T): T {
+  loading = anchor;
+  try {
+    return load();
+  } finally {
+    loading = undefined;
+  }
+}
+
+registerClass(Handle, "segno/web.Self", { save: ({ id }) => id, load: (id) => new Handle(id, loading) });
 
 /** What a view can depend on besides its own props and state. */
 export interface Surroundings {

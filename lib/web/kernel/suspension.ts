@@ -5,6 +5,7 @@ import type { Resume } from "./call.js";
 import { type Definition, definitions } from "./component.js";
 import { refuseChange } from "./data.js";
 import type { Host } from "./page.js";
+import { type Anchor, anchoring } from "./self.js";
 
 /** The function of a component that a task began in. */
 export interface Origin {
@@ -42,35 +43,41 @@ function saveContinuation(resume: Resume, origin: Origin, host: Host): Uint8Arra
   return serialize(resume, { names: namesFor(host, origin) });
 }
 
+/** A continuation that nobody has resumed, and the anchor of any `self` in it. */
+interface Fresh {
+  readonly resume: Resume;
+  readonly anchor: Anchor | undefined;
+}
+
 /** A flow or a handler that waits in a `call`. */
 export class Suspension {
   readonly origin: Origin;
   readonly bytes: Uint8Array | undefined;
-  /** A continuation that nobody has resumed. If there are no bytes, it is the only one. */
-  #fresh: Resume | undefined;
+  /** If there are no bytes, this is the only one. */
+  #fresh: Fresh | undefined;
 
-  constructor(origin: Origin, bytes: Uint8Array | undefined, fresh?: Resume) {
+  constructor(origin: Origin, bytes: Uint8Array | undefined, fresh?: Fresh) {
     this.origin = origin;
     this.bytes = bytes;
     this.#fresh = fresh;
   }
 
-  static of(resume: Resume, origin: Origin, host: Host): Suspension {
+  static of(fresh: Fresh, origin: Origin, host: Host): Suspension {
     const needsBytes = host.isDurable || host.history > 0;
-    return new Suspension(origin, needsBytes ? saveContinuation(resume, origin, host) : undefined, resume);
+    return new Suspension(origin, needsBytes ? saveContinuation(fresh.resume, origin, host) : undefined, fresh);
   }
 
   /** Makes the continuation ready. It throws if the code no longer fits. */
-  prepare(host: Host): Resume {
-    return (this.#fresh ??= deserialize<Resume>(this.bytes!, {
-      names: namesFor(host, this.origin),
-      migration: host.migration,
-    }));
+  prepare(host: Host): Fresh {
+    if (this.#fresh !== undefined) return this.#fresh;
+    const options = { names: namesFor(host, this.origin), migration: host.migration };
+    const anchor = this.origin.part === "flow" ? undefined : { turn: undefined };
+    return (this.#fresh = { resume: anchoring(anchor, () => deserialize<Resume>(this.bytes!, options)), anchor });
   }
 
-  take(host: Host): Resume {
-    const resume = this.prepare(host);
+  take(host: Host): Fresh {
+    const fresh = this.prepare(host);
     if (this.bytes !== undefined) this.#fresh = undefined;
-    return resume;
+    return fresh;
   }
 }

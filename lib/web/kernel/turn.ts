@@ -10,9 +10,9 @@ import type { Patch } from "./patches.js";
 import { perform } from "./perform.js";
 import { changePath, type Ref, SHARED } from "./ref.js";
 import { Roster } from "./roster.js";
-import { runAs } from "./running.js";
+import { runAs, type Running } from "./running.js";
 import type { Screen } from "./screen.js";
-import { Handle } from "./self.js";
+import { type Anchor, Handle } from "./self.js";
 import { fillSlots } from "./slots.js";
 import { andThen, inOrder, type Soon } from "./soon.js";
 import { codeOf, type Origin, Suspension } from "./suspension.js";
@@ -28,6 +28,21 @@ export type Errand =
 
 type Place = Pick<Instance, "parent" | "slot" | "caller">;
 
+/** A handler, a hook or a flow that runs in this turn. */
+interface Task extends Running {
+  readonly origin: Origin;
+  /** A flow has no `self`, and so no anchor. */
+  readonly anchor: Anchor | undefined;
+}
+
+/** What a turn begins from. */
+interface Start {
+  readonly id: string;
+  readonly page: Page;
+  readonly nextId: number;
+  readonly screen?: Screen;
+}
+
 interface Job {
   readonly id: string;
   readonly work: (instance: Instance) => Soon<void>;
@@ -35,11 +50,13 @@ interface Job {
 
 export class Turn implements Page {
   readonly host: Host;
+  /** Its conversation's id. */
+  readonly conversation: string;
   instances: Page["instances"];
   shared: State;
   /** Ids are never used again, on any branch, so a late event cannot reach the wrong instance. */
   nextId: number;
-  readonly canGoBack: boolean;
+  canGoBack: boolean;
   /** What the browser shows, until the slots have been filled once. */
   screen: Screen | undefined;
 
@@ -54,8 +71,9 @@ export class Turn implements Page {
   readonly #jobs: Job[] = [];
   #jobsDone = 0;
 
-  constructor(host: Host, page: Page, nextId: number, canGoBack: boolean, screen?: Screen) {
+  constructor(host: Host, { id, page, nextId, screen }: Start, canGoBack: boolean) {
     this.host = host;
+    this.conversation = id;
     this.instances = page.instances;
     this.shared = page.shared;
     this.nextId = nextId;
@@ -138,21 +156,21 @@ export class Turn implements Page {
     const state = init === undefined ? NO_STATE : frozen(init(props));
     if (!isPlain(state)) throw badArgument(name, "init to return a plain object", state);
     this.#writable().add({ id, name, props, state, parent, slot, caller, timers: NONE, subscriptions: NONE });
-    if (flow !== undefined) this.later(id, () => this.#begin(id, { component: name, part: "flow" }, [thawed(props)]));
+    if (flow !== undefined) this.later(id, () => this.#beginFlow(id, name, thawed(props)));
     // Slots are filled once more after any job, so there is one even if there is no hook.
     else this.later(id, start === undefined ? nothing : (instance) => this.hook(instance, "start"));
     return id;
   }
 
   hook({ id, name }: Instance, part: "start" | "stop" | "wakeup"): Soon<void> {
-    return definitionOf(name)[part] && this.#begin(id, { component: name, part }, [new Handle(id, this)]);
+    return definitionOf(name)[part] && this.#begin(id, { component: name, part }, NONE);
   }
 
   /** Queues a handler. `key` is that of the action, if a user fired it. */
   handle(id: string, event: string, args: readonly unknown[], key?: string): void {
     this.later(id, ({ name }) => {
       handlerOf(definitionOf(name), event);
-      return this.#begin(id, { component: name, part: "handle", event, key }, [new Handle(id, this), ...args]);
+      return this.#begin(id, { component: name, part: "handle", event, key }, args);
     });
   }
 
@@ -201,53 +219,63 @@ export class Turn implements Page {
     if (caller !== undefined && cancelsCaller) return this.#resume(parent!, caller, { kind: "cancel" });
   }
 
-  #begin(id: string, origin: Origin, args: unknown[]): Soon<void> {
-    return this.#run(id, origin, begin, { code: codeOf(origin)!, args });
+  #begin(id: string, origin: Origin, rest: readonly unknown[]): Soon<void> {
+    const anchor = { turn: this };
+    const args = [new Handle(id, anchor), ...rest];
+    return this.#run({ turn: this, id, origin, anchor }, begin, { code: codeOf(origin)!, args });
+  }
+
+  #beginFlow(id: string, component: string, props: unknown): Soon<void> {
+    const origin: Origin = { component, part: "flow" };
+    return this.#run({ turn: this, id, origin, anchor: undefined }, begin, { code: codeOf(origin)!, args: [props] });
   }
 
   #resume(id: string, caller: Suspension, reply: Reply): Soon<void> {
-    return this.#run(id, caller.origin, caller.take(this.host), reply);
+    const { resume, anchor } = caller.take(this.host);
+    if (anchor !== undefined) anchor.turn = this;
+    return this.#run({ turn: this, id, origin: caller.origin, anchor }, resume, reply);
   }
 
-  #run<In>(id: string, origin: Origin, body: (input: In) => unknown, input: In): Soon<void> {
+  #run<In>(task: Task, body: (input: In) => unknown, input: In): Soon<void> {
     let result: unknown;
     try {
-      result = runTask({ turn: this, id }, body, input);
+      result = runTask(task, body, input);
     } catch (error) {
-      return this.#fail(id, origin, error);
+      return this.#fail(task, error);
     }
-    if (!(result instanceof Promise)) return this.#finish(id, origin, result);
+    if (!(result instanceof Promise)) return this.#finish(task, result);
     return result.then(
-      (value) => this.#finish(id, origin, value),
-      (error: unknown) => this.#fail(id, origin, error),
+      (value) => this.#finish(task, value),
+      (error: unknown) => this.#fail(task, error),
     );
   }
 
   /** What a called flow throws goes to its caller. Any other error undoes the turn. */
-  #fail(id: string, origin: Origin, error: unknown): void {
+  #fail({ id, origin }: Task, error: unknown): void {
     if (origin.part !== "flow" || this.instances.get(id)?.caller === undefined) throw error;
     this.later(id, (flow) => this.reply(flow, { kind: "error", value: error }));
   }
 
-  #finish(id: string, origin: Origin, result: unknown): Soon<void> {
-    if (result instanceof Call) this.later(id, () => this.#open(id, origin, result));
+  #finish(task: Task, result: unknown): Soon<void> {
+    const { id, origin } = task;
+    if (result instanceof Call) this.later(id, () => this.#open(task, result));
     else if (origin.part === "flow") this.later(id, (flow) => this.reply(flow, { kind: "answer", value: result }));
-    else if (Array.isArray(result)) return inOrder(result, (step) => this.#apply(id, origin, step));
-    else return this.#apply(id, origin, result);
+    else if (Array.isArray(result)) return inOrder(result, (step) => this.#apply(task, step));
+    else return this.#apply(task, result);
   }
 
-  #open(parent: string, origin: Origin, { child, slot, resume }: Call): void {
-    this.create(child, { parent, slot, caller: Suspension.of(resume!, origin, this.host) });
+  #open({ id, origin, anchor }: Task, { child, slot, resume }: Call): void {
+    this.create(child, { parent: id, slot, caller: Suspension.of({ resume: resume!, anchor }, origin, this.host) });
   }
 
   /** Applies one of the things that a handler returned. A composed effect may give a promise, and the rest waits for it. */
-  #apply(id: string, origin: Origin, step: unknown): Soon<void> {
+  #apply(task: Task, step: unknown): Soon<void> {
     if (step instanceof Effect) {
-      const result = runAs({ turn: this, id }, () => this.dispatch(id, step));
+      const result = runAs(task, () => this.dispatch(task.id, step));
       if (result instanceof Promise) return this.host.wait(result).then(nothing);
-    } else if (isPlain(step)) this.#merge(id, step);
+    } else if (isPlain(step)) this.#merge(task.id, step);
     else if (step !== undefined && step !== null && step !== false)
-      throw badArgument(origin.component, "a handler to return changes to the state, or effects", step);
+      throw badArgument(task.origin.component, "a handler to return changes to the state, or effects", step);
   }
 
   #merge(id: string, changes: State): void {

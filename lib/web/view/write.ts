@@ -33,6 +33,9 @@ const tagOf = remembered((name): Tag => {
 
 const eventOf = remembered(domEventOf);
 
+/** Whether an attribute such as `disabled` is written. A browser heeds it then, even if its value is `""` or 0. */
+const isPresent = (value: unknown): boolean => value !== undefined && value !== null && value !== false;
+
 /** HTML with holes: `slots[n]` stands between `texts[n]` and `texts[n + 1]`. */
 export interface Template {
   readonly texts: readonly string[];
@@ -52,7 +55,7 @@ class Writer {
   #text = "";
   /** The binding of the `select` that is being written. */
   #select: Binding | undefined;
-  /** Whether this is inside a disabled `fieldset`. */
+  /** Whether this is inside a disabled `fieldset` or `optgroup`. */
   #isDisabled = false;
   /** Whether this is inside a form that would send a file's name in place of the file. */
   #dropsFiles = false;
@@ -93,7 +96,7 @@ class Writer {
     if (known.end === undefined) return;
 
     const wasDisabled = this.#isDisabled;
-    if (tag === "fieldset" && props["disabled"]) this.#isDisabled = true;
+    if ((tag === "fieldset" || tag === "optgroup") && isPresent(props["disabled"])) this.#isDisabled = true;
     if (tag === "form") this.#dropsFiles = props["enctype"] !== "multipart/form-data";
     this.#content(tag, props["children"]);
     if (tag === "form") this.#dropsFiles = false;
@@ -121,7 +124,7 @@ class Writer {
   #attribute(tag: Tag, name: string, value: unknown, props: Props): string {
     const event = value instanceof Action ? eventOf(name) : undefined;
     if (event === undefined) return attribute(name, value);
-    const isDisabled = props["disabled"] || (this.#isDisabled && tag.isControl);
+    const isDisabled = isPresent(props["disabled"]) || (this.#isDisabled && tag.isControl);
     return isDisabled ? "" : this.#needControls().offer(tag.name, event, value as Action);
   }
 
@@ -135,10 +138,15 @@ class Writer {
     else if (children !== undefined) throw webError("BAD_VIEW", "A script element takes js`…` as its only child.");
   }
 
+  #isEnabled(props: Props): boolean {
+    return !this.#isDisabled && !isPresent(props["disabled"]);
+  }
+
   #control(tag: string, props: Props): Props {
     const { name, type } = props;
-    const isEnabled = !props["disabled"] && !this.#isDisabled;
-    if (props["bind"] !== undefined) return this.#bound(tag, props, isEnabled && !props["readonly"]);
+    const isEnabled = this.#isEnabled(props);
+    if (props["bind"] !== undefined)
+      return this.#bound(tag, props, isEnabled && !isPresent(props["readonly"] ?? props["readOnly"]));
     if (type === "file" && this.#dropsFiles)
       throw webError("BAD_VIEW", 'A form with a file input needs enctype="multipart/form-data". Add that.');
     if (typeof name === "string" && isEnabled) this.#controls?.field(name, type === "file");
@@ -176,7 +184,7 @@ class Writer {
 
   #option({ value, choices }: Binding, props: Props): Props {
     const own = String(props["value"] ?? textIn(props["children"]));
-    if (!props["disabled"]) choices!.add(own);
+    if (this.#isEnabled(props)) choices!.add(own);
     return { ...props, value: own, selected: typeof value === "object" ? value.includes(own) : String(value) === own };
   }
 

@@ -3,7 +3,7 @@ import { dynamic, effect, handle, on, wait } from "segno";
 import { amb, ensure, findAll } from "segno/amb";
 import { callAsync, genServer, startAsync, stopAsync } from "segno/otp";
 import { answer, call, callIn, choose, component, confirm, decorate, dispatch, embed, end } from "segno/web";
-import { inform, inspect, prompt, replace, replay, set } from "segno/web";
+import { inform, inspect, io, prompt, replace, replay, set } from "segno/web";
 import { thrownBy } from "../../support/errors.js";
 import { counter, question, sample, textOf } from "./support.js";
 
@@ -197,6 +197,22 @@ describe("a handler", () => {
     expect((await replay(root, ["go"])).state).toEqual({ n: 3 });
   });
 
+  test("gives a task the state as it left it, also after a call and after Back", async () => {
+    const root = sample({
+      init: () => ({ text: "" }),
+      handle: {
+        edit(self) {
+          "use cps";
+          return [{ text: ask("") }, io(async () => (await 0, self.state.text), "saved")];
+        },
+        saved: (_self, saved) => ({ saved }),
+      },
+    });
+    const first = await replay(root, ["edit", say("one")]);
+    expect(first.state).toEqual({ text: "one", saved: "one" });
+    expect((await replay(first, [{ go: -1 }, say("two")])).state).toEqual({ text: "two", saved: "two" });
+  });
+
   test("is told what it did wrong", async () => {
     await expect(replay(host, ["nowhere"])).rejects.toThrow(/no slot "nowhere". Use one of: side, empty/);
     await expect(replay(host, ["native"])).rejects.toThrow(/use cps/);
@@ -304,6 +320,16 @@ describe("hooks", () => {
     });
     await replay(root, ["flip", "flip", "flip"]);
     expect(log.splice(0)).toEqual(["start child", "stop child", "start child"]);
+  });
+
+  test("follow a slot that is there only while Back is possible", async () => {
+    const root = sample({
+      handle: { go: () => ({ n: 1 }) },
+      slots: ({ canGoBack }) => ({ a: canGoBack && embed(counter) }),
+      shows: ["a"],
+    });
+    const run = await replay(root, ["go"]);
+    expect([textOf(run), textOf(await replay(run, [{ go: -1 }]))]).toEqual(["{n:1} 0", "{}"]);
   });
 
   test("cannot embed without end", async () => {

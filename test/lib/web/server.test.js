@@ -281,6 +281,48 @@ describe("security", () => {
     ]);
   });
 
+  test("a callback reads its own conversation's state, whichever conversation's handler calls it", async () => {
+    const listeners = [];
+    const root = sample({
+      init: ({ name }) => ({ name }),
+      start: (self) => void listeners.push(() => self.state.name),
+      handle: { ask: () => ({ heard: listeners.map((listener) => listener()) }) },
+    });
+    const app = await appOf({ pages: { "/:name": (_c, props) => embed(root, props) } });
+    await Tab.open(app, "/ann");
+    const tab = await Tab.open(app, "/bob");
+    await tab.post("sg1.ask");
+    expect((await stateOf(tab)).heard).toEqual(["ann", "bob"]);
+  });
+
+  test("what a browser takes for disabled or read-only is so here too", async () => {
+    const state = { a: "", b: "", c: "", d: "one" };
+    const root = sample({
+      init: () => state,
+      handle: { go() {}, buy: () => ({ isBought: true }) },
+      render: ({ ref, on }) => (
+        <p onClick={on("go")}>
+          <button disabled="" onClick={on("buy")} />
+          <input readOnly bind={ref.at("a")} />
+          <input readonly="" bind={ref.at("b")} />
+          <fieldset disabled="">
+            <input bind={ref.at("c")} />
+          </fieldset>
+          <select bind={ref.at("d")}>
+            <option>one</option>
+            <optgroup disabled>
+              <option>two</option>
+            </optgroup>
+          </select>
+        </p>
+      ),
+    });
+    const { tab } = await opened(root);
+    await tab.post("sg1.buy");
+    await tab.post("sg1.go", { sg1_a: "x", sg1_b: "x", sg1_c: "x", sg1_d: "two" });
+    expect(await stateOf(tab)).toEqual(state);
+  });
+
   test("the client can fire only what is shown, and set only what is bound", async () => {
     const root = sample({
       init: () => ({ name: "", isAdmin: false, bought: 0 }),
