@@ -33,11 +33,13 @@ export {
   update,
 } from "./kernel/effects.js";
 export type { InstanceReport, Report } from "./kernel/inspect.js";
+export type { Move } from "./kernel/moves.js";
 export type { Patch } from "./kernel/patches.js";
 export { type Ref, shared } from "./kernel/ref.js";
-export { inspect, type Move, type Replay, replay, type ReplayOptions } from "./kernel/replay.js";
+export { inspect, type Replay, replay, type ReplayOptions } from "./kernel/replay.js";
 export type { Empty, Form, Outcome, Self, Upload, View } from "./kernel/types.js";
-export { type App, type ConversationInfo, createApp, type Listener } from "./server/app.js";
+export { type App, type ConversationInfo, createApp } from "./server/app.js";
+export type { ServerAddress } from "./server/listen.js";
 export type { AppOptions, Layout, Limits, Page } from "./server/options.js";
 export type { Action } from "./view/action.js";
 export { createElement } from "./view/create.js";

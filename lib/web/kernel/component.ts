@@ -19,7 +19,7 @@ export class Component<Props = Empty, Answer = unknown, State = unknown> {
   }
 }
 
-/** A component with its props. */
+/** A component with its props, as `embed` makes it. */
 export class Embedding<Answer = unknown> {
   declare readonly [types]?: Answer;
   /** The component's name. */

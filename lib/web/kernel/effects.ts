@@ -8,7 +8,7 @@ import { type Component, embeddingOf } from "./component.js";
 import { isPlain } from "./data.js";
 import { MODES, type Placement } from "./patches.js";
 import { expectRef, type Ref } from "./ref.js";
-import { expectRunning } from "./running.js";
+import { expectRunning, type Running } from "./running.js";
 import type { PropsArgument } from "./types.js";
 
 declare const types: unique symbol;
@@ -16,6 +16,7 @@ declare const types: unique symbol;
 /** Something to be done, as data. `dispatch` gives its `Result`. `Answer` is what it makes its component answer. */
 export class Effect<Result = void, Answer = never> {
   declare readonly [types]?: [Result, Answer];
+  /** Such as `"set"`, or what `defineEffect` was given. */
   readonly type: string;
   readonly args: readonly unknown[];
 
@@ -39,12 +40,13 @@ export type EffectHandler = (
 ) => unknown;
 
 /** Performs effects now, from a handler, a hook or a flow, at any call depth. */
-export const dispatch: Dispatch = (effects: unknown): never => {
-  const { turn, id } = expectRunning("dispatch");
+export const dispatch: Dispatch = (effects: unknown): never => dispatchAs(expectRunning("dispatch"), effects);
+
+export function dispatchAs({ turn, id }: Running, effects: unknown): never {
   if (!Array.isArray(effects)) return turn.dispatch(id, effects) as never;
   for (const effect of effects) turn.dispatch(id, effect);
   return undefined as never;
-};
+}
 
 export const composedEffects = new Map<string, (dispatch: Dispatch, ...args: never[]) => unknown>();
 
@@ -87,8 +89,9 @@ export function update<T, Args extends unknown[]>(
 /** The `delete` effect: drops the key at `ref`, or takes the item out of its list. */
 export const remove = (ref: Ref<unknown>): Effect => onRef("delete", ref);
 
-/** Removes this component, and makes its caller's `call` return `value`. From the root it ends the conversation. */
+/** Removes this component, and makes its caller's `call` return `undefined`. From the root it ends the conversation. */
 export function answer(): Effect<void, undefined>;
+/** Removes this component, and makes its caller's `call` return a copy of `value`. From the root it ends the conversation. */
 export function answer<const Answer>(value: Answer): Effect<void, Answer>;
 export function answer(value?: unknown): Effect<void, unknown> {
   return new Effect("answer", [value]);

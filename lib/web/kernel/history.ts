@@ -10,6 +10,9 @@ export interface History {
   readonly pages: readonly (Page | undefined)[];
 }
 
+/** How many steps Back can undo. */
+export const DEFAULT_HISTORY = 50;
+
 export const historyAt = (step: number): History => ({ step, first: step, pages: [undefined] });
 
 export const lastOf = ({ first, pages }: History): number => first + pages.length - 1;

@@ -2,7 +2,6 @@
 import type { Migration } from "segno/snapshot";
 import type { Address } from "../view/controls.js";
 import type { State } from "./component.js";
-import { NONE } from "./data.js";
 import type { EffectHandler } from "./effects.js";
 import { readPath, type Ref, SHARED } from "./ref.js";
 import { FEW, type Roster } from "./roster.js";
@@ -14,7 +13,7 @@ export interface Timer {
   readonly payload: unknown;
 }
 
-export interface Subscription {
+interface Subscription {
   readonly topic: string;
   readonly event: string;
 }
@@ -92,36 +91,39 @@ export function subtreeOf({ instances }: Page, root: Instance): Instance[] {
   return members;
 }
 
-/** The instances that are in slots, oldest first, in groups. */
-function groupsOf({ instances }: Page, keyOf: (parent: string, slot: string) => string): Map<string, Instance[]> {
-  const groups = new Map<string, Instance[]>();
+/** What is in each instance's slots, oldest first. */
+export function childrenOf({ instances }: Page): Map<string, Instance[]> {
+  const children = new Map<string, Instance[]>();
   for (const instance of instances.all) {
     if (instance.slot === null) continue;
-    const key = keyOf(instance.parent!, instance.slot);
-    if (!groups.get(key)?.push(instance)) groups.set(key, [instance]);
+    const siblings = children.get(instance.parent!);
+    if (siblings === undefined) children.set(instance.parent!, [instance]);
+    else siblings.push(instance);
   }
-  return groups;
+  return children;
 }
 
-/** What is in each instance's slots, oldest first. */
-export const childrenOf = (page: Page): Map<string, Instance[]> => groupsOf(page, (parent) => parent);
-
-const placeOf = (parent: string, slot: string): string => `${parent} ${slot}`;
-
-/** What shows in each slot of a page. */
+/** What shows in each slot of a page. The last child that was called covers the earlier ones and the embedded one. */
 export class Occupants {
   readonly #all: readonly Instance[];
-  readonly #byPlace: Map<string, Instance[]> | undefined;
+  /** By parent and slot, if there are too many instances to look at each. */
+  readonly #index: Map<string | undefined, Map<string | null, Instance>> | undefined;
 
-  constructor(page: Page) {
-    this.#all = page.instances.all;
-    this.#byPlace = this.#all.length > FEW ? groupsOf(page, placeOf) : undefined;
+  constructor({ instances }: Page) {
+    this.#all = instances.all;
+    if (this.#all.length <= FEW) return;
+    this.#index = new Map();
+    for (const child of this.#all) {
+      let slots = this.#index.get(child.parent);
+      if (slots === undefined) this.#index.set(child.parent, (slots = new Map()));
+      if (child.caller || !slots.has(child.slot)) slots.set(child.slot, child);
+    }
   }
 
-  /** The last child that was called covers the earlier ones and the embedded one. */
   of(parent: string, slot: string): Instance | undefined {
+    if (this.#index !== undefined) return this.#index.get(parent)?.get(slot);
     let occupant: Instance | undefined;
-    for (const child of this.#byPlace ? (this.#byPlace.get(placeOf(parent, slot)) ?? NONE) : this.#all)
+    for (const child of this.#all)
       if (child.slot === slot && child.parent === parent && (child.caller || !occupant)) occupant = child;
     return occupant;
   }

@@ -8,7 +8,7 @@ import { scriptText, writeHtml } from "../view/write.js";
 import { Call } from "./call.js";
 import { definitionOf, type Embedding, handlerOf } from "./component.js";
 import { frozen, thawed } from "./data.js";
-import { composedEffects, type Dispatch, Effect } from "./effects.js";
+import { composedEffects, dispatchAs, Effect } from "./effects.js";
 import { FLOW_SLOT, type Instance, read } from "./page.js";
 import { command, type Placement } from "./patches.js";
 import { GONE, type Ref } from "./ref.js";
@@ -94,7 +94,5 @@ export function perform(turn: Turn, id: string, effect: unknown): unknown {
   const run = composedEffects.get(type);
   if (run === undefined) throw unknown("No loaded module defines the effect", type, composedEffects.keys());
   // Bound to this turn, so an async definition can go on using it after an await.
-  const dispatch = (effects: unknown): unknown =>
-    Array.isArray(effects) ? effects.forEach((one) => turn.dispatch(id, one)) : turn.dispatch(id, effects);
-  return run(dispatch as Dispatch, ...args);
+  return run((effects: unknown) => dispatchAs({ turn, id }, effects), ...args);
 }

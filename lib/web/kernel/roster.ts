@@ -1,6 +1,12 @@
 /** Up to this many items, looking at each is quicker than keeping an index. */
 export const FEW = 12;
 
+function indexOf<T extends { readonly id: string }>(items: readonly T[]): Map<string, T> {
+  const index = new Map<string, T>();
+  for (const item of items) index.set(item.id, item);
+  return index;
+}
+
 /** Items in order, to be found by their ids. Each event copies one, and a short list copies far faster than a `Map`. */
 export class Roster<T extends { readonly id: string }> {
   readonly #items: T[];
@@ -17,7 +23,7 @@ export class Roster<T extends { readonly id: string }> {
 
   get(id: string): T | undefined {
     const items = this.#items;
-    if (items.length > FEW) return (this.#index ??= new Map(items.map((item) => [item.id, item]))).get(id);
+    if (items.length > FEW) return (this.#index ??= indexOf(items)).get(id);
     for (const item of items) if (item.id === id) return item;
     return undefined;
   }

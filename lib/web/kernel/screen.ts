@@ -35,7 +35,7 @@ export interface Screen {
   readonly bindings: ReadonlyMap<string, Binding>;
 }
 
-export interface Scene {
+interface Scene {
   readonly page: Page;
   readonly address: Address;
   readonly canGoBack: boolean;

@@ -64,7 +64,7 @@ export function anchoring<T>(anchor: Anchor | undefined, load: () => T): T {
 registerClass(Handle, "segno/web.Self", { save: ({ id }) => id, load: (id) => new Handle(id, loading) });
 
 /** What a view can depend on besides its own props and state. */
-export interface Surroundings {
+interface Surroundings {
   read(ref: Ref<unknown>): unknown;
   readonly canGoBack: boolean;
 }

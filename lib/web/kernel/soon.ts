@@ -3,6 +3,8 @@
 
 export type Soon<T> = T | Promise<T>;
 
+export const nothing = (): void => {};
+
 export function andThen<T, U>(value: Soon<T>, next: (value: T) => Soon<U>): Soon<U> {
   return value instanceof Promise ? value.then(next) : next(value);
 }

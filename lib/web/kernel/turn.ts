@@ -1,7 +1,7 @@
 // A turn is all that follows from one input. It works on a copy of the page, so one that throws has changed nothing.
 import { badArgument } from "../../shared/checks.js";
 import { webError } from "../errors.js";
-import { begin, Call, type Reply } from "./call.js";
+import type { Reply } from "./call.js";
 import { definitionOf, type Embedding, handlerOf, type State } from "./component.js";
 import { frozen, isPlain, NO_STATE, NONE, put, shallowCopy, thawed } from "./data.js";
 import { Effect } from "./effects.js";
@@ -10,13 +10,10 @@ import type { Patch } from "./patches.js";
 import { perform } from "./perform.js";
 import { changePath, type Ref, SHARED } from "./ref.js";
 import { Roster } from "./roster.js";
-import { runAs, type Running } from "./running.js";
 import type { Screen } from "./screen.js";
-import { type Anchor, Handle } from "./self.js";
 import { fillSlots } from "./slots.js";
-import { andThen, inOrder, type Soon } from "./soon.js";
-import { codeOf, type Origin, Suspension } from "./suspension.js";
-import { runTask } from "./task.js";
+import { andThen, inOrder, nothing, type Soon } from "./soon.js";
+import { runCaller, runFlow, runHandler } from "./task.js";
 
 /** More than this in one turn is taken for a loop that never waits for the user. */
 const MOST_JOBS = 20_000;
@@ -27,13 +24,6 @@ export type Errand =
   | { readonly kind: "io"; readonly task: () => unknown; readonly id: string; readonly event: string | undefined };
 
 type Place = Pick<Instance, "parent" | "slot" | "caller">;
-
-/** A handler, a hook or a flow that runs in this turn. */
-interface Task extends Running {
-  readonly origin: Origin;
-  /** A flow has no `self`, and so no anchor. */
-  readonly anchor: Anchor | undefined;
-}
 
 /** What a turn begins from. */
 interface Start {
@@ -119,6 +109,16 @@ export class Turn implements Page {
     this.shared = state;
   }
 
+  /** Sets members of an instance's state, unless it is gone. */
+  merge(id: string, changes: State): void {
+    const old = this.instances.get(id)?.state;
+    if (old === undefined) return;
+    let state: Record<string, unknown> | undefined;
+    for (const key of Object.keys(changes))
+      if (!Object.is(old[key], changes[key])) put((state ??= shallowCopy(old)), key, frozen(changes[key]));
+    if (state !== undefined) this.edit(id, { state: Object.freeze(state) });
+  }
+
   dispatch(id: string, effect: unknown): unknown {
     const { onEffect } = this.host;
     if (!(effect instanceof Effect)) throw badArgument("dispatch", "an effect", effect);
@@ -156,21 +156,21 @@ export class Turn implements Page {
     const state = init === undefined ? NO_STATE : frozen(init(props));
     if (!isPlain(state)) throw badArgument(name, "init to return a plain object", state);
     this.#writable().add({ id, name, props, state, parent, slot, caller, timers: NONE, subscriptions: NONE });
-    if (flow !== undefined) this.later(id, () => this.#beginFlow(id, name, thawed(props)));
+    if (flow !== undefined) this.later(id, () => runFlow(this, id, name, thawed(props)));
     // Slots are filled once more after any job, so there is one even if there is no hook.
     else this.later(id, start === undefined ? nothing : (instance) => this.hook(instance, "start"));
     return id;
   }
 
   hook({ id, name }: Instance, part: "start" | "stop" | "wakeup"): Soon<void> {
-    return definitionOf(name)[part] && this.#begin(id, { component: name, part }, NONE);
+    return definitionOf(name)[part] && runHandler(this, id, { component: name, part }, NONE);
   }
 
   /** Queues a handler. `key` is that of the action, if a user fired it. */
   handle(id: string, event: string, args: readonly unknown[], key?: string): void {
     this.later(id, ({ name }) => {
       handlerOf(definitionOf(name), event);
-      return this.#begin(id, { component: name, part: "handle", event, key }, args);
+      return runHandler(this, id, { component: name, part: "handle", event, key }, args);
     });
   }
 
@@ -184,7 +184,7 @@ export class Turn implements Page {
       const remedy = "Show it with call or callIn, or give it a reference or an action as a prop.";
       throw webError("NO_CALLER", `${name} answered, but it is embedded and nobody waits for it. ${remedy}`);
     }
-    return andThen(this.remove(instance, { cancelsCaller: false }), () => this.#resume(parent, caller, reply));
+    return andThen(this.remove(instance, { cancelsCaller: false }), () => runCaller(this, parent, caller, reply));
   }
 
   replace(old: Instance, next: Embedding): Soon<void> {
@@ -216,76 +216,6 @@ export class Turn implements Page {
 
   #drop({ id, parent, caller }: Instance, cancelsCaller: boolean): Soon<void> {
     this.#writable().delete(id);
-    if (caller !== undefined && cancelsCaller) return this.#resume(parent!, caller, { kind: "cancel" });
-  }
-
-  #begin(id: string, origin: Origin, rest: readonly unknown[]): Soon<void> {
-    const anchor = { turn: this };
-    const args = [new Handle(id, anchor), ...rest];
-    return this.#run({ turn: this, id, origin, anchor }, begin, { code: codeOf(origin)!, args });
-  }
-
-  #beginFlow(id: string, component: string, props: unknown): Soon<void> {
-    const origin: Origin = { component, part: "flow" };
-    return this.#run({ turn: this, id, origin, anchor: undefined }, begin, { code: codeOf(origin)!, args: [props] });
-  }
-
-  #resume(id: string, caller: Suspension, reply: Reply): Soon<void> {
-    const { resume, anchor } = caller.take(this.host);
-    if (anchor !== undefined) anchor.turn = this;
-    return this.#run({ turn: this, id, origin: caller.origin, anchor }, resume, reply);
-  }
-
-  #run<In>(task: Task, body: (input: In) => unknown, input: In): Soon<void> {
-    let result: unknown;
-    try {
-      result = runTask(task, body, input);
-    } catch (error) {
-      return this.#fail(task, error);
-    }
-    if (!(result instanceof Promise)) return this.#finish(task, result);
-    return result.then(
-      (value) => this.#finish(task, value),
-      (error: unknown) => this.#fail(task, error),
-    );
-  }
-
-  /** What a called flow throws goes to its caller. Any other error undoes the turn. */
-  #fail({ id, origin }: Task, error: unknown): void {
-    if (origin.part !== "flow" || this.instances.get(id)?.caller === undefined) throw error;
-    this.later(id, (flow) => this.reply(flow, { kind: "error", value: error }));
-  }
-
-  #finish(task: Task, result: unknown): Soon<void> {
-    const { id, origin } = task;
-    if (result instanceof Call) this.later(id, () => this.#open(task, result));
-    else if (origin.part === "flow") this.later(id, (flow) => this.reply(flow, { kind: "answer", value: result }));
-    else if (Array.isArray(result)) return inOrder(result, (step) => this.#apply(task, step));
-    else return this.#apply(task, result);
-  }
-
-  #open({ id, origin, anchor }: Task, { child, slot, resume }: Call): void {
-    this.create(child, { parent: id, slot, caller: Suspension.of({ resume: resume!, anchor }, origin, this.host) });
-  }
-
-  /** Applies one of the things that a handler returned. A composed effect may give a promise, and the rest waits for it. */
-  #apply(task: Task, step: unknown): Soon<void> {
-    if (step instanceof Effect) {
-      const result = runAs(task, () => this.dispatch(task.id, step));
-      if (result instanceof Promise) return this.host.wait(result).then(nothing);
-    } else if (isPlain(step)) this.#merge(task.id, step);
-    else if (step !== undefined && step !== null && step !== false)
-      throw badArgument(task.origin.component, "a handler to return changes to the state, or effects", step);
-  }
-
-  #merge(id: string, changes: State): void {
-    const old = this.instances.get(id)?.state;
-    if (old === undefined) return;
-    let state: Record<string, unknown> | undefined;
-    for (const key of Object.keys(changes))
-      if (!Object.is(old[key], changes[key])) put((state ??= shallowCopy(old)), key, frozen(changes[key]));
-    if (state !== undefined) this.edit(id, { state: Object.freeze(state) });
+    if (caller !== undefined && cancelsCaller) return runCaller(this, parent!, caller, { kind: "cancel" });
   }
 }
-
-const nothing = (): void => {};

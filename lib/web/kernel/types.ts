@@ -15,7 +15,9 @@ export type PropsArgument<Props> = Empty extends Props ? [props?: Props] : [prop
 export interface Self<Props = Empty, State = Empty> {
   /** Also the id of its outermost element. */
   readonly id: string;
+  /** What it was called or embedded with. */
   readonly props: Props;
+  /** It is frozen. To change it, return the new members from a handler. */
   readonly state: Readonly<State>;
   /** The reference to its whole state. */
   readonly ref: Ref<State>;
@@ -35,6 +37,7 @@ export interface Upload {
 
 /** The controls of a submitted form that have a `name`. It is the last argument of an `onSubmit` handler. */
 export interface Form {
+  /** The value of each field. */
   readonly fields: Readonly<Record<string, string | undefined>>;
   /** All the values of each field, for controls that share a name. */
   readonly lists: Readonly<Record<string, readonly string[] | undefined>>;
@@ -61,6 +64,7 @@ export interface View<Props = Empty, State = Empty, Events = Handlers<Props, Sta
   readonly read: <T>(ref: Ref<T>) => T;
   /** The items of a list, each with a reference by position, which still reaches the list after `filter` or `slice`. */
   readonly each: <T>(list: Ref<readonly T[]>) => { value: T; ref: Ref<T> }[];
+  /** Whether there is a step to go back to. */
   readonly canGoBack: boolean;
 }
 

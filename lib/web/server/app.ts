@@ -1,22 +1,22 @@
-import type { Server } from "node:http";
-import type { AddressInfo } from "node:net";
 import type { Hono } from "hono";
 import { connect, type Database, loadPeer } from "../../flow/database.js";
 import { memoryStore } from "../../flow/memory/index.js";
-import { badArgument, expectKeys } from "../../shared/checks.js";
+import { expectKeys } from "../../shared/checks.js";
 import { expectText, webError } from "../errors.js";
 import { frozen } from "../kernel/data.js";
 import { expectTopic } from "../kernel/effects.js";
 import { type Report, reportOn } from "../kernel/inspect.js";
 import type { Host } from "../kernel/page.js";
 import { MemoryShelf } from "../stores/memory.js";
+import { postgresTables } from "../stores/postgres.js";
 import type { Neighbours, Shelf } from "../stores/shelf.js";
 import { SqlShelf } from "../stores/sql.js";
-import { postgresTables, sqliteTables } from "../stores/tables.js";
+import { sqliteTables } from "../stores/sqlite.js";
 import { ASSETS, serveAsset } from "./assets.js";
 import { startChores } from "./chores.js";
 import { isToken } from "./guards.js";
 import { Hub } from "./hub.js";
+import { type Listening, PEERS, serve, type ServerAddress } from "./listen.js";
 import { type AppOptions, type Page, type Settings, settingsOf } from "./options.js";
 import { Paths, placeOf } from "./paths.js";
 import { Visit } from "./routes.js";
@@ -24,33 +24,31 @@ import { Streams } from "./streams.js";
 
 /** What is known of a conversation without opening it. */
 export interface ConversationInfo {
+  /** What `?segno=` has in its URL. */
   readonly id: string;
+  /** The path of its page. */
   readonly path: string;
+  /** When it began, in milliseconds as `Date.now()` gives them. */
   readonly created: number;
   /** When its user last did something, or was last seen with the page open. */
   readonly touched: number;
-}
-
-/** A server that is listening. */
-export interface Listener {
-  /** Such as `http://127.0.0.1:3000`. */
-  readonly url: string;
-  readonly port: number;
 }
 
 /** What `createApp` resolves to. */
 export interface App {
   /** To mount in another app, as in `site.route("/shop", app.hono)`, or to add routes to. */
   readonly hono: Hono;
+  /** Handles one request, with no server. */
   fetch(request: Request): Promise<Response>;
   /** Serves the app on Node. The defaults are port 3000 on loopback. Port 0 takes any that is free. */
-  listen(options?: { readonly port?: number; readonly hostname?: string }): Promise<Listener>;
+  listen(options?: { readonly port?: number; readonly hostname?: string }): Promise<ServerAddress>;
   /** Adds or replaces a page, at any time. */
   mount(path: string, page: Page): void;
   /** Takes a page away, and gives whether there was one. Its conversations cannot be reached until it is back. */
   unmount(path: string): boolean;
   /** Sends a message to the subscribers of `topic`. It resolves to their number, without waiting for their handlers. */
   publish(topic: string, message?: unknown): Promise<number>;
+  /** Lists all that the store holds for this app. */
   conversations(): Promise<ConversationInfo[]>;
   /** What `inspect` shows of a replay, for a conversation of this app. */
   inspect(id: string): Promise<Report | undefined>;
@@ -59,8 +57,6 @@ export interface App {
   /** Lets running events finish, then stops listening and closes the store. The conversations stay in it. */
   close(): Promise<void>;
 }
-
-const PEERS = "hono @hono/node-server";
 
 function hostFor(settings: Settings, isDurable: boolean, shelf: () => Shelf): Host {
   const { clock, limits, onEffect, names, migration } = settings;
@@ -73,7 +69,7 @@ function hostFor(settings: Settings, isDurable: boolean, shelf: () => Shelf): Ho
     migration,
     isDurable,
     history: limits.history,
-    now: () => Math.floor(clock.now()),
+    now: settings.now,
     addressOf: (id) => ({ url: `?segno=${id}&amp;on=`, options }),
     recall: (id, step) => shelf().recall(id, step),
     wait: (awaited) =>
@@ -90,24 +86,6 @@ async function shelfIn(database: Database, name: string, host: Host, neighbours:
   if (database.kind === "memory") return database.state(`web ${name}`, () => new MemoryShelf());
   const tables = await (database.kind === "sqlite" ? sqliteTables(database) : postgresTables(database, neighbours));
   return new SqlShelf(tables, name, host);
-}
-
-async function serve(hono: Hono, port: number, hostname: string): Promise<Server> {
-  if (!Number.isInteger(port) || port < 0 || port > 65_535) throw badArgument("listen", "a port from 0 to 65535", port);
-  expectText("listen", "hostname", hostname);
-  const { createAdaptorServer } = await loadPeer("listen", PEERS, () => import("@hono/node-server"));
-  const server = createAdaptorServer({ fetch: hono.fetch, hostname }) as Server;
-  return new Promise((resolve, reject) => server.once("error", reject).listen(port, hostname, () => resolve(server)));
-}
-
-function stop(server: Server): Promise<void> {
-  return new Promise((resolve) => {
-    server.close(() => resolve());
-    // The last responses are on their way. A reader that does not take them must not keep the process alive.
-    const idle = setInterval(() => server.closeIdleConnections(), 10);
-    const rest = setTimeout(() => server.closeAllConnections(), 500);
-    server.once("close", () => (clearInterval(idle), clearTimeout(rest)));
-  });
 }
 
 /** Makes a web app of pages, each of which starts a conversation. It needs the package `hono`. */
@@ -140,12 +118,12 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     return new Visit(c, settings, hub, place).respond(match, id);
   });
 
-  const servers: Server[] = [];
+  const servers: Listening[] = [];
   let closing: Promise<void> | undefined;
   async function close(): Promise<void> {
     stopChores();
     await hub.close();
-    await Promise.all([...servers.map(stop), database.close()]);
+    await Promise.all([...servers.map((server) => server.stop()), database.close()]);
   }
 
   return {
@@ -156,8 +134,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
       hub.expectOpen();
       const server = await serve(hono, where.port ?? 3000, where.hostname ?? "127.0.0.1");
       servers.push(server);
-      const { address, family, port } = server.address() as AddressInfo;
-      return { url: `http://${family === "IPv6" ? `[${address}]` : address}:${port}`, port };
+      return server.address;
     },
     mount: (path, page) => paths.set(path, page),
     unmount: (path) => paths.delete(expectText("unmount", "the path", path)),

@@ -9,7 +9,8 @@ const SWEEP = 60_000;
 const POLL = 1000;
 
 /** Starts the chores, and gives the function that stops them. */
-export async function startChores(hub: Hub, { clock, limits }: Settings, isDurable: boolean): Promise<() => void> {
+export async function startChores(hub: Hub, settings: Settings, isDurable: boolean): Promise<() => void> {
+  const { clock, limits } = settings;
   const { shelf, streams } = hub;
   const timers = new Map<unknown, Timer>();
   let isStopped = false;
@@ -24,7 +25,7 @@ export async function startChores(hub: Hub, { clock, limits }: Settings, isDurab
   }
 
   async function expire(): Promise<void> {
-    const now = Math.floor(clock.now());
+    const now = settings.now();
     await shelf.touch(streams.ids, now);
     for (const { id } of await shelf.list(now - limits.idle)) await hub.end(id, now - limits.idle);
     await hub.tidy();

@@ -13,7 +13,7 @@ import type { Layout, Settings } from "./options.js";
 import type { Place } from "./paths.js";
 
 /** What client/page.ts reads from the root element. */
-export interface Boot {
+interface Boot {
   readonly id: string;
   /** The query that leads back to this conversation. */
   readonly query: string;
@@ -104,7 +104,7 @@ export function showConversation(
   });
 }
 
-export interface Problem {
+interface Problem {
   readonly status: ContentfulStatusCode;
   readonly message: string;
   readonly detail: string | undefined;

@@ -4,8 +4,8 @@ import { type Clock, realClock } from "../../shared/clock.js";
 import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
 import { expectCount, expectText } from "../errors.js";
 import type { Component, Embedding } from "../kernel/component.js";
+import { DEFAULT_HISTORY } from "../kernel/history.js";
 import type { KernelOptions } from "../kernel/page.js";
-import { DEFAULT_HISTORY } from "../kernel/replay.js";
 import type { Empty } from "../kernel/types.js";
 import type { Child } from "../view/element.js";
 
@@ -66,9 +66,11 @@ export interface AppOptions extends KernelOptions {
   readonly name?: string;
   /** The title of the default layout. */
   readonly title?: string;
+  /** Makes the document around each conversation. */
   readonly layout?: Layout;
   /** `false` leaves out the stylesheet of the dialogs and the notice. */
   readonly styles?: boolean;
+  /** Replaces some of the defaults. */
   readonly limits?: Partial<Limits>;
   /** Other origins that may post, such as the public one of a proxy. */
   readonly origins?: readonly string[];
@@ -89,6 +91,8 @@ export interface AppOptions extends KernelOptions {
 export interface Settings extends Omit<AppOptions, "limits"> {
   readonly limits: Limits;
   readonly clock: Clock;
+  /** The clock's time, as the stores hold it. */
+  readonly now: () => number;
   report(error: unknown, conversation?: string): void;
 }
 
@@ -123,5 +127,5 @@ export function settingsOf(options: AppOptions): Settings {
       console.error("segno/web: onError threw", another, "when it was given", error);
     }
   }
-  return { ...options, limits, clock, report };
+  return { ...options, limits, clock, now: () => Math.floor(clock.now()), report };
 }

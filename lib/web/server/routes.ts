@@ -110,7 +110,7 @@ export class Visit {
     // Not `instanceof`: the adapter for Node has a class of its own.
     if (typeof root === "object" && root !== null && "headers" in root) return root;
     const known = ownerOf(c);
-    const created = Math.floor(this.#settings.clock.now());
+    const created = this.#settings.now();
     const head = { id: newToken(), owner: known ?? newToken(), path: this.#place.path, query: queryOf(c), created };
     const { conversation, patches } = await this.#hub.start(head, toEmbedding(`The page ${head.path}`, root));
     if (known === undefined) c.header("Set-Cookie", cookieFor(c, head.owner), { append: true });
@@ -127,7 +127,7 @@ export class Visit {
 
   /** A wakeup that fails leaves the last good state, which is still worth showing. */
   async #wake(id: string): Promise<Conversation | undefined> {
-    await this.#hub.shelf.touch([id], Math.floor(this.#settings.clock.now()));
+    await this.#hub.shelf.touch([id], this.#settings.now());
     try {
       return (await this.#hub.apply(id, { kind: "wake" }, { isUser: true }))?.conversation;
     } catch (error) {

@@ -1,10 +1,9 @@
 // Attributes that do not involve the conversation. Whatever a value holds, it stays a value.
 import { webError } from "../errors.js";
-import { Ref, signalOf } from "../kernel/ref.js";
 import { Markup } from "./element.js";
-import { escapeCssValue, escapeHtml, harmlessUrl, literal } from "./escape.js";
+import { escapeCssValue, escapeHtml, harmlessUrl } from "./escape.js";
 import { remembered } from "./remembered.js";
-import { Script } from "./script.js";
+import { expressionOf } from "./script.js";
 
 type Writer = (name: string, value: unknown) => string;
 
@@ -34,8 +33,7 @@ const spelledOut: Writer = (name, value) => quoted(name, textOf(name, value));
 
 const url: Writer = (name, value) => (value === false ? "" : quoted(name, harmlessUrl(textOf(name, value))));
 
-const expression: Writer = (name, value) =>
-  quoted(name, value instanceof Script ? value.code : value instanceof Ref ? `$${signalOf(value)}` : literal(value));
+const expression: Writer = (name, value) => quoted(name, expressionOf(value));
 
 const inlineDocument: Writer = (name, value) =>
   quoted(name, value instanceof Markup ? value.html : escapeHtml(textOf(name, value)));

@@ -13,7 +13,7 @@ export class Element {
   }
 }
 
-/** Markup that is written as it is. */
+/** Markup that is written as it is, as `unsafeHtml` makes it. */
 export class Markup {
   readonly html: string;
 
