@@ -24,14 +24,18 @@ export function grown(array: Int32Array, length: number): Int32Array {
   return larger;
 }
 
+/** Whole facts often share a home, as it is a sum. So their homes lie this far apart, with free slots between. */
+const SPACING = 5;
+
 /**
  * Where the search for a key starts. Symbols are numbered as they come, and joins meet them in much the same order. So
  * near numbers get near slots, which keeps a large table in the cache. Only the attribute is scattered.
  */
 function homeOf(cells: Cells, at: readonly number[], offset: number, columns: readonly number[]): number {
+  const spacing = at.length > 2 ? SPACING : 1;
   let code = 0;
   for (let i = 0; i < at.length; i++)
-    code = (code + Math.imul(cells[offset + at[i]!]!, columns[i] === ATTRIBUTE ? GOLDEN : 1)) | 0;
+    code = (code + Math.imul(cells[offset + at[i]!]!, columns[i] === ATTRIBUTE ? GOLDEN : spacing)) | 0;
   return code;
 }
 
