@@ -106,7 +106,10 @@ const runClause: Code = (frame, _value, depth) => {
   return args.length === 1 ? link(handler, depth)(resume, args[0]) : link(handler, depth)(resume, ...args);
 };
 
-/** A handler's last act is to call this. It stays announced, which tells whatever the handler returns to. */
+/**
+ * A handler's last act is to call this. Unlike other functions, it leaves itself in `rt.callee`. So whatever the handler
+ * returns to can tell from that register whether it resumed, and must then clear it.
+ */
 const resumeInPlace = (value: unknown): unknown => value;
 
 /**

@@ -85,6 +85,7 @@ function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: 
     try {
       for (;;) {
         if (frames !== null) {
+          // An action may `redirect` its frame, so `next` is read only afterwards.
           value = frames.code(frames, value, depth, throwing);
           throwing = false;
           if (unwinding === false) {

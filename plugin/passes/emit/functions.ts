@@ -111,10 +111,14 @@ function compileBody(
     depth,
     ...(fn.layout?.sites.some(({ isGuarded }) => isGuarded) ? [cx.shared("throwing")] : []),
   ];
-  let body = spendForSize(cx, fn);
+  let body: t.Statement[] = [];
   if (resume !== null && hasOneBody(cx, fn)) {
     const args = [...declared].filter((name) => fn.locals.has(name));
-    generated.push({ name: resume, parameters: [...parameters, ...args], body: emitter.resumeBody(frame, args) });
+    generated.push({
+      name: resume,
+      parameters: [...parameters, ...args],
+      body: [...spendForSize(cx, fn), ...emitter.resumeBody(frame, args)],
+    });
     const values = [...parameters.map((name) => (name === depth ? id(name) : number(0))), ...args.map(id)];
     body.push(
       t.returnStatement(
@@ -124,8 +128,9 @@ function compileBody(
       ),
     );
   } else {
-    if (resume !== null) generated.push({ name: resume, parameters, body: emitter.resumeBody(frame) });
-    body.push(...emitter.directBody(declared));
+    if (resume !== null)
+      generated.push({ name: resume, parameters, body: [...spendForSize(cx, fn), ...emitter.resumeBody(frame)] });
+    body.push(...spendForSize(cx, fn), ...emitter.directBody(declared));
   }
   const values = (): t.Identifier[] => fn.parameters.map(id);
   if (fn.direct !== null) {
