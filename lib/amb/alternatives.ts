@@ -1,5 +1,5 @@
-// The alternatives of a choice, as lists that never change once read. A search that is itself resumed twice can
-// therefore walk the same alternatives twice, even those of a one-pass iterator.
+// The alternatives of a choice. Walking them changes nothing, so a search that is itself resumed twice can walk the
+// same ones twice, even those of a one-pass iterator. An array is read as it is at the time, as `for…of` reads it.
 import { SegnoError } from "segno";
 import { storable } from "../shared/classes.js";
 

@@ -12,13 +12,15 @@ const CHOICE = "A choice (amb, between or either)";
 function arrive(point: ChoicePoint, index: number): unknown {
   "use native";
   const { search, alternatives } = point;
-  const isLast = index + 1 >= alternatives.count && !alternatives.isOpenEnded;
+  const { count } = alternatives;
+  const isLast = index + 1 >= count && !alternatives.isOpenEnded;
   const newest = isLast ? point.older : point;
   if (search.newest.value !== newest) search.newest.value = newest;
   search.index.value = isLast ? point.olderIndex : index;
   if (search.state.value !== point.state) search.state.value = point.state;
   if (search.spent.value !== point.spent) search.spent.value = point.spent;
-  return alternatives.at(index);
+  // An array can lose items while its branch waits for its turn, or in a `finally` on the way here.
+  return index < count ? alternatives.at(index) : backtrack(search);
 }
 
 function begin(point: ChoicePoint, here: Savepoint<unknown>): unknown {
@@ -32,6 +34,7 @@ export function branch<T>(search: Search, alternatives: Alternatives<T>): T {
   const point = {
     search,
     savepoint: null,
+    serial: search.choices++,
     state: search.state.value,
     spent: search.spent.value,
     alternatives,

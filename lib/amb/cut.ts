@@ -1,6 +1,6 @@
 "use cps";
 // Committing to a branch. Which branch comes first must not depend on the strategy, so these run their bodies
-// depth-first. The choices that a cut drops are then exactly those above a mark on the stack.
+// depth-first. The choices that a cut drops are then exactly those on the stack whose serials are from a mark on.
 import { SegnoError } from "segno";
 import { type Alternatives, closeAll } from "./alternatives.js";
 import { Bookmark } from "./bookmark.js";
@@ -8,18 +8,18 @@ import { expectFunction } from "../shared/checks.js";
 import { park } from "./parking.js";
 import { backtrack, branch } from "./backtracking.js";
 import { context, currentContext } from "./context.js";
-import type { ChoicePoint, Search } from "./search.js";
+import type { Search } from "./search.js";
 
-function cutTo(search: Search, mark: ChoicePoint | null): void {
+function cutTo(search: Search, mark: number): void {
   const dropped: Alternatives<unknown>[] = [];
-  while (search.newest.value !== mark && search.newest.value !== null) dropped.push(search.pop().alternatives);
+  while ((search.newest.value?.serial ?? -1) >= mark) dropped.push(search.pop().alternatives);
   closeAll(dropped);
 }
 
-function depthFirst<T>(operator: string, body: (search: Search, mark: ChoicePoint | null) => T): T {
+function depthFirst<T>(operator: string, body: (search: Search, mark: number) => T): T {
   const { search, strategy, overall } = currentContext(operator);
   const spent = search.spent.value;
-  const value = context.run({ search, strategy: "depth", overall }, () => body(search, search.newest.value));
+  const value = context.run({ search, strategy: "depth", overall }, () => body(search, search.choices));
   if (strategy === "best" && search.spent.value !== spent) park(search, search.spent.value, 0);
   return value;
 }

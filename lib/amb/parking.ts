@@ -17,8 +17,7 @@ export function park(search: Search, priority: number, estimate: number, held?: 
   const order = branch(search, new Bookmark<Order>(GO_ON, held));
   if (order === GO_ON) return;
   if (order !== null) {
-    search.promote();
-    search.pop();
+    search.dropScheduled();
     return abandonNext(search, order);
   }
   search.postpone(priority, estimate);
@@ -43,7 +42,7 @@ export function windUp(search: Search, isThrowing: boolean): void {
     dropped.push(alternatives);
   }
   // Each stays on the agenda until it is reached, so if one's `finally` throws, the next call of this function finds the others.
-  for (const point of parked) search.schedule(point, point.alternatives);
+  for (const point of parked) search.schedule(point, new Bookmark(GO_ON));
   try {
     closeAll(dropped);
   } catch (error) {

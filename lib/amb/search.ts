@@ -6,12 +6,15 @@
 import { type Savepoint, promptTag, rewindable, type Rewindable } from "segno";
 import { storable } from "../shared/classes.js";
 import type { Alternatives } from "./alternatives.js";
+import type { Bookmark } from "./bookmark.js";
 import { type Heap, type Ranked, withItem, withoutLeast } from "./heap.js";
 import type { Meter } from "./meter.js";
 
 export interface ChoicePoint {
   readonly search: Search;
   savepoint: Savepoint<unknown> | null;
+  /** How many choices the search had made before it, in any branch. */
+  readonly serial: number;
   /** What its branch had when the choice was made. */
   readonly state: unknown;
   readonly spent: number;
@@ -23,12 +26,12 @@ export interface ChoicePoint {
 
 /** The same place, with other alternatives and on top of `older`. */
 export function movedTo(
-  { search, savepoint, state, spent }: ChoicePoint,
+  { search, savepoint, serial, state, spent }: ChoicePoint,
   alternatives: Alternatives<unknown>,
   older: ChoicePoint | null = null,
   olderIndex = 0,
 ): ChoicePoint {
-  return { search, savepoint, state, spent, alternatives, older, olderIndex };
+  return { search, savepoint, serial, state, spent, alternatives, older, olderIndex };
 }
 
 interface Waiting extends Ranked {
@@ -69,6 +72,8 @@ export class Search {
   readonly newest = rewindable<ChoicePoint | null>(null);
   /** Which of its alternatives was tried last. Going on to the next one changes only this, and allocates nothing. */
   readonly index = rewindable(0);
+  /** How many choices it has made. Only the order of serials matters, so this need not rewind. */
+  choices = 0;
   readonly agenda = rewindable<Heap<Waiting> | null>(null);
   readonly arrivals = rewindable(0);
   /** The cost of this branch, or its depth under iterative deepening. It comes back like `state`. */
@@ -102,8 +107,8 @@ export class Search {
     this.enter(movedTo(point, point.alternatives), index, priority, estimate);
   }
 
-  /** Has the search go back to the place of `point`, once all that is on the agenda has had its turn. */
-  schedule(point: ChoicePoint, bookmark: Alternatives<unknown>): void {
+  /** Has the search take the bookmark's later value to the place of `point`, once the agenda has had its turn. */
+  schedule(point: ChoicePoint, bookmark: Bookmark<unknown>): void {
     this.enter(movedTo(point, bookmark), 0, 0, 0);
   }
 
@@ -112,11 +117,15 @@ export class Search {
     this.agenda.value = withItem(this.agenda.value, waiting);
   }
 
+  dropScheduled(): void {
+    this.agenda.value = withoutLeast(this.agenda.value!);
+  }
+
   /** Moves the first choice point of the agenda to the empty stack, and says whether there was one. */
   promote(): boolean {
     const agenda = this.agenda.value;
     if (agenda === null) return false;
-    this.agenda.value = withoutLeast(agenda);
+    this.dropScheduled();
     this.newest.value = agenda.least.point;
     this.index.value = agenda.least.index;
     return true;

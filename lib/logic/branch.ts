@@ -5,6 +5,7 @@ import type { Search } from "../amb/search.js";
 import type { Version } from "../amb/trail.js";
 import { Bindings } from "./bindings.js";
 import { Unification, type Woken } from "./unification.js";
+import { LVar } from "./variables.js";
 
 /** The bindings as this branch left them. After changing them, it must make their `present` its state. */
 export function bindingsOf({ state }: Search): Bindings {
@@ -17,6 +18,10 @@ export function bindingsOf({ state }: Search): Bindings {
 export function currentBindings(): Bindings | null {
   const current = context.get();
   return current === null ? null : bindingsOf(current.search);
+}
+
+export function newVariable<T>(name: string | undefined): LVar<T> {
+  return new LVar(name, currentBindings());
 }
 
 /** Gives false if the terms cannot agree, or else the goals that must now run, if there are any. */

@@ -6,17 +6,16 @@ import { backtrack } from "../amb/backtracking.js";
 import { currentContext } from "../amb/context.js";
 import type { Search } from "../amb/search.js";
 import type { Watched, Watcher } from "./bindings.js";
-import { bindingsOf, currentBindings, unifyInBranch } from "./branch.js";
+import { bindingsOf, currentBindings, newVariable, unifyInBranch } from "./branch.js";
 import { resolveTerm } from "./substitution.js";
 import type { Resolved, Untyped } from "./types.js";
 import type { Woken } from "./unification.js";
-import { checkName, LVar, namespace } from "./variables.js";
+import { checkName, type LVar, namespace } from "./variables.js";
 
 /** A new logic variable. It may be made outside a search, and used in any number of them. */
 export function lvar<T = unknown>(name?: string): LVar<T> {
-  "use native";
   if (name !== undefined) checkName("lvar", name);
-  return new LVar(name, currentBindings());
+  return newVariable(name);
 }
 
 /**

@@ -1,5 +1,6 @@
 // What terms are made of. A term is a variable, a list, a record, or an atom, which is anything else.
 import { storable } from "../shared/classes.js";
+import { LVar } from "./variables.js";
 
 export const ATOM = 0;
 export const VARIABLE = 1;
@@ -9,14 +10,10 @@ export const SLICE = 4;
 /** A record, or an atom that is an object. */
 export const OTHER = 5;
 
-/** Our own classes have their kind on their prototypes, so that one read does the work of several `instanceof`. */
-export const KIND = Symbol("kind");
-
 export function kindOf(term: unknown): number {
   if (typeof term !== "object" || term === null) return ATOM;
   if (Array.isArray(term)) return ARRAY;
-  const kind = (term as { [KIND]?: unknown })[KIND];
-  return typeof kind === "number" ? kind : OTHER;
+  return term instanceof LVar ? VARIABLE : term instanceof Cons ? CONS : term instanceof Slice ? SLICE : OTHER;
 }
 
 /** A list cell. It unifies with an array that has at least one item. */
@@ -33,6 +30,7 @@ export class Cons<Head = unknown, Tail = unknown> {
 
 /** The list that starts with `head` and goes on with `tail`: an array, another `cons`, or a variable. */
 export function cons<Head, Tail>(head: Head, tail: Tail): Cons<Head, Tail> {
+  "use cps";
   return new Cons(head, tail);
 }
 
@@ -124,8 +122,5 @@ export class Meetings {
     return true;
   }
 }
-
-Object.defineProperty(Cons.prototype, KIND, { value: CONS });
-Object.defineProperty(Slice.prototype, KIND, { value: SLICE });
 
 storable("logic", { Cons, Meetings, Slice });

@@ -1,6 +1,5 @@
 import { badArgument } from "../shared/checks.js";
 import { storable } from "../shared/classes.js";
-import { KIND, VARIABLE } from "./terms.js";
 
 declare const holds: unique symbol;
 
@@ -36,7 +35,6 @@ export class LVar<T = unknown> {
   }
 }
 
-Object.defineProperty(LVar.prototype, KIND, { value: VARIABLE });
 Object.defineProperty(LVar.prototype, Symbol.for("nodejs.util.inspect.custom"), { value: LVar.prototype.toString });
 
 /** Whether `value` is a logic variable. On a result of `resolve`, that means an unbound one. */

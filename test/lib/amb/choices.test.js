@@ -216,6 +216,29 @@ describe.each(STRATEGIES)("under %s", (strategy) => {
     });
     expect(answers).toEqual(["a1x", "a1y", "a2x", "a2y", "b1x", "b1y", "b2x", "b2y"]);
   });
+
+  test("a cut inside once holds, and once still drops only its own choices", () => {
+    "use cps";
+    const answers = all(() => amb("ab") + withCut((cut) => amb("12") + once(() => (cut(), amb("xy")))));
+    expect(answers).toEqual(["a1x", "b1x"]);
+  });
+
+  test("an item that has left its array before the branch reaches it is not chosen", () => {
+    "use cps";
+    const items = [1, 2];
+    const answers = all(() => {
+      const prefix = amb(["first", "second"]);
+      if (prefix === "second") return prefix;
+      const item = amb(items);
+      try {
+        ensure(item !== 1);
+      } finally {
+        items.length = 1;
+      }
+      return item;
+    });
+    expect(answers).toEqual(["second"]);
+  });
 });
 
 test("a deterministic recursion a million deep, and a hundred thousand open choices", () => {

@@ -1,6 +1,6 @@
 import { inspect } from "node:util";
 import fc from "fast-check";
-import { effect, handle, on, runAsync, wait } from "segno";
+import { effect, handle, on, runAsync, strict, wait } from "segno";
 import { amb, between, cost, findAll, findFirst, not, once, solutions } from "segno/amb";
 import { cons, constrain, differ, either, isLVar, lvar, lvars, resolve, unify } from "segno/logic";
 import { describe, expect, test } from "vitest";
@@ -319,4 +319,22 @@ test("bad input", () => {
   ]) {
     expect(thrownBy(() => findAll(body)).code).toBe("SEGNO_BAD_ARGUMENT");
   }
+});
+
+test("a proxy is the term that it stands for, whatever it gives for other keys", () => {
+  "use cps";
+  const withDefault = new Proxy({ a: 1 }, { get: (target, key) => target[key] ?? 1 });
+  expect(findAll(() => unify(3, withDefault))).toEqual([]);
+  const x = lvar();
+  expect(findAll(() => (unify({ a: x }, withDefault), resolve(x)))).toEqual([1]);
+});
+
+test("a relation runs inside strict", () => {
+  "use cps";
+  const head = () => {
+    const x = lvar();
+    either(() => unify(cons(x, lvar()), [1, 2]));
+    return resolve(x);
+  };
+  expect(findAll(() => strict(head))).toEqual([1]);
 });
