@@ -58,6 +58,13 @@ function importOf(path: Path<t.Node | null | undefined>, depth = 0): [source: st
     const whole = importOf(module, depth + 1);
     return whole?.length === 1 && name !== undefined ? [whole[0], name] : undefined;
   };
+  // `(0, module.name)` is how compilers to CommonJS call an import.
+  if (
+    path.isSequenceExpression() &&
+    path.node.expressions.length === 2 &&
+    path.get("expressions")[0]!.isNumericLiteral()
+  )
+    return importOf(path.get("expressions")[1]!, depth + 1);
   if (path.isMemberExpression()) return memberOf(path.get("object"), textOf(path.node.property, path.node.computed));
   // `const a = b, b = a` must not send the search round for ever.
   if (!path.isIdentifier() || depth > 8) return undefined;

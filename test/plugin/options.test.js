@@ -29,6 +29,7 @@ describe("cps() is recognised by its import", () => {
     `import { cps as mark } from "segno"; export const f = mark(() => 1);`,
     `import * as segno from "segno"; export const f = segno.cps(function () {});`,
     `const { cps } = require("segno"); export const f = cps(() => 1);`,
+    `const segno_1 = require("segno"); export const f = (0, segno_1.cps)(() => 1);`,
   ])("%s", (source) => {
     expect(isCps(exportsOf(source).f)).toBe(true);
   });
