@@ -122,6 +122,8 @@ function hashAtom(atom: unknown): number {
   if (!isObject(atom)) return hashText(String(atom));
   if (atom instanceof LVar) return hashText(atom.name ?? "");
   if (atom instanceof Date) return hashAtom(atom.getTime());
+  if (atom instanceof RegExp) return hashText(String(atom));
+  if (ArrayBuffer.isView(atom)) return bytesOf(atom).subarray(0, HASHED_PARTS).reduce(mix, atom.byteLength);
   if (!(atom instanceof Set || atom instanceof Map)) return 2;
   // A sum does not depend on the order. Members that are objects add nothing, since they may lead back here.
   let code = atom.size;
