@@ -57,7 +57,8 @@ export function reportOn({ page, screen, history, lastEvent, ending }: Conversat
   function describe({ id, name, props, state, slot, caller, timers, subscriptions }: Instance): InstanceReport {
     const { doc, source } = definitionOf(name);
     const node = screen.nodes.get(id);
-    const frames = caller?.bytes === undefined ? [] : (outline(caller.bytes).at(-1) ?? []);
+    const bytes = caller?.bytes;
+    const frames = bytes === undefined ? [] : (outline(bytes).at(-1) ?? []);
     return (instances[id] = {
       id,
       name,

@@ -52,19 +52,25 @@ interface Fresh {
 /** A flow or a handler that waits in a `call`. */
 export class Suspension {
   readonly origin: Origin;
-  readonly bytes: Uint8Array | undefined;
+  /** Its snapshot, a character for each byte. Histories hold very many, and a string costs far less to keep than a buffer. */
+  readonly #saved: string | undefined;
   /** If there are no bytes, this is the only one. */
   #fresh: Fresh | undefined;
 
   constructor(origin: Origin, bytes: Uint8Array | undefined, fresh?: Fresh) {
     this.origin = origin;
-    this.bytes = bytes;
+    this.#saved = bytes && Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
     this.#fresh = fresh;
   }
 
   static of(fresh: Fresh, origin: Origin, host: Host): Suspension {
     const needsBytes = host.isDurable || host.history > 0;
     return new Suspension(origin, needsBytes ? saveContinuation(fresh.resume, origin, host) : undefined, fresh);
+  }
+
+  get bytes(): Uint8Array | undefined {
+    // A copy, because a small Buffer shares its memory, which would all be saved with it.
+    return this.#saved === undefined ? undefined : new Uint8Array(Buffer.from(this.#saved, "latin1"));
   }
 
   /** Makes the continuation ready. It throws if the code no longer fits. */
@@ -77,7 +83,7 @@ export class Suspension {
 
   take(host: Host): Fresh {
     const fresh = this.prepare(host);
-    if (this.bytes !== undefined) this.#fresh = undefined;
+    if (this.#saved !== undefined) this.#fresh = undefined;
     return fresh;
   }
 }

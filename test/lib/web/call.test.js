@@ -96,6 +96,20 @@ describe("a flow", () => {
     await stopAsync(server);
   });
 
+  test("has any text that it held as it was, after Back", async () => {
+    const root = sample({
+      flow({ text }) {
+        "use cps";
+        const held = [text];
+        ask("");
+        ask("");
+        return held[0];
+      },
+    });
+    const text = "\u0080é€\u{1f3b5}\ud800";
+    expect((await replay(embed(root, { text }), ["ok", { go: -1 }, "ok", "ok"])).answer).toBe(text);
+  });
+
   test("may change what it has passed and what it was answered", async () => {
     const echo = sample({ handle: { ok: ({ props }) => answer(props.list) } });
     const root = sample({
