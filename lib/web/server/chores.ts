@@ -33,7 +33,7 @@ export async function startChores(hub: Hub, settings: Settings, isDurable: boole
 
   await armTimers(Number.MAX_SAFE_INTEGER);
   if (isDurable) every(POLL, () => armTimers(Math.ceil(clock.now()) + POLL));
-  every(HEARTBEAT, async () => streams.beat());
+  every(HEARTBEAT, () => streams.beat());
   // Often enough that another server never takes a conversation with a stream here for idle.
   every(Math.min(SWEEP, Math.ceil(limits.idle / 3)), expire);
   return () => {

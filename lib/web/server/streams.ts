@@ -1,4 +1,5 @@
 // The open event streams of one server. Each gets every version in order, or else the whole page.
+import { nextTurn } from "../../shared/turns.js";
 import type { Conversation } from "../kernel/conversation.js";
 import type { Batch, Neighbours } from "../stores/shelf.js";
 import type { Settings } from "./options.js";
@@ -6,6 +7,8 @@ import { redraw, stepTo } from "./sse.js";
 
 const encoder = new TextEncoder();
 const HEARTBEAT = encoder.encode(":\n\n");
+/** Each is a write to a socket. Thousands in a row would hold up every event for a large part of a second. */
+const BEATS_AT_ONCE = 8;
 
 const BY_BYTES = { highWaterMark: 0, size: (chunk: Uint8Array) => chunk.length };
 
@@ -81,8 +84,12 @@ export class Streams implements Neighbours {
   }
 
   /** Keeps proxies from closing quiet streams, and finds those whose other end has gone. */
-  beat(): void {
-    for (const streams of this.#open.values()) for (const stream of streams) this.#write(stream, HEARTBEAT);
+  async beat(): Promise<void> {
+    const all = [...this.#open.values()].flat();
+    for (const [index, stream] of all.entries()) {
+      this.#write(stream, HEARTBEAT);
+      if (index % BEATS_AT_ONCE === BEATS_AT_ONCE - 1) await new Promise<void>((resolve) => nextTurn(resolve));
+    }
   }
 
   async #catchUp(stream: Stream): Promise<void> {

@@ -151,6 +151,19 @@ describe("events and streams", () => {
     expect([status, await ended, log, app.errors]).toEqual([200, true, ["handled", "stop"], []]);
   });
 
+  test("every quiet stream gets a heartbeat, and other work goes on between them", async () => {
+    const app = await appOf({ pages: { "/": counter } });
+    const streams = await Promise.all(Array.from({ length: 40 }, async () => (await Tab.open(app)).stream()));
+    await Promise.all(streams.map((stream) => stream.next()));
+    const beats = [];
+    const heard = streams.map(async (stream) => beats.push(await stream.next()));
+    const meanwhile = heard[0].then(() => new Promise((resolve) => setImmediate(() => resolve(beats.length))));
+    await app.clock.advance(20_000);
+    await Promise.all(heard);
+    expect(beats).toEqual(Array(40).fill(":\n\n"));
+    expect(await meanwhile).toBeLessThan(40);
+  });
+
   test("no text can end an SSE line", async () => {
     const forged = "a\revent: datastar-patch-signals\r\ndata: signals {}\n\nid: 99";
     const effects = [patch(unsafeHtml(forged), { selector: forged }), patch(forged)];
