@@ -1,20 +1,5 @@
 // What terms are made of. A term is a variable, a list, a record, or an atom, which is anything else.
 import { storable } from "../shared/classes.js";
-import { LVar } from "./variables.js";
-
-export const ATOM = 0;
-export const VARIABLE = 1;
-export const ARRAY = 2;
-export const CONS = 3;
-export const SLICE = 4;
-/** A record, or an atom that is an object. */
-export const OTHER = 5;
-
-export function kindOf(term: unknown): number {
-  if (typeof term !== "object" || term === null) return ATOM;
-  if (Array.isArray(term)) return ARRAY;
-  return term instanceof LVar ? VARIABLE : term instanceof Cons ? CONS : term instanceof Slice ? SLICE : OTHER;
-}
 
 /** A list cell. It unifies with an array that has at least one item. */
 export class Cons<Head = unknown, Tail = unknown> {
@@ -62,15 +47,13 @@ export function isPair(term: unknown): term is Pair {
   return term instanceof Cons || term instanceof Slice || (Array.isArray(term) && term.length > 0);
 }
 
-export function headOf(pair: Pair, kind = kindOf(pair)): unknown {
-  if (kind === CONS) return (pair as Cons).head;
-  return kind === SLICE ? (pair as Slice).items[(pair as Slice).from] : (pair as unknown[])[0];
+export function headOf(pair: Pair): unknown {
+  return pair instanceof Cons ? pair.head : pair instanceof Slice ? pair.items[pair.from] : pair[0];
 }
 
-export function tailOf(pair: Pair, kind = kindOf(pair)): unknown {
-  if (kind === CONS) return (pair as Cons).tail;
-  if (kind === ARRAY) return sliceOf(pair as unknown[], 1, (pair as unknown[]).length);
-  return sliceOf((pair as Slice).items, (pair as Slice).from + 1, (pair as Slice).to);
+export function tailOf(pair: Pair): unknown {
+  if (pair instanceof Cons) return pair.tail;
+  return pair instanceof Slice ? sliceOf(pair.items, pair.from + 1, pair.to) : sliceOf(pair, 1, pair.length);
 }
 
 export type Fields = Record<string, unknown>;

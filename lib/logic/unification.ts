@@ -1,22 +1,18 @@
 import { storable } from "../shared/classes.js";
 import type { Bindings, Watched } from "./bindings.js";
 import { equalAtoms, isSame } from "./equality.js";
-import {
-  ARRAY,
-  ATOM,
-  type Fields,
-  headOf,
-  isObject,
-  kindOf,
-  Meetings,
-  OTHER,
-  type Pair,
-  sharedKeys,
-  tailOf,
-  UNWATCHED_PARTS,
-  VARIABLE,
-} from "./terms.js";
-import { LVar, UNBOUND } from "./variables.js";
+import * as terms from "./terms.js";
+import * as variables from "./variables.js";
+
+// The engine treats a module's own constant as known, but reloads and checks an import at every use.
+const { Cons, isObject, Meetings, sharedKeys, Slice, sliceOf, UNWATCHED_PARTS } = terms;
+const { LVar, UNBOUND } = variables;
+type LVar = variables.LVar;
+type Cons = terms.Cons;
+type Fields = terms.Fields;
+
+const isVariable = (term: unknown): term is LVar =>
+  typeof term === "object" && !Array.isArray(term) && term instanceof LVar;
 
 /** The watchers of the variables that a unification bound, the last first. */
 export interface Woken {
@@ -27,6 +23,13 @@ export interface Woken {
 /** Deeper parts are put off until the stack has emptied, so only memory bounds the depth of a term. */
 const MAX_NESTING = 64;
 
+/** A list that has a first item, as a cell. */
+function cellOf(term: object): Cons | null {
+  if (Array.isArray(term)) return term.length === 0 ? null : new Cons(term[0], sliceOf(term, 1, term.length));
+  if (term instanceof Cons) return term;
+  return term instanceof Slice ? new Cons(term.items[term.from], sliceOf(term.items, term.from + 1, term.to)) : null;
+}
+
 /** One attempt to make two terms agree. If it fails, it may have bound some variables. */
 export class Unification {
   declare readonly bindings: Bindings;
@@ -35,7 +38,7 @@ export class Unification {
   /** The variable that was bound last. */
   declare bound: LVar | null;
   declare parts: number;
-  declare meetings: Meetings | null;
+  declare meetings: terms.Meetings | null;
   declare postponed: [unknown, unknown][] | null;
 
   constructor(bindings: Bindings, occursCheck: boolean) {
@@ -57,31 +60,34 @@ export class Unification {
   }
 
   agree(a: unknown, b: unknown, nesting: number): boolean {
-    const { bindings } = this;
-    for (let value: unknown; ;) {
-      let left = kindOf(a);
-      let right = kindOf(b);
-      while (left === VARIABLE && (value = bindings.read(a as LVar)) !== UNBOUND) left = kindOf((a = value));
-      while (right === VARIABLE && (value = bindings.read(b as LVar)) !== UNBOUND) right = kindOf((b = value));
-      // Of two variables, the right one is bound. It is usually the newer, and so chains stay short.
-      if (right === VARIABLE) return (left === VARIABLE && a === b) || this.bind(b as LVar, a);
-      if (left === VARIABLE) return this.bind(a as LVar, b);
-      if (left === ATOM || right === ATOM) return left === right && isSame(a, b);
-      if (a === b) return true;
-      if (
-        (nesting === MAX_NESTING || this.parts++ > UNWATCHED_PARTS) &&
-        this.canSkip(a as object, b as object, nesting)
-      )
-        return true;
-      if (left === OTHER || right === OTHER)
-        return left === right && this.agreeOthers(a as object, b as object, nesting + 1);
-      if (left === ARRAY && right === ARRAY) return this.agreeItems(a as unknown[], b as unknown[], nesting + 1);
-      if (left === ARRAY ? (a as unknown[]).length === 0 : right === ARRAY && (b as unknown[]).length === 0)
-        return false;
-      if (!this.agree(headOf(a as Pair, left), headOf(b as Pair, right), nesting + 1)) return false;
-      a = tailOf(a as Pair, left);
-      b = tailOf(b as Pair, right);
+    for (;;) {
+      if (isVariable(a)) {
+        const value = this.bindings.read(a);
+        if (value === UNBOUND) return this.agreeUnbound(a, b);
+        a = value;
+      } else if (isVariable(b)) {
+        const value = this.bindings.read(b);
+        if (value === UNBOUND) return this.bind(b, a);
+        b = value;
+      } else {
+        if (typeof a !== "object" || typeof b !== "object") return isSame(a, b);
+        if (a === b || a === null || b === null) return a === b;
+        if ((nesting === MAX_NESTING || this.parts++ > UNWATCHED_PARTS) && this.canSkip(a, b, nesting)) return true;
+        if (Array.isArray(a) && Array.isArray(b)) return this.agreeItems(a, b, nesting + 1);
+        const left = cellOf(a);
+        const right = cellOf(b);
+        if (left === null || right === null) return left === right && this.agreeOthers(a, b, nesting + 1);
+        if (!this.agree(left.head, right.head, nesting + 1)) return false;
+        a = left.tail;
+        b = right.tail;
+      }
     }
+  }
+
+  /** Of two variables, the right one is bound. It is usually the newer, and so chains stay short. */
+  agreeUnbound(a: LVar, b: unknown): boolean {
+    const other = this.bindings.walk(b);
+    return isVariable(other) ? other === a || this.bind(other, a) : this.bind(a, other);
   }
 
   /** Whether this pair has been met before, or is so deep that it is put off. */
@@ -98,6 +104,7 @@ export class Unification {
   }
 
   agreeOthers(a: object, b: object, nesting: number): boolean {
+    if (Array.isArray(a)) return false;
     const keys = sharedKeys(a, b);
     if (keys === null) return equalAtoms(a, b);
     this.parts += keys.length;
