@@ -23,6 +23,16 @@ function arrive(point: ChoicePoint, index: number): unknown {
   return index < count ? alternatives.at(index) : backtrack(search);
 }
 
+/** `arrive`, where only the index changes. That is nearly always, and this is short enough for the engine to inline. */
+const advance = (point: ChoicePoint, index: number): unknown => {
+  "use native";
+  const { search, alternatives } = point;
+  if (index + 1 >= alternatives.count || search.newest.value !== point) return arrive(point, index);
+  if (search.state.value !== point.state || search.spent.value !== point.spent) return arrive(point, index);
+  search.index.value = index;
+  return alternatives.at(index);
+};
+
 function begin(point: ChoicePoint, here: Savepoint<unknown>): unknown {
   "use native";
   point.savepoint = here;
@@ -60,7 +70,7 @@ export function backtrack(search: Search): never {
   const point = search.newest.value;
   const index = search.index.value + 1;
   if (point === null || index >= point.alternatives.count) return backtrackFurther(search, point);
-  return rollBack(point.savepoint!, arrive, point, index);
+  return rollBack(point.savepoint!, advance, point, index);
 }
 
 function backtrackFurther(search: Search, point: ChoicePoint | null): never {

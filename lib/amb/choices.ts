@@ -4,7 +4,7 @@ import { badArgument, isIterable } from "../shared/checks.js";
 import { expectCost } from "./errors.js";
 import { park } from "./parking.js";
 import { backtrack, branchInSteps } from "./backtracking.js";
-import { type Context, currentContext } from "./context.js";
+import { type Context, here, outsideSearch } from "./context.js";
 import { chooseByBreadth, chooseByDeepening } from "./strategies.js";
 
 export function choose<T>({ search, strategy }: Context, alternatives: Alternatives<T> | null): T {
@@ -21,29 +21,29 @@ export function choose<T>({ search, strategy }: Context, alternatives: Alternati
 export function amb<T>(choices: Iterable<T>): T {
   if (!Array.isArray(choices) && !isIterable(choices))
     throw badArgument("amb", "an iterable, as in amb([1, 2])", choices);
-  return choose(currentContext("amb"), alternativesOf(choices));
+  return choose(here.context ?? outsideSearch("amb"), alternativesOf(choices));
 }
 
 /** Gives each whole number from `low` to `high`, both included. `high` may be `Infinity`. */
 export function between(low: number, high: number): number {
   if (!Number.isSafeInteger(low)) throw badArgument("between", "a whole number to start from", low);
   if (typeof high !== "number" || Number.isNaN(high)) throw badArgument("between", "a number to end at", high);
-  return choose(currentContext("between"), range(low, high));
+  return choose(here.context ?? outsideSearch("between"), range(low, high));
 }
 
 /** Gives up this branch. The `finally` blocks that this leaves run, and no `catch` sees it. */
 export function fail(): never {
-  return backtrack(currentContext("fail").search);
+  return backtrack((here.context ?? outsideSearch("fail")).search);
 }
 
 /** Fails the branch unless `condition` holds. */
 export function ensure(condition: unknown): asserts condition {
-  if (!condition) return backtrack(currentContext("ensure").search);
+  if (!condition) return backtrack((here.context ?? outsideSearch("ensure")).search);
 }
 
 /** Gives `value` if `condition` holds, and fails the branch otherwise. */
 export function accept<T>(condition: unknown, value: T): T {
-  return condition ? value : backtrack(currentContext("accept").search);
+  return condition ? value : backtrack((here.context ?? outsideSearch("accept")).search);
 }
 
 /**
@@ -54,7 +54,7 @@ export function accept<T>(condition: unknown, value: T): T {
 export function cost(step: number, estimate = 0): void {
   expectCost("cost", "step", step);
   expectCost("cost", "estimate", estimate);
-  const { search, strategy, overall } = currentContext("cost");
+  const { search, strategy, overall } = here.context ?? outsideSearch("cost");
   if (overall !== "best") return;
   const spent = search.spent.value + step;
   search.spent.value = spent;

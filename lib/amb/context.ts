@@ -13,11 +13,18 @@ export interface Context {
 
 export const context = dynamic<Context | null>(null);
 
+/** `context.get()` for the hottest operators. Reading a property is no call, so compiled code spends nothing on it. */
+export const here = new (class {
+  get context(): Context | null {
+    return context.get();
+  }
+})();
+
 export function currentContext(operator: string): Context {
   return context.get() ?? outsideSearch(operator);
 }
 
-function outsideSearch(operator: string): never {
+export function outsideSearch(operator: string): never {
   throw new SegnoError(
     "SEGNO_NO_SEARCH",
     `${operator} was called outside any search. Call it inside findFirst, findAll or solutions.`,

@@ -69,15 +69,15 @@ export class Search {
   readonly root = promptTag<void>("search", APART);
   /** Inside `root`, and around the running branch. */
   readonly branch = promptTag<void>("branch", APART);
-  readonly newest = rewindable<ChoicePoint | null>(null);
+  declare readonly newest: Rewindable<ChoicePoint | null>;
   /** Which of its alternatives was tried last. Going on to the next one changes only this, and allocates nothing. */
-  readonly index = rewindable(0);
+  declare readonly index: Rewindable<number>;
   /** How many choices it has made. Only the order of serials matters, so this need not rewind. */
   choices = 0;
   readonly agenda = rewindable<Heap<Waiting> | null>(null);
   readonly arrivals = rewindable(0);
   /** The cost of this branch, or its depth under iterative deepening. It comes back like `state`. */
-  readonly spent = rewindable(0);
+  declare readonly spent: Rewindable<number>;
   readonly round = rewindable<Round | null>(null);
   /** Whether the search has ended, and runs only to clean up. */
   readonly isOver = rewindable(false);
@@ -87,6 +87,9 @@ export class Search {
   declare readonly memory: Heritage["memory"];
 
   constructor({ state, meter, memory }: Heritage) {
+    this.newest = rewindable<ChoicePoint | null>(null);
+    this.index = rewindable(0);
+    this.spent = rewindable(0);
     this.state = rewindable(state);
     this.meter = meter;
     this.memory = memory;

@@ -3,19 +3,20 @@
 import { badArgument, expectFunction } from "../errors.js";
 import { Continuation, rewindVariables } from "../machine/continuation.js";
 import { definePrimitives } from "../machine/origin.js";
-import { Cell, restore } from "../machine/regions.js";
+import { Cell, restore as restoreVariables } from "../machine/regions.js";
 import { type Callable, type Code, rt as registers, type Scope } from "../machine/state.js";
-import { capture, frameOn, throwValue, transfer } from "../machine/unwind.js";
+import { capture, frameOn, throwValue, transfer as transferTo } from "../machine/unwind.js";
 import { resumeInPrompt } from "./let-cc.js";
 import { type AnyTag, claimIfDirect, claimOperator, findPrompt } from "./prompts.js";
 
-const rt = registers;
+const [rt, restore, transfer] = [registers, restoreVariables, transferTo];
 
 declare const takes: unique symbol;
 
 /** A place that `rollBack` can return to, where a value of type `T` is wanted. */
 export interface Savepoint<T> {
   readonly [takes]: (value: T) => void;
+  readonly isClear: boolean;
 }
 
 const takeSavepoint: Code = ({ a: arrive, b: root, c: input, next }) => {
@@ -61,6 +62,12 @@ export function rollBack<T, Args extends unknown[]>(
   }
 }
 
+export function rollTo(k: any, value: unknown): never {
+  if (rt.callee !== rollTo || rt.scope !== k.scope) throw 1;
+  rt.callee = null;
+  restore(k.snapshot);
+  return transfer(k.next, k.scope, value);
+}
 const callArrive: Code = ({ a: arrive }, args) => (arrive as Callable)(...(args as unknown[]));
 
 /** There may be `finally` blocks to run first, so `arrive` waits in a frame. */

@@ -5,9 +5,9 @@ import { Jump } from "./jump.js";
 import { hides, recover } from "./scopes.js";
 import { amendStack } from "./stack-trace.js";
 import { type Entry, type Frame, hooks, OUTSIDE, rt as registers, Scope } from "./state.js";
-import { frameOn, stopUnwinding, type Tail, unwinding } from "./unwind.js";
+import { frameOn, stopUnwinding as stop, type Tail, unwinding } from "./unwind.js";
 
-const rt = registers;
+const [rt, stopUnwinding] = [registers, stop];
 
 /** What `configure` can change. */
 export interface Settings {

@@ -41,7 +41,8 @@ export function divert(tail: Tail, holder: Tail): Tail {
 }
 
 /** A frame that is never stored. It is a literal, which the engine allocates in line where it might call a constructor. */
-const briefFrame = (code: Code, a: unknown, b: unknown, c: unknown): Frame => ({ next: null, code, a, b, c }) as Frame;
+const briefFrame = (code: Code | null, a: unknown, b: unknown, c: unknown): Frame =>
+  ({ next: null, code, a, b, c }) as Frame;
 
 /** Return this to unwind into frames and then run `action`, which finds the continuation in its frame's `next`. */
 export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): never {
@@ -54,7 +55,7 @@ export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): ne
 export function transfer(frames: Frame | null, scope: Scope, value: unknown, exit?: Scope): never {
   if (rt.scope !== scope) rt.scope = scope;
   unwinding = true;
-  return briefFrame(throwValue, frames, value, exit) as never;
+  return briefFrame(null, frames, value, exit) as never;
 }
 
 /** Makes what an action returns go to another continuation. Nothing else refers to the action's frame, so it can change. */
