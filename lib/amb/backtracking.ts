@@ -1,6 +1,6 @@
 "use cps";
 // The two moves that every strategy is made of: a depth-first choice, and going back to one.
-import { abort, type Savepoint, savepoint, rollBack } from "segno";
+import { abort, rollBack, type Savepoint, savepoint } from "segno";
 import type { Alternatives } from "./alternatives.js";
 import { step } from "./meter.js";
 import { type ChoicePoint, movedTo, type Search } from "./search.js";

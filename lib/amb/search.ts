@@ -3,7 +3,7 @@
 //
 // What changes is rewindable. It is made outside the search's own prompts, so backtracking leaves it alone, and inside
 // any outer one, so a search that is itself resumed twice goes on correctly both times.
-import { type Savepoint, promptTag, rewindable, type Rewindable } from "segno";
+import { promptTag, type Rewindable, rewindable, type Savepoint } from "segno";
 import { storable } from "../shared/classes.js";
 import type { Alternatives } from "./alternatives.js";
 import type { Bookmark } from "./bookmark.js";
@@ -70,7 +70,7 @@ export class Search {
   /** Inside `root`, and around the running branch. */
   readonly branch = promptTag<void>("branch", APART);
   declare readonly newest: Rewindable<ChoicePoint | null>;
-  /** Which of its alternatives was tried last. Going on to the next one changes only this, and allocates nothing. */
+  /** Which of its alternatives was tried last. Going on to the next one changes only this. */
   declare readonly index: Rewindable<number>;
   /** How many choices it has made. Only the order of serials matters, so this need not rewind. */
   choices = 0;
