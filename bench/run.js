@@ -3,11 +3,12 @@
 // Runs each contender of each case in a process of its own, checks that they all give the same answer, and prints
 // medians and ratios. NAME selects the files in cases/, or the cases, whose names contain it.
 // --save also writes the results to docs/performance.md.
-import { execFileSync, spawnSync } from "node:child_process";
+import { execFileSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { cpus } from "node:os";
 import { fileURLToPath } from "node:url";
 import { parseArgs } from "node:util";
+import { measure } from "./measure.js";
 import { comparisons, figure, writeReport } from "./report.js";
 
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
@@ -19,26 +20,6 @@ const { values: flags, positionals: wanted } = parseArgs({
 const installedAt = statSync("node_modules/.package-lock.json", { throwIfNoEntry: false })?.mtimeMs ?? 0;
 if (installedAt < statSync("package-lock.json").mtimeMs - 5000)
   execFileSync("npm", ["ci", "--ignore-scripts"], { stdio: "inherit", shell: process.platform === "win32" });
-
-function measure(file, benchmark, contender) {
-  // Only Segno's contenders are compiled. The others run the same files as they are.
-  const loader = contender.startsWith("segno") ? ["--import", "segno/register"] : [];
-  const args = [
-    "--expose-gc",
-    ...(benchmark.nodeFlags ?? []),
-    ...loader,
-    "worker.js",
-    file,
-    benchmark.name,
-    contender,
-    flags.quick ? "quick" : "full",
-  ];
-  const { status, output } = spawnSync(process.execPath, args, {
-    stdio: ["ignore", "inherit", "inherit", "pipe"],
-    encoding: "utf8",
-  });
-  return status === 0 ? JSON.parse(output[3]) : { failed: true };
-}
 
 /** Prints a case's results, and says whether every contender ran and gave the same answer. */
 function report(benchmark, results, summary) {
@@ -67,13 +48,11 @@ const machine = `${cpus().length} cores of ${cpus()[0].model.trim()}, with Node 
 let ran = 0;
 for (const file of readdirSync("cases").sort()) {
   for (const benchmark of (await import(`./cases/${file}`)).default) {
-    const { name, size, quick, unit = "ms", targets, contenders } = benchmark;
+    const { name, size, quick, unit = "ms", targets } = benchmark;
     if (wanted.length > 0 && !wanted.some((part) => file.includes(part) || name.includes(part))) continue;
     ran++;
     console.log(`\n${name} (${flags.quick ? quick : size})`);
-    const results = Object.fromEntries(
-      Object.keys(contenders).map((contender) => [contender, measure(file, benchmark, contender)]),
-    );
+    const results = await measure(file, benchmark, flags.quick);
     const values = Object.entries(results).flatMap(([contender, { value }]) =>
       value === undefined ? [] : [[contender, Number(value.toPrecision(4))]],
     );
