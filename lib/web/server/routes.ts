@@ -162,8 +162,9 @@ export class Visit {
     const isCurrent = version === conversation.version - (batch ? 1 : 0);
     const text = (batch?.text ?? "") + (isCurrent ? stepTo(conversation.version) : redraw(conversation));
     // Hono would merge the headers with those that middleware has set. That is slow, and needless if none has run.
-    const c = this.#c;
-    return c.req.routeIndex === 0 ? new Response(text, { headers: SSE_HEADERS }) : c.body(text, 200, SSE_HEADERS);
+    if (this.#c.req.routeIndex !== 0) return this.#c.body(text, 200, SSE_HEADERS);
+    // A copy, because a server may add this response's length to it.
+    return new Response(text, { headers: { ...SSE_HEADERS } });
   }
 
   /** Datastar's own client gets its patches on the stream, and a browser without JavaScript loads the page again. */
