@@ -1,6 +1,6 @@
 export { type CancelSignal, runAbortable, runAsync, wait } from "./control/async.js";
 export { call, fromCps, type Next, type Thunk, thunk, trampoline } from "./control/by-hand.js";
-export { type Savepoint, savepoint, rollBack, type Rewindable, rewindable } from "./control/savepoints.js";
+export { type Rewindable, rewindable, rollBack, type Savepoint, savepoint } from "./control/savepoints.js";
 export { type ConditionClause, type Effect, type EffectClause, on } from "./control/clauses.js";
 export { handlerCase, raise, withHandler } from "./control/conditions.js";
 export { Coroutine } from "./control/coroutine.js";

@@ -16,7 +16,6 @@ declare const takes: unique symbol;
 /** A place that `rollBack` can return to, where a value of type `T` is wanted. */
 export interface Savepoint<T> {
   readonly [takes]: (value: T) => void;
-  readonly isClear: boolean;
 }
 
 const takeSavepoint: Code = ({ a: arrive, b: root, c: input, next }) => {
@@ -62,12 +61,6 @@ export function rollBack<T, Args extends unknown[]>(
   }
 }
 
-export function rollTo(k: any, value: unknown): never {
-  if (rt.callee !== rollTo || rt.scope !== k.scope) throw 1;
-  rt.callee = null;
-  restore(k.snapshot);
-  return transfer(k.next, k.scope, value);
-}
 const callArrive: Code = ({ a: arrive }, args) => (arrive as Callable)(...(args as unknown[]));
 
 /** There may be `finally` blocks to run first, so `arrive` waits in a frame. */
