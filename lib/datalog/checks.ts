@@ -1,4 +1,4 @@
-// What a triple, a value and the result of a test must be.
+// What a triple and a value must be.
 import { SegnoError } from "segno";
 import { badArgument } from "../shared/checks.js";
 import { isObject, partsOf } from "../logic/terms.js";
@@ -29,10 +29,4 @@ export function expectGround(value: unknown, place: string): void {
     `The variable ${variable} is inside ${place}, which must be plain data. ` +
       "A variable can only be a whole term of a clause: use compute or filter to look inside a value.",
   );
-}
-
-/** Whether the result of a user's test passes. A promise would pass whatever it came to. */
-export function passes(operator: string, result: unknown): boolean {
-  if (result instanceof Promise) throw badArgument(operator, "a function that answers at once", result);
-  return Boolean(result);
 }

@@ -1,6 +1,7 @@
 // Makes a join out of goals: nested index look-ups, as a chain of closures that share one array of registers.
+import { passes } from "../shared/checks.js";
 import { type Body, type Goal, type Registers, registersOf, type TripleGoal } from "./body.js";
-import { expectGround, passes } from "./checks.js";
+import { expectGround } from "./checks.js";
 import { columnsWhere, orderGoals } from "./plan.js";
 import { type Symbols, UNKNOWN } from "./symbols.js";
 import type { Table } from "./table.js";

@@ -5,7 +5,7 @@ import * as terms from "./terms.js";
 import * as variables from "./variables.js";
 
 // The engine treats a module's own constant as known, but reloads and checks an import at every use.
-const { Cons, isObject, Meetings, sharedKeys, Slice, sliceOf, UNWATCHED_PARTS } = terms;
+const { Cons, headOf, isObject, isPair, Meetings, sharedKeys, tailOf, UNWATCHED_PARTS } = terms;
 const { LVar, UNBOUND } = variables;
 type LVar = variables.LVar;
 type Cons = terms.Cons;
@@ -25,9 +25,8 @@ const MAX_NESTING = 64;
 
 /** A list that has a first item, as a cell. */
 function cellOf(term: object): Cons | null {
-  if (Array.isArray(term)) return term.length === 0 ? null : new Cons(term[0], sliceOf(term, 1, term.length));
   if (term instanceof Cons) return term;
-  return term instanceof Slice ? new Cons(term.items[term.from], sliceOf(term.items, term.from + 1, term.to)) : null;
+  return isPair(term) ? new Cons(headOf(term), tailOf(term)) : null;
 }
 
 /** One attempt to make two terms agree. If it fails, it may have bound some variables. */

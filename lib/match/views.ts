@@ -1,5 +1,5 @@
 // The nodes that only work something out from the value, and hand that to their patterns.
-import { badArgument } from "../shared/checks.js";
+import { passes } from "../shared/checks.js";
 import { collectionItems, listItems, MISSING, toList } from "./data.js";
 import type { Layout, Slots } from "./slots.js";
 import { type Node, type NodeOf, WILDCARD } from "./syntax/nodes.js";
@@ -21,10 +21,8 @@ function wholeString({ source, flags }: RegExp): View["see"] {
   };
 }
 
-/** A promise would pass whatever it came to. */
 function ifPassed(operator: string, result: unknown, value: unknown): unknown {
-  if (result instanceof Promise) throw badArgument(operator, "a function that answers at once, or uses wait", result);
-  return result ? value : MISSING;
+  return passes(operator, result, "a function that answers at once, or uses wait") ? value : MISSING;
 }
 
 export function viewOf(node: ViewNode, layout: Layout): View {

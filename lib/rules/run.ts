@@ -1,7 +1,6 @@
 import { iterate } from "segno";
-import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
+import { badArgument, expectFunction, expectKeys, passes } from "../shared/checks.js";
 import { checkOptions } from "../amb/options.js";
-import { passes } from "../datalog/checks.js";
 import { type Facts, KnowledgeBase } from "../datalog/knowledge.js";
 import type { Selection } from "./agenda.js";
 import { Engine } from "./engine.js";

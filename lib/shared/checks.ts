@@ -44,3 +44,9 @@ export const isThenable = (value: unknown): value is PromiseLike<unknown> =>
 export function isIterable(value: unknown): value is Iterable<unknown> {
   return typeof (value as Iterable<unknown> | null | undefined)?.[Symbol.iterator] === "function";
 }
+
+/** Whether the result of a user's test passes. A promise would pass whatever it came to. */
+export function passes(operator: string, result: unknown, expected = "a function that answers at once"): boolean {
+  if (result instanceof Promise) throw badArgument(operator, expected, result);
+  return Boolean(result);
+}

@@ -1,15 +1,16 @@
 // Deep, multi-shot effect handlers.
 import { expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
-import { claim, enter, isCallee, link } from "../machine/calls.js";
+import { claim, enter, link } from "../machine/calls.js";
 import { Continuation, suspended } from "../machine/continuation.js";
-import { noDelimiter, notCompiled } from "../machine/misuse.js";
+import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
 import { composable, compose } from "../machine/resume.js";
 import { dropTo, recover, within } from "../machine/scopes.js";
 import { type Code, delimiter, ENTRY, type Frame, HANDLER, rt as registers, type Scope } from "../machine/state.js";
 import { capture, frameOn, redirect, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
 import { checkClauses, type Clause, type Effect, type EffectClause } from "./clauses.js";
+import { claimOperator } from "./prompts.js";
 
 const rt = registers;
 
@@ -20,7 +21,7 @@ const IN_PLACE_COST = 4;
 export function effect<Args extends unknown[] = [], Result = void>(name = "effect"): Effect<Args, Result> {
   // This is short, and never lets `args` escape, so that the engine can inline it.
   function perform(...args: unknown[]): unknown {
-    if (rt.callee !== perform) expectCompiled(perform, name);
+    if (rt.callee !== perform) claimOperator(perform, `The effect ${name}`);
     const performer = rt.scope;
     let scope = performer;
     let clause: Clause | undefined;
@@ -46,10 +47,6 @@ function clauseIn(scope: Scope, key: unknown): Clause | undefined {
   const clauses = scope.key as Clause[];
   for (let i = 0; i < clauses.length; i++) if (clauses[i]!.key === key) return clauses[i];
   return undefined;
-}
-
-function expectCompiled(perform: object, name: string): void {
-  if (!isCallee(perform)) throw notCompiled(`The effect ${name}`);
 }
 
 /** The next scope to look in for a handler. */

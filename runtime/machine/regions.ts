@@ -77,8 +77,7 @@ export class Cell {
   }
 
   set value(value: unknown) {
-    if (this.stamp !== clock) log(this, null);
-    this.v = value;
+    this.w = value;
   }
 
   get checked(): unknown {

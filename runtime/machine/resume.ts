@@ -48,7 +48,7 @@ function runOnStack(scope: Scope, frames: Frame | null, value: unknown, depth: n
     }
     if (unwinding === false) continue;
     const tail = value as Tail;
-    if (tail.next === null) return (tail as Transfer).c === scope ? stopAtExit(tail as Transfer) : tail;
+    if (tail.next === null) return stopAtExit(scope, tail as Transfer);
     // The frames that have not run yet go under those just saved, and the resumer's will go under the scope.
     divert(tail, scope);
     tail.next = frame.next;

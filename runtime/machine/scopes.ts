@@ -49,7 +49,7 @@ export function withinThen<T>(scope: Scope, depth: number, body: unknown, finish
 }
 
 function unwindThrough(scope: Scope, tail: Tail): unknown {
-  if (tail.next === null) return (tail as Transfer).c === scope ? stopAtExit(tail as Transfer) : tail;
+  if (tail.next === null) return stopAtExit(scope, tail as Transfer);
   if (!(tail instanceof Scope && hides(tail, scope))) return divert(tail, scope);
   tail.parent = scope.parent;
   return tail;
@@ -60,7 +60,10 @@ export function hides(inner: Scope, outer: Scope): boolean {
   return inner.kind === BINDING && inner.key === outer.key && inner.parent === outer;
 }
 
-export function stopAtExit({ a: thrower, b: value }: Transfer): unknown {
+/** Ends a transfer that leaves `scope`, with its value or its exception. Any other goes on. */
+export function stopAtExit(scope: Scope, passing: Transfer): unknown {
+  if (passing.c !== scope) return passing;
+  const { a: thrower, b: value } = passing;
   stopUnwinding();
   if (thrower !== null) throw value;
   return value;

@@ -111,14 +111,15 @@ function compileBody(
     depth,
     ...(fn.layout?.sites.some(({ isGuarded }) => isGuarded) ? [cx.shared("throwing")] : []),
   ];
+  const resumeCode = (name: string, args?: string[]): Generated => ({
+    name,
+    parameters: [...parameters, ...(args ?? [])],
+    body: [...spendForSize(cx, fn), ...emitter.resumeBody(frame, args)],
+  });
   let body: t.Statement[] = [];
   if (resume !== null && hasOneBody(cx, fn)) {
     const args = [...declared].filter((name) => fn.locals.has(name));
-    generated.push({
-      name: resume,
-      parameters: [...parameters, ...args],
-      body: [...spendForSize(cx, fn), ...emitter.resumeBody(frame, args)],
-    });
+    generated.push(resumeCode(resume, args));
     const values = [...parameters.map((name) => (name === depth ? id(name) : number(0))), ...args.map(id)];
     body.push(
       t.returnStatement(
@@ -128,8 +129,7 @@ function compileBody(
       ),
     );
   } else {
-    if (resume !== null)
-      generated.push({ name: resume, parameters, body: [...spendForSize(cx, fn), ...emitter.resumeBody(frame)] });
+    if (resume !== null) generated.push(resumeCode(resume));
     body.push(...spendForSize(cx, fn), ...emitter.directBody(declared));
   }
   const values = (): t.Identifier[] => fn.parameters.map(id);
