@@ -1,6 +1,4 @@
 // `segno/snapshot`. docs/snapshots.md has the format.
-// Snapshots can hold frames and functions of any part of the runtime.
-import "../index.js";
 import { seal, unseal } from "./envelope.js";
 import { type DeserializeOptions, maxBytesOf, type SerializeOptions } from "./options.js";
 import { type FrameOutline, Outliner } from "./outline.js";

@@ -46,6 +46,19 @@ test("esbuild bundles and minifies", async () => {
   expect(await outputOf(folder, "out.js")).toBe(OUTPUT);
 });
 
+test("a bundle reads snapshots that hold parts of the runtime which its own code never names", async () => {
+  const folder = project({
+    "write.js": `import { restartCase } from "segno"; import { serialize } from "segno/snapshot";
+      console.log(JSON.stringify([...serialize([restartCase])]));`,
+  });
+  const contents = `import { deserialize } from "segno/snapshot";
+    console.log(deserialize(new Uint8Array(${await outputOf(folder, "write.js")}))[0].name);`;
+  const outfile = path.join(folder, "out.js");
+  const stdin = { contents, resolveDir: folder };
+  const { warnings } = await esbuild.build({ stdin, outfile, bundle: true, format: "esm", logLevel: "silent" });
+  expect([warnings, await outputOf(folder, "out.js")]).toEqual([[], "restartCase\n"]);
+});
+
 test("Vite bundles and minifies", async () => {
   const root = project();
   await vite.build({

@@ -6,6 +6,7 @@
 import { classesByName } from "../../classes.js";
 import { DEFAULT_TAG } from "../../control/prompts.js";
 import { REASSIGNED_PREFIX } from "../../format.js";
+import * as runtime from "../../index.js";
 import { originOf, primitives } from "../../machine/origin.js";
 import { type Unit, unitOf } from "../../machine/units.js";
 import { unitsOf } from "../code/modules.js";
@@ -64,9 +65,15 @@ export function readMember(base: unknown, key: string): unknown {
   return undefined;
 }
 
+/** A snapshot can hold any part of the runtime. Looking among all its exports keeps a bundler from dropping one. */
+function readRuntime(name: string): unknown {
+  if (name === "defaultTag") return DEFAULT_TAG;
+  return primitives.has(name) ? ((runtime as Record<string, unknown>)[name] ?? primitives.get(name)) : undefined;
+}
+
 function readRoot([root, name = "", binding = ""]: Path, given: Given): unknown {
   if (root === "global") return readMember(globalThis, name);
-  if (root === "runtime") return name === "defaultTag" ? DEFAULT_TAG : primitives.get(name);
+  if (root === "runtime") return readRuntime(name);
   if (root === "class") return classesByName.get(name)?.type;
   if (root === "given") return Object.hasOwn(given, name) ? given[name] : undefined;
   return unitsOf(name, Object.values(given).map(unitOfFunction))
