@@ -1,10 +1,14 @@
 import type * as t from "@babel/types";
+import { LINKED_OPERATORS } from "../runtime/format.js";
 import type * as runtime from "../runtime/internal.js";
-import { binary, call, dot, id } from "./ast/build.js";
+import { call, id } from "./ast/build.js";
 import { eachChild } from "./ast/walk.js";
 import type { Fn, Reference, Unit, Variable } from "./model.js";
 
 export type Helper = keyof typeof runtime;
+
+export const isLinkedOperator = (name: string | null): name is (typeof LINKED_OPERATORS)[number] =>
+  LINKED_OPERATORS.some((operator) => operator === name);
 
 /** What the compiler needs from whoever runs it. */
 export interface Host {
@@ -16,6 +20,8 @@ export interface Host {
   /** The inline functions of `cps(…)` calls. They take no name from their place. */
   readonly unnamed: ReadonlySet<t.Node>;
   moduleId(): string;
+  /** Whether that export of that module is sure to be a native function. */
+  isNative(name: string, source: string): boolean;
   /** An error with a code frame. */
   error(node: t.Node, code: string, message: string): Error;
   warn(node: t.Node, message: string): void;
@@ -63,6 +69,8 @@ export class Compilation {
   readonly units: Unit[] = [];
   /** Generated callees that never suspend: helpers, factories and the entries of leaves. */
   readonly intrinsics = new Set<string>();
+  /** The factories of compiled functions that cannot suspend. */
+  readonly leafFactories = new Set<string>();
   /** Generated callees that take the stack budget as their first argument. */
   readonly directEntries = new Set<string>();
   /** Expressions that run no user code. */
@@ -73,6 +81,8 @@ export class Compilation {
   readonly anonymous = new Set<t.Node>();
   /** Callees that are sure to be compiled functions. */
   readonly knownCallees = new Set<t.Node>();
+  /** Callees that are sure to be native functions, and so never suspend. */
+  readonly nativeCallees = new Set<t.Node>();
   /** For each imported function that compiled code calls, the names of its cache. */
   readonly importCaches = new Map<Variable, ImportCache>();
   /** The runtime's helpers that the output uses, with their local names. */
@@ -129,19 +139,13 @@ export class Compilation {
     let local = this.helpers.get(name);
     if (local === undefined) {
       this.helpers.set(name, (local = this.fresh(name)));
-      (name === "awaitValue" ? this.directEntries : this.intrinsics).add(local);
+      (name === "awaitValue" || isLinkedOperator(name) ? this.directEntries : this.intrinsics).add(local);
     }
     return id(local);
   }
 
   callHelper(name: Helper, ...args: t.Expression[]): t.CallExpression {
     return call(this.helper(name), args);
-  }
-
-  isUnwinding(): t.Expression {
-    if (this.host.usesRequire) return dot(id(this.shared("segno")), "u");
-    // The engine does not know an import's type, and tests any value for truth far more slowly than it compares one.
-    return binary(this.helper("unwinding"), "===", { type: "BooleanLiteral", value: true });
   }
 
   isHelperCall(node: t.Node, name: Helper): node is t.CallExpression {
@@ -154,7 +158,7 @@ export class Compilation {
   isSuspension(node: t.Node): boolean {
     if (node.type === "CallExpression") {
       const { callee } = node;
-      if (callee.type === "Identifier") return !this.intrinsics.has(callee.name);
+      if (callee.type === "Identifier") return !this.intrinsics.has(callee.name) && !this.nativeCallees.has(callee);
       return callee.type !== "Super" && callee.type !== "Import";
     }
     return (

@@ -140,6 +140,8 @@ export class Variable {
   isModuleLevel = false;
   /** The module that it is imported from. */
   source: string | null = null;
+  /** The name that it is exported under there. A whole module has none. */
+  importedName: string | null = null;
   isReassigned = false;
   isExported = false;
   /** Whether it is declared in a `switch`, which can jump over its declaration. */

@@ -23,6 +23,11 @@ export interface Options {
   forms?: Record<string, Record<string, Form>>;
   /** For libraries: `strict` does not apply to the calls in this file, and they carry no text for error messages. */
   lenient?: boolean;
+  /**
+   * For libraries: whether the export `name` of `source`, as `file` imports it, is a native function. Calls to those
+   * stay as they are written, so they cost nothing extra, and `override`, `forbid` and `strict` do not apply to them.
+   */
+  isNative?: (name: string, source: string, file: string | undefined) => boolean;
 }
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
@@ -38,6 +43,7 @@ const RULES: Record<keyof Options, [test: (value: unknown) => boolean, expected:
   all: [(value) => typeof value === "boolean", "true or false"],
   forms: [isForms, '{ "module": { exportedName: (args, context) => expression } }'],
   lenient: [(value) => typeof value === "boolean", "true or false"],
+  isNative: [(value) => typeof value === "function", "a function, (name, source, file) => boolean"],
 };
 
 export function checkOptions(options: object): Options {

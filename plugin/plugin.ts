@@ -61,6 +61,7 @@ function hostFor(
     usesRequire: !hasModuleSyntax && (isScript || looksCommonJs),
     unnamed,
     moduleId: () => moduleIdOf(filename),
+    isNative: (name, source) => options.isNative?.(name, source, filename) === true,
     error: (node, code, message) => Object.assign(framed(node, message), { code }),
     warn(node, message) {
       const place = `${filename ?? "(unnamed)"}:${node.loc?.start.line ?? 0}`;

@@ -76,6 +76,9 @@ export type FunctionRow = [
 export const TABLE_BASE = 45;
 export const DIGIT_ZERO = 34;
 
+/** Calls to these exports of `segno` go to an entry of the same name in `segno/internal`, which takes the stack budget first. */
+export const LINKED_OPERATORS = ["savepoint", "rollBack"] as const;
+
 /** Calls by these names may reach a built-in that has a compiled twin, so they look their callee up. */
 export const BUILTIN_NAMES: readonly string[] = (
   "call apply bind from forEach map filter flatMap some every find findIndex findLast findLastIndex " +

@@ -4,10 +4,10 @@ export { admit, apply, claim, enter, entryOf, invoke, link, spill, takeNewTarget
 export { closure, stamp } from "./machine/origin.js";
 export { caught, leaving, prevailing, protect, unprotect } from "./machine/scopes.js";
 export { rt } from "./machine/state.js";
-// CommonJS cannot import a live binding, so it reads `u` from this module at each test.
-export { save, unwinding, unwinding as u } from "./machine/unwind.js";
+export { save, unwinding } from "./machine/unwind.js";
 export { define, saveLive } from "./machine/units.js";
 export { awaitValue, startTask } from "./control/async.js";
+export { linkedRollBack as rollBack, linkedSavepoint as savepoint } from "./control/savepoints.js";
 export { beginClose, openAsync, receive, request } from "./support/async-loops.js";
 export {
   abandon,

@@ -18,10 +18,16 @@ const outputOf = (source) => path.join("dist", source.replace(/\.tsx?$/, ".js"))
 const changedAt = (file) => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
 const newestOf = (files) => Math.max(...files.map(changedAt));
 
+/** How a call is compiled can depend on the file that it is imported from: see `isNative` in babel.config.js. */
+const importsOf = (source) =>
+  Array.from(readFileSync(source, "utf8").matchAll(/ from "(\.[^"]*)\.js";/g), ([, file]) =>
+    path.join(source, "..", `${file}.ts`),
+  );
+
 async function build(sources, options, staleBefore) {
   for (const source of sources) {
     const output = outputOf(source);
-    if (changedAt(output) > Math.max(changedAt(source), staleBefore)) continue;
+    if (changedAt(output) > Math.max(newestOf([source, ...importsOf(source)]), staleBefore)) continue;
     const sourceFileName = path.relative(path.dirname(output), source).replaceAll(path.sep, "/");
     const { code, map } = await transformFileAsync(source, { ...options, sourceMaps: true, sourceFileName });
     mkdirSync(path.dirname(output), { recursive: true });

@@ -1,5 +1,6 @@
 "use cps";
-import { amb, cost, ensure } from "./choices.js";
+import { ensure } from "./backtracking.js";
+import { amb, cost } from "./choices.js";
 import { badArgument, expectFunction, isIterable } from "../shared/checks.js";
 import { expectCost } from "./errors.js";
 import { findFirst } from "./find.js";

@@ -2,6 +2,7 @@
 // The two moves that every strategy is made of: a depth-first choice, and going back to one.
 import { abort, rollBack, type Savepoint, savepoint } from "segno";
 import type { Alternatives } from "./alternatives.js";
+import { currentContext } from "./context.js";
 import { step } from "./meter.js";
 import { type ChoicePoint, movedTo, type Search } from "./search.js";
 
@@ -24,9 +25,9 @@ function arrive(point: ChoicePoint, index: number): unknown {
 }
 
 /** `arrive`, where only the index changes. That is nearly always, and this is short enough for the engine to inline. */
-const advance = (point: ChoicePoint, index: number): unknown => {
+const advance = (search: Search, point: ChoicePoint, index: number): unknown => {
   "use native";
-  const { search, alternatives } = point;
+  const { alternatives } = point;
   if (index + 1 >= alternatives.count || search.newest.value !== point) return arrive(point, index);
   if (search.state.value !== point.state || search.spent.value !== point.spent) return arrive(point, index);
   search.index.value = index;
@@ -35,8 +36,12 @@ const advance = (point: ChoicePoint, index: number): unknown => {
 
 function begin(point: ChoicePoint, here: Savepoint<unknown>): unknown {
   "use native";
+  const { search, alternatives } = point;
   point.savepoint = here;
-  return arrive(point, 0);
+  if (alternatives.count < 2) return arrive(point, 0);
+  search.newest.value = point;
+  search.index.value = 0;
+  return alternatives.at(0);
 }
 
 /** A choice whose alternatives do not count as steps. */
@@ -70,7 +75,7 @@ export function backtrack(search: Search): never {
   const point = search.newest.value;
   const index = search.index.value + 1;
   if (point === null || index >= point.alternatives.count) return backtrackFurther(search, point);
-  return rollBack(point.savepoint!, advance, point, index);
+  return rollBack(point.savepoint!, advance, search, point, index);
 }
 
 function backtrackFurther(search: Search, point: ChoicePoint | null): never {
@@ -82,4 +87,19 @@ function backtrackFurther(search: Search, point: ChoicePoint | null): never {
   // A spent choice point is dropped from here. Going back to it first would enter its `try` blocks once too often.
   search.pop();
   return backtrack(search);
+}
+
+/** Gives up this branch. The `finally` blocks that this leaves run, and no `catch` sees it. */
+export function fail(): never {
+  return backtrack(currentContext("fail").search);
+}
+
+/** Fails the branch unless `condition` holds. */
+export function ensure(condition: unknown): asserts condition {
+  if (!condition) return backtrack(currentContext("ensure").search);
+}
+
+/** Gives `value` if `condition` holds, and fails the branch otherwise. */
+export function accept<T>(condition: unknown, value: T): T {
+  return condition ? value : backtrack(currentContext("accept").search);
 }

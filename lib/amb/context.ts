@@ -11,20 +11,21 @@ export interface Context {
   readonly overall: Strategy;
 }
 
-export const context = dynamic<Context | null>(null);
+// The engine treats a module's own constant as known, but reloads and checks an export at every use.
+const innermost = dynamic<Context | null>(null);
 
-/** `context.get()` for the hottest operators. Reading a property is no call, so compiled code spends nothing on it. */
-export const here = new (class {
-  get context(): Context | null {
-    return context.get();
-  }
-})();
+export const context = innermost;
 
 export function currentContext(operator: string): Context {
-  return context.get() ?? outsideSearch(operator);
+  return innermost.get() ?? outsideSearch(operator);
 }
 
-export function outsideSearch(operator: string): never {
+/** The search that is running, if there is one. */
+export function currentSearch(): Search | undefined {
+  return innermost.get()?.search;
+}
+
+function outsideSearch(operator: string): never {
   throw new SegnoError(
     "SEGNO_NO_SEARCH",
     `${operator} was called outside any search. Call it inside findFirst, findAll or solutions.`,

@@ -4,13 +4,13 @@ import { meterFor, report, stopOf } from "./meter.js";
 import type { SearchOptions } from "./options.js";
 import { windUp } from "./parking.js";
 import { backtrack } from "./backtracking.js";
-import { context } from "./context.js";
+import { context, currentSearch } from "./context.js";
 import { type Heritage, Search } from "./search.js";
 import { isRepeat } from "./strategies.js";
 
 /** What a search that starts here takes from the search around it. */
 export function heritage(): Heritage {
-  const outer = context.get()?.search;
+  const outer = currentSearch();
   if (outer === undefined) return { meter: null, state: null, memory: new Map() };
   return { meter: outer.meter, state: outer.state.value, memory: outer.memory };
 }

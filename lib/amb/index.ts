@@ -1,6 +1,7 @@
 export { astar, type PathProblem } from "./astar.js";
 export { solutionsAsync } from "./async.js";
-export { accept, amb, between, cost, ensure, fail } from "./choices.js";
+export { accept, ensure, fail } from "./backtracking.js";
+export { amb, between, cost } from "./choices.js";
 export { not, once, withCut } from "./cut.js";
 export { StepLimitError } from "./errors.js";
 export { findAll, findFirst, solutions } from "./find.js";

@@ -1,6 +1,7 @@
 "use cps";
 // Constraints over finite domains: choose a value for the variable with the fewest left, and check forward.
-import { amb, ensure } from "./choices.js";
+import { ensure } from "./backtracking.js";
+import { amb } from "./choices.js";
 import { findAll, findFirst } from "./find.js";
 import { type Check, Network, type Variable } from "./network.js";
 import { checkOptions, LIMITS, type SearchLimits } from "./options.js";

@@ -1,6 +1,6 @@
 // A branch's state in the search is its version of the bindings. The search only keeps that pointer for each choice
 // point. Bindings are undone, or made again, when a branch next looks at them.
-import { context, currentContext } from "../amb/context.js";
+import { currentSearch } from "../amb/context.js";
 import type { Search } from "../amb/search.js";
 import type { Version } from "../amb/trail.js";
 import { Bindings } from "./bindings.js";
@@ -16,8 +16,8 @@ export function bindingsOf({ state }: Search): Bindings {
 }
 
 export function currentBindings(): Bindings | null {
-  const current = context.get();
-  return current === null ? null : bindingsOf(current.search);
+  const search = currentSearch();
+  return search === undefined ? null : bindingsOf(search);
 }
 
 export function newVariable<T>(name: string | undefined): LVar<T> {
@@ -25,8 +25,7 @@ export function newVariable<T>(name: string | undefined): LVar<T> {
 }
 
 /** Gives false if the terms cannot agree, or else the goals that must now run, if there are any. */
-export function unifyInBranch(a: unknown, b: unknown, occursCheck: boolean): Woken | null | false {
-  const { search } = currentContext("unify");
+export function unifyInBranch(search: Search, a: unknown, b: unknown, occursCheck: boolean): Woken | null | false {
   const bindings = bindingsOf(search);
   const unification = new Unification(bindings, occursCheck);
   if (!unification.run(a, b)) return false;

@@ -1,13 +1,14 @@
 "use cps";
 import { itemsOf } from "../amb/alternatives.js";
 import { choose } from "../amb/choices.js";
-import { badArgument, expectKeys } from "../shared/checks.js";
 import { backtrack } from "../amb/backtracking.js";
 import { currentContext } from "../amb/context.js";
 import type { Search } from "../amb/search.js";
 import type { Watched, Watcher } from "./bindings.js";
 import { bindingsOf, currentBindings, newVariable, unifyInBranch } from "./branch.js";
+import { asksForOccursCheck, expectBodies } from "./checks.js";
 import { resolveTerm } from "./substitution.js";
+import { Cons } from "./terms.js";
 import type { Resolved, Untyped } from "./types.js";
 import type { Woken } from "./unification.js";
 import { checkName, type LVar, namespace } from "./variables.js";
@@ -28,6 +29,11 @@ export function lvars<Variables extends object = Untyped>(): {
   return namespace(currentBindings()) as never;
 }
 
+/** The list that starts with `head` and goes on with `tail`: an array, another `cons`, or a variable. */
+export function cons<Head, Tail>(head: Head, tail: Tail): Cons<Head, Tail> {
+  return new Cons(head, tail);
+}
+
 /** The options of `unify`. */
 export interface UnifyOptions {
   /** Fail rather than bind a variable to a term that contains it. The default is false. */
@@ -36,11 +42,10 @@ export interface UnifyOptions {
 
 /** Binds variables so that `a` and `b` become the same, or fails the branch. Backtracking undoes the bindings. */
 export function unify(a: unknown, b: unknown, options?: UnifyOptions): void {
-  if (options !== undefined) expectKeys("unify", options, ["occursCheck"]);
-  const woken = unifyInBranch(a, b, options !== undefined && options.occursCheck === true);
-  if (woken === null) return;
+  const occursCheck = options !== undefined && asksForOccursCheck(options);
   const { search } = currentContext("unify");
-  return woken === false ? backtrack(search) : wake(search, woken);
+  const woken = unifyInBranch(search, a, b, occursCheck);
+  if (woken !== null) return woken === false ? backtrack(search) : wake(search, woken);
 }
 
 function wake(search: Search, last: Woken): void {
@@ -67,8 +72,6 @@ export function resolve<Term>(term: Term): Resolved<Term> {
 
 /** Runs each of `bodies` in a branch of its own, like the clauses of a Prolog predicate, and gives what it returns. */
 export function either<Bodies extends (() => unknown)[]>(...bodies: Bodies): ReturnType<Bodies[number]> {
-  for (let i = 0; i < bodies.length; i++) {
-    if (typeof bodies[i] !== "function") throw badArgument("either", "functions", bodies[i]);
-  }
+  expectBodies(bodies);
   return choose(currentContext("either"), itemsOf(bodies))() as ReturnType<Bodies[number]>;
 }

@@ -1,6 +1,7 @@
 "use cps";
 // Each relation looks at its list first, and makes a choice only where that is still unbound.
-import { amb, between, fail } from "../amb/choices.js";
+import { fail } from "../amb/backtracking.js";
+import { amb, between } from "../amb/choices.js";
 import { currentContext } from "../amb/context.js";
 import { bindingsOf } from "./branch.js";
 import { lvar, unify } from "./core.js";

@@ -13,12 +13,6 @@ export class Cons<Head = unknown, Tail = unknown> {
   }
 }
 
-/** The list that starts with `head` and goes on with `tail`: an array, another `cons`, or a variable. */
-export function cons<Head, Tail>(head: Head, tail: Tail): Cons<Head, Tail> {
-  "use cps";
-  return new Cons(head, tail);
-}
-
 /** Some items of an array, without a copy. It is never empty, and `resolve` never shows it. */
 export class Slice {
   declare readonly items: readonly unknown[];
@@ -29,6 +23,14 @@ export class Slice {
     this.items = items;
     this.from = from;
     this.to = to;
+  }
+
+  get head(): unknown {
+    return this.items[this.from];
+  }
+
+  get tail(): Slice | [] {
+    return sliceOf(this.items, this.from + 1, this.to);
   }
 }
 
@@ -43,17 +45,18 @@ export function isObject(term: unknown): term is object {
   return typeof term === "object" && term !== null;
 }
 
+const isArray: (term: unknown) => term is readonly unknown[] = Array.isArray;
+
 export function isPair(term: unknown): term is Pair {
-  return term instanceof Cons || term instanceof Slice || (Array.isArray(term) && term.length > 0);
+  return isArray(term) ? term.length > 0 : term instanceof Cons || term instanceof Slice;
 }
 
 export function headOf(pair: Pair): unknown {
-  return pair instanceof Cons ? pair.head : pair instanceof Slice ? pair.items[pair.from] : pair[0];
+  return isArray(pair) ? pair[0] : pair.head;
 }
 
 export function tailOf(pair: Pair): unknown {
-  if (pair instanceof Cons) return pair.tail;
-  return pair instanceof Slice ? sliceOf(pair.items, pair.from + 1, pair.to) : sliceOf(pair, 1, pair.length);
+  return isArray(pair) ? sliceOf(pair, 1, pair.length) : pair.tail;
 }
 
 export type Fields = Record<string, unknown>;

@@ -1,18 +1,21 @@
 import { storable } from "../shared/classes.js";
 import type { Bindings, Watched } from "./bindings.js";
-import { equalAtoms, isSame } from "./equality.js";
+import * as equality from "./equality.js";
+import * as shapes from "./shapes.js";
 import * as terms from "./terms.js";
 import * as variables from "./variables.js";
 
 // The engine treats a module's own constant as known, but reloads and checks an import at every use.
-const { Cons, headOf, isObject, isPair, Meetings, sharedKeys, tailOf, UNWATCHED_PARTS } = terms;
+const { headOf, isObject, Meetings, sharedKeys, tailOf, UNWATCHED_PARTS } = terms;
 const { LVar, UNBOUND } = variables;
+const { equalAtoms, isSame } = equality;
+const { shapeOf } = shapes;
+const { PRIMITIVE, VARIABLE, OTHER, ARRAY } = shapes.Shape;
 type LVar = variables.LVar;
-type Cons = terms.Cons;
 type Fields = terms.Fields;
+type Pair = terms.Pair;
 
-const isVariable = (term: unknown): term is LVar =>
-  typeof term === "object" && !Array.isArray(term) && term instanceof LVar;
+const isEmpty = (list: unknown): boolean => Array.isArray(list) && list.length === 0;
 
 /** The watchers of the variables that a unification bound, the last first. */
 export interface Woken {
@@ -22,12 +25,6 @@ export interface Woken {
 
 /** Deeper parts are put off until the stack has emptied, so only memory bounds the depth of a term. */
 const MAX_NESTING = 64;
-
-/** A list that has a first item, as a cell. */
-function cellOf(term: object): Cons | null {
-  if (term instanceof Cons) return term;
-  return isPair(term) ? new Cons(headOf(term), tailOf(term)) : null;
-}
 
 /** One attempt to make two terms agree. If it fails, it may have bound some variables. */
 export class Unification {
@@ -60,33 +57,38 @@ export class Unification {
 
   agree(a: unknown, b: unknown, nesting: number): boolean {
     for (;;) {
-      if (isVariable(a)) {
-        const value = this.bindings.read(a);
-        if (value === UNBOUND) return this.agreeUnbound(a, b);
+      const left = shapeOf(a);
+      if (left === VARIABLE) {
+        const value = this.bindings.read(a as LVar);
+        if (value === UNBOUND) return this.agreeUnbound(a as LVar, b);
         a = value;
-      } else if (isVariable(b)) {
-        const value = this.bindings.read(b);
-        if (value === UNBOUND) return this.bind(b, a);
-        b = value;
-      } else {
-        if (typeof a !== "object" || typeof b !== "object") return isSame(a, b);
-        if (a === b || a === null || b === null) return a === b;
-        if ((nesting === MAX_NESTING || this.parts++ > UNWATCHED_PARTS) && this.canSkip(a, b, nesting)) return true;
-        if (Array.isArray(a) && Array.isArray(b)) return this.agreeItems(a, b, nesting + 1);
-        const left = cellOf(a);
-        const right = cellOf(b);
-        if (left === null || right === null) return left === right && this.agreeOthers(a, b, nesting + 1);
-        if (!this.agree(left.head, right.head, nesting + 1)) return false;
-        a = left.tail;
-        b = right.tail;
+        continue;
       }
+      const right = shapeOf(b);
+      if (right === VARIABLE) {
+        const value = this.bindings.read(b as LVar);
+        if (value === UNBOUND) return this.bind(b as LVar, a);
+        b = value;
+        continue;
+      }
+      if (left === PRIMITIVE || right === PRIMITIVE) return isSame(a, b);
+      if (a === b) return true;
+      if ((nesting === MAX_NESTING || this.parts++ > UNWATCHED_PARTS) && this.canSkip(a!, b!, nesting)) return true;
+      if (left === OTHER || right === OTHER) return left === right && this.agreeOthers(a!, b!, nesting + 1);
+      if (left === ARRAY && right === ARRAY) return this.agreeItems(a as unknown[], b as unknown[], nesting + 1);
+      if (isEmpty(a) || isEmpty(b)) return false;
+      if (!this.agree(headOf(a as Pair), headOf(b as Pair), nesting + 1)) return false;
+      a = tailOf(a as Pair);
+      b = tailOf(b as Pair);
     }
   }
 
   /** Of two variables, the right one is bound. It is usually the newer, and so chains stay short. */
   agreeUnbound(a: LVar, b: unknown): boolean {
-    const other = this.bindings.walk(b);
-    return isVariable(other) ? other === a || this.bind(other, a) : this.bind(a, other);
+    for (let value; shapeOf(b) === VARIABLE; b = value) {
+      if ((value = this.bindings.read(b as LVar)) === UNBOUND) return b === a || this.bind(b as LVar, a);
+    }
+    return this.bind(a, b);
   }
 
   /** Whether this pair has been met before, or is so deep that it is put off. */
@@ -103,7 +105,6 @@ export class Unification {
   }
 
   agreeOthers(a: object, b: object, nesting: number): boolean {
-    if (Array.isArray(a)) return false;
     const keys = sharedKeys(a, b);
     if (keys === null) return equalAtoms(a, b);
     this.parts += keys.length;

@@ -2,7 +2,8 @@
 // The search path. A solver reads like a matcher that always guesses right: where a pattern could fit in several
 // ways it calls `amb`, and where it does not fit it fails. It never changes the slots that it gets, so each choice
 // point keeps its own under any strategy.
-import { amb, between, ensure, fail } from "../amb/choices.js";
+import { ensure, fail } from "../amb/backtracking.js";
+import { amb, between } from "../amb/choices.js";
 import { not, once } from "../amb/cut.js";
 import { entriesOf, findMembers, isKeyed, keyedRest, lookUp, MISSING, setRest } from "./data.js";
 import { testFor } from "./direct.js";

@@ -39,6 +39,7 @@ export function needsHome(fn: Fn): boolean {
 function creation(cx: Compilation, fn: Fn): t.Expression {
   fn.factory = cx.fresh(`make$${fn.name}`);
   cx.intrinsics.add(fn.factory);
+  if (fn.isLeaf) cx.leafFactories.add(fn.factory);
   const first = t.isClass(fn.node) ? takeHeads(cx, fn, fn.node) : needsHome(fn) ? [cx.callHelper("cell")] : [];
   const made = cx.standIn(fn.node, call(id(fn.factory), [...first, ...fn.captured.map(({ name }) => id(name))]));
   if (fn.kind === "function") cx.inert.add(made);

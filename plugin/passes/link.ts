@@ -5,6 +5,7 @@ import type { Compilation } from "../compilation.js";
 import type { Fn, Reference } from "../model.js";
 
 export function link(cx: Compilation): void {
+  findNativeCallees(cx);
   const references = cx.functions.flatMap((fn) => fn.references);
   for (const reference of references) reference.isChecked = mayBeUninitialized(reference);
 
@@ -37,17 +38,22 @@ export function link(cx: Compilation): void {
     // A function expression's own name is a captured value too.
     const usesOwnName = fn.implicit.self?.references.some(({ linksTo }) => linksTo === null) ?? false;
     fn.sharesEntry =
-      fn.binding?.isExported === true &&
-      fn.binding.constantFunction === fn &&
-      !fn.isLeaf &&
-      canHaveEntry(fn) &&
-      !usesOwnName;
+      fn.binding?.isExported === true && fn.binding.constantFunction === fn && canHaveEntry(fn) && !usesOwnName;
     if (!callsTo.has(fn) && !fn.sharesEntry) continue;
     fn.direct = cx.fresh(`${fn.name}$direct`);
     (fn.isLeaf ? cx.intrinsics : cx.directEntries).add(fn.direct);
     const { binding } = fn;
     fn.escapes =
       !binding?.isManaged || binding.references.some(({ mode, linksTo }) => mode !== "init" && linksTo === null);
+  }
+}
+
+/** A call to one of these is no suspension point. Its caller is still no leaf, because it can take any amount of stack. */
+function findNativeCallees({ host, references, nativeCallees }: Compilation): void {
+  for (const [node, { fn, mode, variable }] of references) {
+    const { importedName, source } = variable;
+    if (fn.compiled && mode === "call" && importedName !== null && host.isNative(importedName, source!))
+      nativeCallees.add(node);
   }
 }
 

@@ -74,7 +74,8 @@ export function arm(key: unknown): void {
     rt.hooked = true;
   } else if (key === NO_NESTING) {
     hooks.checkEntry = checkEntry;
-    rt.guarded = true;
+    // Even a callback that cannot suspend now needs the twin of a built-in, which only a hooked call is sure to find.
+    rt.guarded = rt.hooked = true;
   }
 }
 

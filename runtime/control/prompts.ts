@@ -6,10 +6,18 @@ import { noDelimiter, notCompiled } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
 import { composable } from "../machine/resume.js";
 import { within } from "../machine/scopes.js";
-import { type Code, delimiter, ENTRY, OUTSIDE, PROMPT, rt as registers, type Scope } from "../machine/state.js";
+import {
+  type Code,
+  delimiter,
+  ENTRY as entry,
+  OUTSIDE,
+  PROMPT as prompt,
+  rt as registers,
+  type Scope,
+} from "../machine/state.js";
 import { capture, redirect, transfer } from "../machine/unwind.js";
 
-const rt = registers;
+const [rt, ENTRY, PROMPT] = [registers, entry, prompt];
 
 declare const answer: unique symbol;
 
@@ -70,9 +78,16 @@ export function noReset(operator: string, tag: PromptTag): SegnoError {
 
 /** The innermost `reset` with this tag that a capture can reach. */
 export function findPrompt(operator: string, given: unknown): Scope {
-  const tag = checkTag(operator, given);
-  for (let scope = rt.scope; scope.kind !== ENTRY; scope = scope.parent) if (scope.key === tag) return scope;
-  throw noDelimiter(
+  const tag = given === undefined ? DEFAULT_TAG : given;
+  for (let scope = rt.scope; ; scope = scope.parent) {
+    if (scope.kind === PROMPT && scope.key === tag) return scope;
+    if (scope.kind === ENTRY) throw outOfReach(operator, checkTag(operator, given));
+  }
+}
+
+/** This is apart from `findPrompt` because the engine allocates a function's captured variables on every call. */
+function outOfReach(operator: string, tag: PromptTag): SegnoError {
+  return noDelimiter(
     operator,
     (scope) => scope.key === tag,
     () => noReset(operator, tag),

@@ -1,15 +1,16 @@
 // `letCC` and variables as objects, for libraries that go back millions of times. They make no closure, and going back
 // to where nothing is left or entered runs no frame but the caller's own.
 import { badArgument, expectFunction } from "../errors.js";
-import { Continuation, rewindVariables } from "../machine/continuation.js";
+import { Continuation, resumedAtOnce } from "../machine/continuation.js";
 import { definePrimitives } from "../machine/origin.js";
 import { Cell, restore as restoreVariables } from "../machine/regions.js";
+import { goOnAt as goOn, throwAt } from "../machine/resume.js";
 import { type Callable, type Code, rt as registers, type Scope } from "../machine/state.js";
-import { capture, frameOn, throwValue, transfer as transferTo } from "../machine/unwind.js";
+import { capture, frameOn } from "../machine/unwind.js";
 import { resumeInPrompt } from "./let-cc.js";
 import { type AnyTag, claimIfDirect, claimOperator, findPrompt } from "./prompts.js";
 
-const [rt, restore, transfer] = [registers, restoreVariables, transferTo];
+const [rt, restore, goOnAt] = [registers, restoreVariables, goOn];
 
 declare const takes: unique symbol;
 
@@ -18,11 +19,8 @@ export interface Savepoint<T> {
   readonly [takes]: (value: T) => void;
 }
 
-const takeSavepoint: Code = ({ a: arrive, b: root, c: input, next }) => {
-  const k = new Continuation(next, rt.scope, root as Scope);
-  rewindVariables(k);
-  return (arrive as Callable)(input, k);
-};
+const takeSavepoint: Code = ({ a: arrive, b: root, c: input, next }) =>
+  (arrive as Callable)(input, resumedAtOnce(next, root as Scope));
 
 /**
  * Notes this place and the variables, as far out as the `reset` with `tag`, and gives `arrive(input, savepoint)`.
@@ -36,7 +34,18 @@ export function savepoint<T, Input>(
   operator = "savepoint",
 ): T {
   claimOperator(savepoint, operator);
-  expectFunction("savepoint", arrive);
+  return linkedSavepoint(0, arrive, input, tag, operator);
+}
+
+/** `savepoint`, where compiled code calls it by its imported name. */
+export function linkedSavepoint(
+  _depth: number,
+  arrive: unknown,
+  input: unknown,
+  tag?: AnyTag,
+  operator = "savepoint",
+): never {
+  if (typeof arrive !== "function") expectFunction("savepoint", arrive);
   return capture(takeSavepoint, arrive, findPrompt(operator, tag), input);
 }
 
@@ -49,23 +58,26 @@ export function rollBack<T, Args extends unknown[]>(
   arrive: (...args: Args) => T,
   ...args: Args
 ): never {
-  const k = place as unknown as Continuation | undefined;
-  if (rt.callee !== rollBack || rt.scope !== k?.scope || typeof arrive !== "function")
-    return jumpBack(k, arrive, ...args);
-  rt.callee = null;
+  return jumpBack(claimIfDirect(rollBack), place, arrive, ...args);
+}
+
+/** `rollBack`, where compiled code calls it by its imported name. */
+export function linkedRollBack(depth: number, k: Continuation | undefined, arrive: unknown, ...args: unknown[]): never {
+  if (rt.scope !== k?.scope || typeof arrive !== "function") return jumpBack(true, k, arrive, ...args);
   restore(k.snapshot!);
+  let value: unknown;
   try {
-    return transfer(k.next, k.scope, arrive(...args));
+    value = arrive(...args);
   } catch (error) {
-    return transfer(frameOn(k.next, throwValue), k.scope, error);
+    return throwAt(k.next, error);
   }
+  return goOnAt(k.next, value, depth);
 }
 
 const callArrive: Code = ({ a: arrive }, args) => (arrive as Callable)(...(args as unknown[]));
 
 /** There may be `finally` blocks to run first, so `arrive` waits in a frame. */
-function jumpBack(k: unknown, arrive: unknown, ...args: unknown[]): never {
-  const direct = claimIfDirect(rollBack);
+function jumpBack(direct: boolean, k: unknown, arrive: unknown, ...args: unknown[]): never {
   if (!(k instanceof Continuation)) throw badArgument("rollBack", "a savepoint", k);
   expectFunction("rollBack", arrive);
   const target = new Continuation(frameOn(k.next, callArrive, arrive), k.scope, k.root);

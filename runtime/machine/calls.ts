@@ -5,7 +5,7 @@ import { CALL_COST, HAS_ENTRY } from "../format.js";
 import { isBoundTo } from "./bound.js";
 import { originOf } from "./origin.js";
 import { Region } from "./regions.js";
-import { type Callable, type Code, Entry, Frame, hooks, rt as registers } from "./state.js";
+import { type Callable, type Code, Entry, hooks, newFrame, rt as registers } from "./state.js";
 import { capture } from "./unwind.js";
 import { trampoline } from "./trampoline.js";
 
@@ -71,7 +71,7 @@ const applyFunction: Code = ({ a: fn, b: self, c: args, d: newTarget }, _value, 
 export function enter<T>(fn: object, args: ArrayLike<unknown>, self?: unknown, newTarget?: unknown): T {
   if (newTarget !== undefined || !isCallee(fn)) {
     const entry = new Entry(fn, new Region(rt.scope.region), null);
-    return trampoline(entry, new Frame(applyFunction, 0, fn, self, args, newTarget), entry.scope, undefined) as T;
+    return trampoline(entry, newFrame(null, applyFunction, 0, fn, self, args, newTarget), entry.scope, undefined) as T;
   }
   // The call came through `bind`, and making it again takes two more frames.
   if ((rt.depth -= 2 * COST) >= COST) return apply((rt.callee = fn as Callable), self, args) as T;

@@ -1,12 +1,12 @@
 import { SegnoError } from "../errors.js";
 import { definePrimitives } from "./origin.js";
 import { isObstructed, Jump, sharedScope } from "./jump.js";
-import { now, restore, Snapshot, Witness } from "./regions.js";
+import { clock as time, restore, Snapshot, Witness } from "./regions.js";
 import { dropTo } from "./scopes.js";
 import { type Code, ENTRY, type Frame, HANDLER, OUTSIDE, PROMPT, rt as registers, Scope } from "./state.js";
 import { transfer } from "./unwind.js";
 
-const rt = registers;
+const [rt, clock] = [registers, time];
 
 /** Captured frames, and the scopes from theirs out to the delimiter `root`. */
 export class Continuation {
@@ -23,7 +23,7 @@ export class Continuation {
     this.next = frames;
     this.scope = scope;
     this.root = root;
-    this.born = now();
+    this.born = clock.now;
     this.snapshot = null;
     this.witness = null;
   }
@@ -39,6 +39,13 @@ export class Continuation {
 export function suspended(frames: Frame | null, root: Scope): Continuation {
   root.region.waiting?.pin();
   return (root.region.waiting = new Continuation(frames, rt.scope, root));
+}
+
+/** The continuation up to `root`, for a capture that goes straight on. That is its first resumption. */
+export function resumedAtOnce(frames: Frame | null, root: Scope): Continuation {
+  const k = new Continuation(frames, rt.scope, root);
+  k.snapshot = snapshotFor(k);
+  return k;
 }
 
 function snapshotFor({ root, scope }: Continuation): Snapshot {
@@ -59,7 +66,7 @@ export function rewindVariables(k: Continuation): void {
   // Something else took a snapshot since the capture. Going back to that one also undoes this resumption, so an
   // escape around a choice is a first resumption in every branch.
   let box: Box | null = null;
-  if (k.born !== now()) {
+  if (k.born !== clock.now) {
     if (k.witness === null) (k.witness = new Witness(null, k.scope.region)).stamp = k.born;
     k.witness.w = box = { snapshot: null };
   }

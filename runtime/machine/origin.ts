@@ -4,10 +4,13 @@ import { COMPILED } from "../format.js";
 /** A closure's traits, then the factory that makes it again from the values that follow. */
 export type Origin = readonly [traits: number, factory?: unknown, ...captured: unknown[]];
 
-// A base constructor that returns its argument lets a subclass add its fields to any object.
-const Target = function (target: object) {
-  return target;
-} as unknown as new (target: object) => object;
+// A base constructor that returns its argument lets a subclass add its fields to any object. One that extends null
+// gets no object of its own to throw away.
+class Target extends null {
+  constructor(target: object) {
+    return target;
+  }
+}
 
 // There are two stamps because the engine adds a field quickly to at most four kinds of object at one place in the code.
 class CommonStamp extends Target {

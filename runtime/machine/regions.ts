@@ -3,14 +3,14 @@
 // with this cell holding that value". So a snapshot is O(1), a cell is logged once after each snapshot, and history
 // that no continuation refers to is garbage. See Allain et al., "Snapshottable Stores" (ICFP 2024).
 
-/** Advances at every snapshot. A cell whose stamp equals it needs no logging. */
-let clock = 0;
+/** Advances at every snapshot. A cell whose stamp equals it needs no logging. A field is quicker to read than a variable. */
+const time = { now: 0 };
 
-export const now = (): number => clock;
+export const clock: { readonly now: number } = time;
 
 /** Takes `count` instants that nothing has used, and gives the one before them. */
 export function reserveInstants(count: number): number {
-  return (clock += count + 1) - count - 1;
+  return (time.now += count + 1) - count - 1;
 }
 
 export class Version {
@@ -58,7 +58,7 @@ export class Cell {
 
   constructor(value: unknown, region: Region) {
     this.v = value;
-    this.stamp = clock;
+    this.stamp = time.now;
     this.region = region;
   }
 
@@ -67,7 +67,7 @@ export class Cell {
   }
 
   set w(value: unknown) {
-    if (this.stamp !== clock) log(this, null);
+    if (this.stamp !== time.now) log(this, null);
     this.v = value;
   }
 
@@ -106,7 +106,7 @@ function log(cell: Cell, except: Region | null): void {
     past.value = cell.v;
     region.present = past.toward = new Version();
   }
-  cell.stamp = clock;
+  cell.stamp = time.now;
 }
 
 /** The variables of some regions at one instant. */
@@ -119,7 +119,7 @@ export class Snapshot {
   constructor(region: Region, rest: Snapshot | null) {
     this.region = region;
     this.version = region.present ??= new Version();
-    this.epoch = region.epoch = ++clock;
+    this.epoch = region.epoch = ++time.now;
     this.rest = rest;
   }
 }
@@ -160,5 +160,5 @@ function reroot({ region, version: target, epoch }: Snapshot): void {
   target.cell = null;
   target.value = undefined;
   region.present = target;
-  region.epoch = ++clock;
+  region.epoch = ++time.now;
 }

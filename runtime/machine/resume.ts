@@ -1,11 +1,22 @@
-// Calling a delimited continuation.
+// Going on at a continuation from the top of the native stack, where that saves a trip to the trampoline.
 import { COMPILED } from "../format.js";
 import { claim, enter } from "./calls.js";
 import { type Continuation, reinstate } from "./continuation.js";
 import { closure, definePrimitives } from "./origin.js";
 import { recover, stopAtExit } from "./scopes.js";
 import { type Code, type Frame, HANDLER, PROMPT, rt as registers, type Scope } from "./state.js";
-import { capture, divert, redirect, type Tail, type Transfer, unwinding } from "./unwind.js";
+import { openRing } from "./trampoline.js";
+import {
+  capture,
+  divert,
+  frameOn,
+  redirect,
+  type Tail,
+  throwValue,
+  transfer,
+  type Transfer,
+  unwinding,
+} from "./unwind.js";
 
 const rt = registers;
 
@@ -56,6 +67,30 @@ function runOnStack(scope: Scope, frames: Frame | null, value: unknown, depth: n
   }
   rt.scope = scope.parent;
   return value;
+}
+
+/**
+ * `transfer`, to frames in the current scope. The first of them runs at once, above the calls that it replaces.
+ * So a series of jumps unwinds just once, and allocates nothing meanwhile. The replaced calls keep their variables
+ * alive until then, which is why this is done only near the bottom of the stack.
+ */
+export function goOnAt(frame: Frame | null, value: unknown, depth: number): never {
+  if (frame === null || depth < rt.shallow) return transfer(frame, rt.scope, value);
+  try {
+    value = frame.code(frame, value, depth - NESTED_COST, false);
+  } catch (error) {
+    return throwAt(frame.next, recover(error));
+  }
+  return rt.u === 1 && (value as Tail).next === null ? (value as never) : goOnUnder(frame, value);
+}
+
+/** Ends `goOnAt` when its frame has returned or been captured. The calls that it replaced must add no frames. */
+function goOnUnder({ next }: Frame, value: unknown): never {
+  return unwinding ? transfer(openRing(value as Tail, next), rt.scope, undefined) : transfer(next, rt.scope, value);
+}
+
+export function throwAt(frames: Frame | null, error: unknown): never {
+  return transfer(frameOn(frames, throwValue), rt.scope, error);
 }
 
 /** An action. The trampoline knows how to find the frame that catches. */

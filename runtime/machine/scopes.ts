@@ -2,7 +2,7 @@
 import { GUARDED } from "../format.js";
 import { link } from "./calls.js";
 import { Jump } from "./jump.js";
-import { BINDING, type Code, ENTRY, FINALLY, Frame, rt as registers, Scope } from "./state.js";
+import { BINDING, type Code, ENTRY, FINALLY, newFrame, rt as registers, Scope } from "./state.js";
 import {
   divert,
   frameOn,
@@ -45,7 +45,7 @@ export function withinThen<T>(scope: Scope, depth: number, body: unknown, finish
     throwing = true;
   }
   if (unwinding === true) return save(value as Tail, finish, GUARDED, state) as T;
-  return finish(new Frame(finish, GUARDED, state), value, depth - 4, throwing) as T;
+  return finish(newFrame(null, finish, GUARDED, state), value, depth - 4, throwing) as T;
 }
 
 function unwindThrough(scope: Scope, tail: Tail): unknown {

@@ -19,20 +19,25 @@ export class Frame {
   declare readonly d: unknown;
   declare readonly e: unknown;
   declare readonly f: unknown;
-
-  // prettier-ignore
-  constructor(code: Code, point: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown, f?: unknown) {
-    this.next = null;
-    this.code = code;
-    this.point = point;
-    this.a = a;
-    this.b = b;
-    this.c = c;
-    this.d = d;
-    this.e = e;
-    this.f = f;
-  }
 }
+
+/** This is no constructor, because where the engine does not inline one, it takes three calls in place of this one. */
+// prettier-ignore
+export function newFrame(next: Frame | null, code: Code, point: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown, f?: unknown): Frame {
+  const frame: { -readonly [Key in keyof Frame]: Frame[Key] } = new BlankFrame();
+  frame.next = next;
+  frame.code = code;
+  frame.point = point;
+  frame.a = a;
+  frame.b = b;
+  frame.c = c;
+  frame.d = d;
+  frame.e = e;
+  frame.f = f;
+  return frame;
+}
+
+const BlankFrame = Frame;
 
 /** A call from normal code. No continuation reaches past it. */
 export const ENTRY = 0;
@@ -130,10 +135,14 @@ export const OUTSIDE = new Scope(
 
 /** The registers. */
 export const rt = {
+  /** 1 while `unwinding` is set. Code that holds these registers in a constant tests this, which is quicker and shorter. */
+  u: 0,
   /** The function that compiled code is about to call. A callee that finds itself here may unwind to its caller. */
   callee: null as unknown,
   /** The stack budget that is left for that callee. */
   depth: 0,
+  /** While at least this much budget is left, few compiled calls are on the native stack. */
+  shallow: 0,
   /** Whether anything but the callee itself can decide what a call does: see `hooks`. */
   hooked: false,
   /** Whether `withoutNesting` has been used. */

@@ -23,8 +23,16 @@ const settings: Settings = { stackBudget: 2250, maxDepth: 4_000_000 };
 const NESTED_BUDGET = 64 * CALL_COST;
 
 /** Frames are counted once for every this many saved, so that popping one costs nothing. */
-let measureEvery = settings.maxDepth / 8;
-let fullBudget = settings.stackBudget * CALL_COST;
+let measureEvery = 0;
+let fullBudget = 0;
+
+function applySettings(): void {
+  measureEvery = Math.floor(settings.maxDepth / 8);
+  fullBudget = Math.min(settings.stackBudget * CALL_COST, measureEvery, 2 ** 29);
+  rt.shallow = Math.max(fullBudget - NESTED_BUDGET, NESTED_BUDGET);
+}
+
+applySettings();
 
 /** Changes the settings that are given, for calls from normal code that begin later. Returns the previous settings. */
 export function configure(changes: Partial<Settings>): Settings {
@@ -39,8 +47,7 @@ export function configure(changes: Partial<Settings>): Settings {
   }
   const previous = { ...settings };
   Object.assign(settings, Object.fromEntries(given));
-  measureEvery = Math.floor(settings.maxDepth / 8);
-  fullBudget = Math.min(settings.stackBudget * CALL_COST, measureEvery, 2 ** 29);
+  applySettings();
   return previous;
 }
 
@@ -119,7 +126,7 @@ function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: 
 }
 
 /** Joins the frames that were just saved to those under them, and returns the frame to run next. */
-function openRing(tail: Tail, under: Frame | null): Frame {
+export function openRing(tail: Tail, under: Frame | null): Frame {
   const head = tail.next!;
   tail.next = under;
   if (under === null && tail instanceof Scope && hides(tail, tail.parent)) {

@@ -3,13 +3,13 @@
 //
 // That continuation is a ring: the value passed along is its last link, whose `next` is its first frame. So saving a
 // frame writes only to young objects, which costs the collector far less than a register would.
-import { type Code, Frame, rt as registers, type Scope } from "./state.js";
+import { type Code, type Frame, newFrame as makeFrame, rt as registers, type Scope } from "./state.js";
 
 // The engine treats a module's own constant as known, but reloads an import at every use.
-const rt = registers;
+const [rt, newFrame] = [registers, makeFrame];
 
 /** Compiled code tests this after every call. */
-export let unwinding = false;
+export var unwinding = false;
 
 /** The last link of the ring: a frame, or something that frames are linked under. A `Transfer` has no `next`. */
 export interface Tail {
@@ -26,8 +26,7 @@ export type Transfer = Frame;
 // prettier-ignore
 export function save(tail: Tail, code: Code, point: number, a?: unknown, b?: unknown, c?: unknown, d?: unknown, e?: unknown, f?: unknown): Tail {
   if (tail.next === null) return tail;
-  const frame = new Frame(code, point, a, b, c, d, e, f);
-  frame.next = tail.next;
+  const frame = newFrame(tail.next, code, point, a, b, c, d, e, f);
   rt.saved++;
   return (tail.next = frame);
 }
@@ -48,6 +47,7 @@ const briefFrame = (code: Code | null, a: unknown, b: unknown, c: unknown): Fram
 export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): never {
   const frame = briefFrame(action, a, b, c);
   unwinding = true;
+  rt.u = 1;
   return (frame.next = frame) as never;
 }
 
@@ -55,6 +55,7 @@ export function capture(action: Code, a?: unknown, b?: unknown, c?: unknown): ne
 export function transfer(frames: Frame | null, scope: Scope, value: unknown, exit?: Scope): never {
   if (rt.scope !== scope) rt.scope = scope;
   unwinding = true;
+  rt.u = 1;
   return briefFrame(null, frames, value, exit) as never;
 }
 
@@ -66,13 +67,12 @@ export function redirect(action: Frame, frames: Frame | null, scope: Scope): voi
 
 export function stopUnwinding(): void {
   unwinding = false;
+  rt.u = 0;
 }
 
 /** A frame that, when it is reached, runs `code` and goes on with `next`. */
 export function frameOn(next: Frame | null, code: Code, a?: unknown, b?: unknown): Frame {
-  const frame = new Frame(code, 0, a, b);
-  frame.next = next;
-  return frame;
+  return newFrame(next, code, 0, a, b);
 }
 
 /** Frame code that throws the value it gets. */

@@ -79,6 +79,24 @@ test("all compiles a file with no mark, so that its callbacks can suspend", () =
   expect(reset(cps(() => twice((n) => shift((k) => k(n * 10)))))).toEqual([10, 20]);
 });
 
+test("isNative leaves the calls to those imports as they are, and their arguments can still suspend", () => {
+  const source = `"use cps";
+    import first, { add as plus, pause } from "./helpers.js";
+    export const sum = (n) => plus(first([n]), pause(2));
+    export const shadowing = (plus) => [plus(3)];`;
+  const asked = new Set();
+  const isNative = (name, from, file) => (asked.add(`${name} ${from} ${file}`), name !== "pause");
+  const settings = { options: { isNative }, filename: "/app/main.js" };
+  expect(compile(source, settings)).toMatch(/= first\(\[n\]\);[^]*return plus\(/);
+  expect([...asked].sort()).toEqual(["add", "default", "pause"].map((name) => `${name} ./helpers.js /app/main.js`));
+
+  const helpers = { __esModule: true, default: ([item]) => item, add: (a, b) => a + b, pause };
+  const exports = {};
+  const load = (name) => (name === "./helpers.js" ? helpers : require(name));
+  new Function("require", "exports", compile(source, { ...settings, plugins: [commonjs] }))(load, exports);
+  expect([exports.sum(1), exports.shadowing(pause)]).toEqual([3, [3]]);
+});
+
 describe("forms", () => {
   const forms = {
     macros: {
@@ -111,6 +129,7 @@ describe("forms", () => {
 test.each([
   [{ al: true }, /Unknown option "al".*all, forms[^]*\^\^/],
   [{ all: "yes" }, /"all" must be true or false/],
+  [{ isNative: true }, /"isNative" must be a function/],
   [{ forms: { a: 1 } }, /"forms" must be/],
 ])("the options %j are refused", (options, message) => expect(() => compile("", { options })).toThrow(message));
 

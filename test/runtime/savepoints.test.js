@@ -55,6 +55,69 @@ test.each(ways)("what arrive throws comes out of savepoint (%s)", (_name, throug
   expect(caughtAt).toBe("savepoint: no");
 });
 
+test("the operators work however they are called", () => {
+  const operators = { savepoint, rollBack };
+  const result = reset(() => {
+    const { attempt, place } = operators.savepoint(arrive, 1);
+    if (attempt === 1) operators.rollBack(place, arrive, 2, place);
+    if (attempt === 2) rollBack?.(place, arrive, 3, place);
+    if (attempt === 3) rollBack(...[place, arrive, 4, place]);
+    return attempt;
+  });
+  expect(result).toBe(4);
+});
+
+const endings = [
+  ["returns", (attempt) => attempt, [[50]]],
+  ["throws", (attempt) => JSON.parse(`${attempt}!`), ["SyntaxError"]],
+  ["is resumed twice", (attempt) => attempt + shift((k) => [k(1), k(2)], PAUSE), [[[51]], [[52]]]],
+  ["overflows the stack budget", (attempt) => countDown(20_000) + attempt, [[20_050]]],
+];
+
+const countDown = (n) => (n === 0 ? 0 : 1 + countDown(n - 1));
+
+test.each(endings)(
+  "the attempts that were rolled back leave nothing to run when the last %s",
+  (_name, end, expected) => {
+    const leftOver = [];
+    function attempts() {
+      const { attempt, place } = savepoint(arrive, 1);
+      if (attempt === 50) return end(attempt);
+      rollBack(place, arrive, attempt + 1, place);
+      leftOver.push(attempt);
+    }
+    function caller() {
+      try {
+        return [attempts()];
+      } catch (error) {
+        return error.name;
+      }
+    }
+    expect(reset(() => [reset(caller)], PAUSE)).toEqual(expected);
+    expect(leftOver).toEqual([]);
+  },
+);
+
+test("few of the attempts that were rolled back stay on the stack, with what they hold", () => {
+  const callsOnStack = () => {
+    "use native";
+    const { stackTraceLimit } = Error;
+    Error.stackTraceLimit = Infinity;
+    const { stack } = new Error();
+    Error.stackTraceLimit = stackTraceLimit;
+    return stack.match(/attempts/g).length;
+  };
+  const counts = [];
+  function attempts() {
+    const { attempt, place } = savepoint(arrive, 1);
+    counts.push(callsOnStack());
+    if (attempt < 200) rollBack(place, arrive, attempt + 1, place);
+  }
+  reset(attempts);
+  expect(counts).toHaveLength(200);
+  expect(Math.max(...counts)).toBeLessThanOrEqual(24);
+});
+
 test("arrive runs after the finally blocks on the way, also if one is saved and restored", () => {
   const paused = reset(() => {
     const log = [];

@@ -44,6 +44,35 @@ describe("segno/register runs", () => {
     };
     expect(await runIn(files)).toMatchObject({ stdout: "index\nfalse\n" });
   });
+
+  test.each([
+    ["a named export", "export function late", "{ late }"],
+    ["a listed export", "export { late }; function late", "{ late }"],
+    ["a default export", "export default function ", "late"],
+  ])("a cycle can call %s, and all that it holds, before its module has run", async (_name, declared, imported) => {
+    const files = {
+      "app.mjs": `"use cps"; import { early } from "./early.mjs";
+        function twice(fn) { return [fn(1), fn(2)]; }
+        ${declared}(n) {
+          class Scale { by(m) { return String(m * n++); } }
+          return twice((m) => new Scale().by(m));
+        }
+        const after = () => twice(String);
+        console.log(early, after());`,
+      "early.mjs": `import ${imported} from "./app.mjs"; export const early = late(10);`,
+    };
+    expect(await runIn(files)).toMatchObject({ stdout: "[ '10', '22' ] [ '1', '2' ]\n" });
+  });
+
+  test("a function that calls nothing gets the same arguments from its own module, an importer and normal code", async () => {
+    const files = {
+      "app.mjs": `import { pair, local } from "./pair.mjs";
+        const imported = (n) => { "use cps"; return pair(n, "imported"); };
+        console.log(String([imported(1), imported(2), local(), pair(4, "normal"), pair.length]));`,
+      "pair.mjs": `"use cps"; export function pair(a, b) { return [a, b]; } export const local = () => pair(...[3], "local");`,
+    };
+    expect(await runIn(files)).toMatchObject({ stdout: "1,imported,2,imported,3,local,4,normal,2\n" });
+  });
 });
 
 test("unmarked JavaScript is left alone", async () => {
@@ -108,6 +137,20 @@ test("a stack trace leads from a resumed continuation to the clause that resumed
   const { stdout } = await runIn({ "app.ts": lines.join("\n") });
   const calls = Array.from(stdout.matchAll(/at (\w+) .*app\.ts:(\d+)/g), ([, name, line]) => `${name}:${line}`);
   expect(calls).toEqual(["inner:3", "middle:4", "clause:5", "outer:6"]);
+});
+
+test("a stack trace shows none of the branches that failed before", async () => {
+  const lines = [
+    `import { between, ensure, findAll } from "segno/amb";`,
+    `function check() { "use cps"; throw new Error("found"); }`,
+    `function body() { "use cps"; ensure(between(1, 9) === 6); return [check()]; }`,
+    `function outer() { "use cps"; return [findAll(body)]; }`,
+    `try { outer(); } catch (error) { console.log(error.stack); }`,
+  ];
+  const { stdout } = await runIn({ "app.ts": lines.join("\n") });
+  const calls = Array.from(stdout.matchAll(/at (\w+) .*app\.ts:(\d+)/g), ([, name, line]) => `${name}:${line}`);
+  expect(calls).toEqual(["check:2", "body:3", "outer:4"]);
+  expect(stdout).not.toMatch(/backtrack|savepoints/);
 });
 
 test("a compile error shows the code, and a near miss warns on every run", async () => {

@@ -12,11 +12,13 @@ import { copy, eachChild, unreachable } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import { bodiesOf, type Call, eachStep, type Step } from "../../ir.js";
 import type { Fn } from "../../model.js";
+import type { Helpers } from "./helpers.js";
 
 const SLOT_NAMES = "abcdef";
 
 export class BodyEmitter {
   readonly #cx: Compilation;
+  readonly #helpers: Helpers;
   readonly #fn: Fn;
   readonly #resume: string | null;
   readonly #usedLabels = new Set<string>();
@@ -30,8 +32,9 @@ export class BodyEmitter {
   #loops = false;
   #loopDepth = 0;
 
-  constructor(cx: Compilation, fn: Fn, resume: string | null) {
+  constructor(cx: Compilation, helpers: Helpers, fn: Fn, resume: string | null) {
     this.#cx = cx;
+    this.#helpers = helpers;
     this.#fn = fn;
     this.#resume = resume;
     const findBreaks = (node: t.Node): void => {
@@ -118,7 +121,7 @@ export class BodyEmitter {
   }
 
   #point = (): t.Identifier => id(this.#cx.shared("point"));
-  #isUnwinding = (): t.Expression => this.#cx.isUnwinding();
+  #isUnwinding = (): t.Expression => this.#helpers.isUnwinding(this.#fn);
 
   /** The resume code's argument. It also takes what a call returns when nothing else wants it. */
   #value(): t.Identifier {

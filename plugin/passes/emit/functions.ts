@@ -20,6 +20,7 @@ import type { Fn } from "../../model.js";
 import { needsHome } from "../lift.js";
 import { BodyEmitter } from "./bodies.js";
 import { answering, onlyAnswers, onlyTailResumes } from "./handlers.js";
+import type { Helpers } from "./helpers.js";
 
 /** A generated function, before its unit decides how to declare it. */
 export interface Generated {
@@ -35,7 +36,7 @@ export interface Emitted {
   readonly setup: t.Statement[];
 }
 
-export function emitFunction(cx: Compilation, fn: Fn): Emitted {
+export function emitFunction(cx: Compilation, helpers: Helpers, fn: Fn): Emitted {
   const generated: Generated[] = [];
   const { node } = fn;
   if (t.isClass(node)) {
@@ -49,8 +50,8 @@ export function emitFunction(cx: Compilation, fn: Fn): Emitted {
   }
   const self = selfName(cx, fn);
   const resume = fn.layout && cx.fresh(`${fn.name}$resume`);
-  const answer = fn.compiled && onlyAnswers(fn) ? answerOf(cx, fn) : null;
-  if (fn.compiled) compileBody(cx, fn, node as t.Function, self, resume, generated);
+  const answer = fn.compiled && onlyAnswers(fn) ? answerOf(cx, helpers, fn) : null;
+  if (fn.compiled) compileBody(cx, new BodyEmitter(cx, helpers, fn, resume), fn, self, resume, generated);
   if (fn.factory !== null) generated.unshift(factoryOf(cx, fn, self, answer));
   return {
     generated,
@@ -95,14 +96,14 @@ function atMargin({ node: { loc } }: Fn, callee: t.Identifier): t.Identifier {
 
 function compileBody(
   cx: Compilation,
+  emitter: BodyEmitter,
   fn: Fn,
-  node: t.Function,
   self: string,
   resume: string | null,
   generated: Generated[],
 ): void {
   const depth = cx.shared("depth");
-  const emitter = new BodyEmitter(cx, fn, resume);
+  const node = fn.node as t.Function;
   const declared = new Set([...fn.parameters, ...namesOf(fn), self, fn.implicit.home?.name ?? self]);
   const frame = cx.shared("frame");
   const parameters = [
@@ -134,7 +135,7 @@ function compileBody(
   }
   const values = (): t.Identifier[] => fn.parameters.map(id);
   if (fn.direct !== null) {
-    const budget = fn.isLeaf ? [] : [depth];
+    const budget = fn.isLeaf && !fn.sharesEntry ? [] : [depth];
     const cost = fn.locals.size <= FEW_VARIABLES ? CALL_COST / 2 : CALL_COST;
     const spill = when(binary(t.assignmentExpression("-=", id(depth), number(cost)), "<", number(0)), [
       t.returnStatement(cx.callHelper("spill", id(fn.direct), t.arrayExpression([number(cost), ...values()]))),
@@ -145,11 +146,8 @@ function compileBody(
       body: fn.isLeaf ? body : [spill, ...body],
     });
     // `claim` has already paid for this call.
-    body = [
-      t.returnStatement(
-        call(atMargin(fn, id(fn.direct)), [...budget.map((name) => binary(id(name), "+", number(cost))), ...values()]),
-      ),
-    ];
+    const left = budget.map((name) => (fn.isLeaf ? number(0) : binary(id(name), "+", number(cost))));
+    body = [t.returnStatement(call(atMargin(fn, id(fn.direct)), [...left, ...values()]))];
   }
   const { directives } = node.body as t.BlockStatement;
   node.body = block(
@@ -181,9 +179,9 @@ function prologue(cx: Compilation, fn: Fn, node: t.Function, self: string): t.St
 }
 
 /** A handler's twin, which takes no `resume` and needs no calling convention. */
-function answerOf(cx: Compilation, fn: Fn): t.Expression {
+function answerOf(cx: Compilation, helpers: Helpers, fn: Fn): t.Expression {
   const declared = new Set([...fn.parameters, ...namesOf(fn)]);
-  const body = new BodyEmitter(cx, fn, null).directBody(declared, (node) => answering(fn, node));
+  const body = new BodyEmitter(cx, helpers, fn, null).directBody(declared, (node) => answering(fn, node));
   return at(fn.node, t.arrowFunctionExpression(fn.parameters.slice(1).map(id), block(body)));
 }
 

@@ -1,18 +1,19 @@
 // Declares each unit's generated functions, registers the unit with the runtime, and imports the helpers.
 import * as t from "@babel/types";
 import { FORMAT } from "../../../runtime/format.js";
-import { assign, at, binary, block, call, declare, id, number, set, statement, string, when } from "../../ast/build.js";
+import { assign, at, binary, block, declare, id, number, set, statement, string, when } from "../../ast/build.js";
 import type { Compilation, ImportCache } from "../../compilation.js";
 import type { Fn, Unit, Variable } from "../../model.js";
-import { RUNTIME_MODULE } from "../mark.js";
 import { bindingsOf, kindOf } from "./bindings.js";
 import { emitFunction, type Generated } from "./functions.js";
+import { Helpers } from "./helpers.js";
 import { tableOf } from "./table.js";
 
 export function emit(cx: Compilation): void {
   const moduleId = cx.host.moduleId();
   const [moduleUnit] = cx.units;
   moduleUnit!.statements = cx.program.body;
+  const runtime = new Helpers(cx);
   const setups = new Map<t.Statement[], t.Statement[]>();
   const setupOf = (host: t.Statement[]): t.Statement[] => setups.get(host) ?? setups.set(host, []).get(host)!;
 
@@ -22,7 +23,8 @@ export function emit(cx: Compilation): void {
     const declarations: t.Statement[] = [];
     const helpers: t.Expression[] = [];
     for (const fn of members) {
-      const { generated, resume, setup } = emitFunction(cx, fn);
+      const { generated, resume, setup } = emitFunction(cx, runtime, fn);
+      runtime.useConstants(fn, [fn.node, ...generated.flatMap(({ body }) => body)]);
       declarations.push(...generated.map((helper) => declaration(unit, fn, helper)));
       helpers.push(...[fn.factory, resume].map((name) => (name === null ? number(0) : id(name))));
       if (setup.length > 0) setupOf(fn.host!).push(...setup);
@@ -49,7 +51,9 @@ export function emit(cx: Compilation): void {
     cx.program.body.push(relink!);
   }
   for (const [host, setup] of setups) host.splice(afterImports(host), 0, ...setup);
-  cx.program.body.unshift(importHelpers(cx));
+  const [imports, ...constants] = runtime.declarations();
+  cx.program.body.splice(afterImports(cx.program.body), 0, ...constants);
+  cx.program.body.unshift(imports!);
 }
 
 function afterImports(statements: t.Statement[]): number {
@@ -84,19 +88,4 @@ function importCache(cx: Compilation, { name }: Variable, { known, entry, relink
     declare("var", [[known, id(relink)], [entry], [seen, id(relink)]]),
     t.functionDeclaration(id(relink), [id(fn), id(depth)], block(body)),
   ];
-}
-
-function importHelpers(cx: Compilation): t.Statement {
-  const helpers = [...cx.helpers].sort(([a], [b]) => (a < b ? -1 : 1));
-  if (!cx.host.usesRequire)
-    return t.importDeclaration(
-      helpers.map(([name, local]) => t.importSpecifier(id(local), id(name))),
-      string(RUNTIME_MODULE),
-    );
-  const pattern = t.objectPattern(helpers.map(([name, local]) => t.objectProperty(id(name), id(local))));
-  const module = cx.shared("segno");
-  return t.variableDeclaration("var", [
-    t.variableDeclarator(id(module), call(id("require"), [string(RUNTIME_MODULE)])),
-    t.variableDeclarator(pattern, id(module)),
-  ]);
 }

@@ -77,6 +77,9 @@ export function preserveMeaning(cx: Compilation, node: t.Node): (() => t.Node) |
       if (usesManagedSuper(cx, callee) && !cx.references.get(callee.object)!.fn.compiled)
         return () => bindSuperCall(cx, node, holder, key);
       const reference = variableAt(callee);
+      // An entry that importers share takes the stack budget, even a leaf's, which never looks at it.
+      if (reference?.linksTo?.isLeaf && reference.linksTo.sharesEntry)
+        (node as t.CallExpression).arguments.unshift(number(0));
       // A linked call still has to fail if the function's variable is in its dead zone.
       if (reference?.linksTo && reference.isChecked)
         return () => cx.standIn(node, sequence([at(callee, id(reference.variable.name)), node]));

@@ -10,6 +10,7 @@
 import * as t from "@babel/types";
 import { ARGUMENTS_SHIFT, BUILTIN_NAMES, GUARDED } from "../../../runtime/format.js";
 import { assign, at, binary, breakTo, call, dot, id, nothing, number, set, string, when } from "../../ast/build.js";
+import { isLinkedOperator } from "../../compilation.js";
 import { copy, staticKey } from "../../ast/walk.js";
 import type { Variable } from "../../model.js";
 import { type Builder, type Sink, variable } from "./builder.js";
@@ -44,6 +45,9 @@ export function lowerCall(b: Builder, node: t.Expression, sink: Sink, skip: Shor
   }
   const { callee, arguments: args, optional } = node as t.OptionalCallExpression;
   if (callee.type === "Identifier" && cx.directEntries.has(callee.name)) return directCall(b, node, callee, args, sink);
+  const { source, importedName = null } = cx.references.get(callee)?.variable ?? {};
+  if (source === "segno" && isLinkedOperator(importedName) && node.type === "CallExpression")
+    return directCall(b, node, cx.helper(importedName), args, sink);
   const lowered = lowerCallee(b, callee, skip);
   if (optional) skip!((lowered.value = b.spill(lowered.value, callee)));
   linkedCall(b, node, lowered, args, sink);
@@ -155,8 +159,14 @@ function mayBeBuiltin(b: Builder, { source, receiver }: Callee, args: Arguments,
   if (b.cx.isHelperCall(source, "superGet")) return true;
   const { property, computed } = source as t.MemberExpression;
   const key = staticKey({ key: property, computed });
-  if (key === "replace" || key === "replaceAll") return !t.isLiteral(args[1]);
-  return key === null || BUILTIN_NAMES.includes(key);
+  if (key === "replace" || key === "replaceAll") return !t.isLiteral(args[1]) && !makesLeaf(b, args[1]);
+  if (key === null || key === "call" || key === "apply" || key === "bind") return true;
+  return BUILTIN_NAMES.includes(key) && !makesLeaf(b, args[key === "from" ? 1 : 0]);
+}
+
+/** A callback that cannot suspend needs no twin. The engine inlines the built-in itself, and the callback with it. */
+function makesLeaf({ cx }: Builder, node: t.Node | undefined): boolean {
+  return t.isCallExpression(node) && t.isIdentifier(node.callee) && cx.leafFactories.has(node.callee.name);
 }
 
 function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Arguments, sink: Sink): void {

@@ -41,7 +41,11 @@ export class Scope {
       if (node.type === "VariableDeclaration" && node.kind !== "var") {
         for (const { id } of node.declarations) this.declarePattern(id, node.kind === "let" ? "let" : "const");
       } else if (node.type === "ImportDeclaration") {
-        for (const { local } of node.specifiers) this.declare(local.name, "import").source = node.source.value;
+        for (const specifier of node.specifiers) {
+          const variable = this.declare(specifier.local.name, "import");
+          variable.source = node.source.value;
+          variable.importedName = importedName(specifier);
+        }
       } else if (node.type === "FunctionDeclaration" || node.type === "ClassDeclaration") {
         this.declarePattern(node.id ?? null, node.type === "ClassDeclaration" ? "let" : "function");
       }
@@ -105,4 +109,9 @@ function lexicalNames(node: t.Node, statements: t.Node[], isTop: boolean): strin
   });
   if (node.type === "CatchClause" && node.param?.type !== "Identifier") patterns.push(node.param);
   return patterns.flatMap((pattern) => boundIdentifiers(pattern ?? null)).map(({ name }) => name);
+}
+
+function importedName(specifier: t.ImportDeclaration["specifiers"][number]): string | null {
+  if (specifier.type !== "ImportSpecifier") return specifier.type === "ImportDefaultSpecifier" ? "default" : null;
+  return specifier.imported.type === "Identifier" ? specifier.imported.name : specifier.imported.value;
 }

@@ -3,7 +3,7 @@ import { FRAME_SLOTS, GUARDED } from "../../format.js";
 import type { Continuation } from "../../machine/continuation.js";
 import { primitives } from "../../machine/origin.js";
 import { composable } from "../../machine/resume.js";
-import { type Code, Frame } from "../../machine/state.js";
+import { type Code, Frame, newFrame } from "../../machine/state.js";
 import { throwValue } from "../../machine/unwind.js";
 import { type Definition, definitionOf, draftOfDefinition } from "../code/functions.js";
 import { draftOfSite, findSite, liveAt, Site } from "../code/sites.js";
@@ -69,13 +69,13 @@ function restore(
   const slots: unknown[] = [];
   live.forEach(([, slot], i) => (slots[slot] = values[i]));
   if (firstOverflow(definition) < FRAME_SLOTS) slots[FRAME_SLOTS - 1] = slots.splice(FRAME_SLOTS - 1);
-  Object.assign(frame, new Frame(definition.resume as Code, point, ...slots), { next: frame.next });
+  Object.assign(frame, newFrame(frame.next, definition.resume as Code, point, ...slots));
   if (newFinallies > 0) reader.newFinallies.set(frame, { count: newFinallies, place: definition.place() });
 }
 
 /** A frame needs the one under it, so that no list of frames can be a cycle. */
 function frameOver([next]: unknown[]): Frame {
-  return Object.assign(new Frame(throwValue, 0), { next: nullOr(Frame, next) });
+  return newFrame(nullOr(Frame, next), throwValue, 0);
 }
 
 export const FRAME_KINDS = {
