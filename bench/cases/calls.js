@@ -1,10 +1,12 @@
 // Compiled code that never captures, against the same source uncompiled.
 import { readFileSync } from "node:fs";
 
-const program = (name) => async (size) => {
-  const run = (await import("../programs/calls.js"))[name];
-  return () => run(size);
-};
+const program =
+  (name, file = "calls") =>
+  async (size) => {
+    const run = (await import(`../programs/${file}.js`))[name];
+    return () => run(size);
+  };
 
 /** Stopify takes one script, so the two modules are joined. */
 const stopify = (name) => async (size) => {
@@ -39,6 +41,13 @@ const calls = (name, entry, size, quick, atMost) => ({
   targets: [{ against: "plain", atMost }],
 });
 
+const callbacks = (name, entry) => ({
+  name,
+  size: 500_000,
+  quick: 10_000,
+  contenders: { plain: program(entry, "callbacks"), segno: program(entry, "callbacks") },
+});
+
 export default [
   calls("fib", "fib", 35, 25, 1.5),
   calls("tak", "tak", 10, 6, 1.5),
@@ -51,4 +60,6 @@ export default [
   calls("recursion through methods", "methods", 35, 25, 2.5),
   calls("recursion through imports", "pong", 35, 25, 2.5),
   calls("loop with no calls", "loop", 100_000_000, 1_000_000, 1.1),
+  callbacks("array methods, with callbacks that call nothing", "callbacksThatCompute"),
+  callbacks("array methods, with callbacks that make calls", "callbacksThatCall"),
 ];

@@ -113,15 +113,18 @@ const hardSudoku = (name, runs) => ({
   targets: [{ atMost: 100 }],
 });
 
+const queens = (name, entry) => ({
+  name,
+  size: 11,
+  quick: 8,
+  contenders: { "by hand": running(`${entry}ByHand`), segno: running(entry) },
+  expected: { full: 2680, quick: 92 },
+  targets: [{ against: "by hand", atMost: 5 }],
+});
+
 export default [
-  {
-    name: "counting queens",
-    size: 11,
-    quick: 8,
-    contenders: { "by hand": running("queensByHand"), segno: running("queens") },
-    expected: { full: 2680, quick: 92 },
-    targets: [{ against: "by hand", atMost: 5 }],
-  },
+  queens("counting queens, in a linked list", "queens"),
+  queens("counting queens, in an array", "queensInArray"),
   againstProlog(
     "naive reverse",
     { size: 30, quick: 8 },

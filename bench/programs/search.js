@@ -30,6 +30,32 @@ export function queens(size) {
   }).length;
 }
 
+/** `isSafe`, for a board that is an array of rows. */
+function isSafeBeside(row, rows) {
+  for (let i = 0; i < rows.length; i++)
+    if (rows[i] === row || Math.abs(rows[i] - row) === rows.length - i) return false;
+  return true;
+}
+
+export function queensInArrayByHand(size, rows = []) {
+  if (rows.length === size) return 1;
+  let count = 0;
+  for (let row = 1; row <= size; row++) if (isSafeBeside(row, rows)) count += queensInArrayByHand(size, [...rows, row]);
+  return count;
+}
+
+export function queensInArray(size) {
+  "use cps";
+  return findAll(() => {
+    let rows = [];
+    while (rows.length < size) {
+      const row = between(1, size);
+      ensure(isSafeBeside(row, rows));
+      rows = [...rows, row];
+    }
+  }).length;
+}
+
 function* upTo(count) {
   for (let n = 1; n <= count; n++) yield n;
 }

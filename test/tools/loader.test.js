@@ -75,6 +75,12 @@ describe("segno/register runs", () => {
   });
 });
 
+test("withoutNesting allows a built-in's callback that calls nothing, in a process with no other guard", async () => {
+  const source = `import { withoutNesting } from "segno";
+    console.log(withoutNesting(() => { "use cps"; return [1, 2].map((n) => n * 2); }));`;
+  expect(await runIn({ "app.mjs": source })).toMatchObject({ stdout: "[ 2, 4 ]\n" });
+});
+
 test("unmarked JavaScript is left alone", async () => {
   const fn = "function   plain( a ){return a /* cps */}";
   expect((await runIn({ "app.mjs": `console.log(String(${fn}));` })).stdout).toBe(`${fn}\n`);
