@@ -7,7 +7,7 @@ export const Shape = { PRIMITIVE: 0, OTHER: 1, ARRAY: 2, CELL: 3, VARIABLE: 4 } 
 
 const { PRIMITIVE, OTHER, ARRAY, CELL, VARIABLE } = Shape;
 
-/** Our classes have a mark under this key. A proxy may answer to any key, but not with one of the marks. */
+/** Our classes have a mark under this key. A proxy may refuse a key that it lacks, or answer to any, but not with a mark. */
 const KEY = Symbol("shape");
 const [CELL_MARK, VARIABLE_MARK] = [Symbol("cell"), Symbol("variable")];
 
@@ -17,6 +17,6 @@ Object.defineProperty(LVar.prototype, KEY, { value: VARIABLE_MARK });
 export function shapeOf(term: unknown): number {
   if (Array.isArray(term)) return ARRAY;
   if (typeof term !== "object" || term === null) return PRIMITIVE;
-  const mark = (term as { [KEY]?: unknown })[KEY];
+  const mark = KEY in term ? term[KEY] : undefined;
   return mark === VARIABLE_MARK ? VARIABLE : mark === CELL_MARK ? CELL : OTHER;
 }

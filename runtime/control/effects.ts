@@ -77,7 +77,8 @@ function callHandler(scope: Scope, clause: Clause, ...args: unknown[]): unknown 
   } catch (error) {
     return dropTo(scope, recover(error), true);
   }
-  if (rt.callee !== resumeInPlace) return afterHandler(value, performer, scope);
+  // After a jump, the register may speak of another handler: see `goOnAt`.
+  if (rt.u === 1 || rt.callee !== resumeInPlace) return afterHandler(value, performer, scope);
   rt.callee = null;
   rt.scope = performer;
   return value;

@@ -19,7 +19,10 @@ export interface Settings {
 
 const settings: Settings = { stackBudget: 2250, maxDepth: 4_000_000 };
 
-/** A nested trampoline gets what its caller had left, but at least this much. */
+/**
+ * A nested trampoline gets a quarter of what was left at the last announced call, but at least this much.
+ * It cannot have all, because statically linked calls may have used that up since.
+ */
 const NESTED_BUDGET = 64 * CALL_COST;
 
 /** Frames are counted once for every this many saved, so that popping one costs nothing. */
@@ -55,13 +58,14 @@ export function configure(changes: Partial<Settings>): Settings {
 export function trampoline(entry: Entry, frames: Frame | null, scope: Scope, value: unknown): unknown {
   const { scope: outer, callee, depth: outerDepth } = rt;
   if (rt.guarded) hooks.checkEntry!(entry.entered);
-  const depth = outer === OUTSIDE ? fullBudget : Math.min(fullBudget, Math.max(outerDepth, NESTED_BUDGET));
+  const depth = outer === OUTSIDE ? fullBudget : Math.min(fullBudget, Math.max(outerDepth >> 2, NESTED_BUDGET));
   const bottom = entry.scope;
   bottom.parent = outer;
   entry.active = true;
   entry.via = callee;
   rt.scope = scope;
   rt.callee = null;
+  rt.depth = depth;
   try {
     for (;;) {
       value = runFrames(frames, value, depth, bottom);

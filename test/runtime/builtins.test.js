@@ -82,6 +82,13 @@ test("a function that normal code bound makes no native frame, unless its target
   expect(Object.getOwnPropertySymbols(add)).toEqual([]);
 });
 
+test("a callback can suspend when a spread puts it in its place", () => {
+  "use cps";
+  const twice = (value) => shift((k) => [k(value), k(value + value)]);
+  expect(reset(() => Array.from(...[[1], twice], () => 0))).toEqual([[1], [2]]);
+  expect(reset(() => "ab".replace(...["a", twice], ""))).toEqual(["ab", "aab"]);
+});
+
 test("no prototype method is replaced", () => {
   for (const method of [
     Array.prototype.map,

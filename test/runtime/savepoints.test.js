@@ -1,5 +1,5 @@
 "use cps";
-import { dynamic, promptTag, reset, rewindable, rollBack, savepoint, shift } from "segno";
+import { dynamic, effect, handle, on, promptTag, reset, rewindable, rollBack, savepoint, shift } from "segno";
 import { deserialize, serialize } from "segno/snapshot";
 import { expect, test } from "vitest";
 import { thrownBy } from "../support/errors.js";
@@ -97,6 +97,21 @@ test.each(endings)(
     expect(leftOver).toEqual([]);
   },
 );
+
+test("a handler can roll back into another, which then resumes its own performer", () => {
+  const [begin, check] = [effect("begin"), effect("check")];
+  const body = () => {
+    const here = begin();
+    check(here);
+    return here.attempt * 10;
+  };
+  const retrying = (resume, { attempt, place }) => {
+    if (attempt < 3) rollBack(place, arrive, attempt + 1, place);
+    return resume();
+  };
+  const beginning = on(begin, (resume) => resume(savepoint(arrive, 1)));
+  expect(reset(() => handle(body, beginning, on(check, retrying)))).toBe(30);
+});
 
 test("few of the attempts that were rolled back stay on the stack, with what they hold", () => {
   const callsOnStack = () => {

@@ -134,3 +134,18 @@ describe("misuse", () => {
     expect([trampolineDepth(), sum(10_000)]).toEqual([0, 50_005_000]);
   });
 });
+
+test("deep recursion through a call that nothing announces, such as a getter's, leaves room for more of it", () => {
+  "use cps";
+  function down(n, holder) {
+    return n === 0 ? holder.value : down(n - 1, holder) + 0;
+  }
+  const around = (inner) => ({
+    get value() {
+      return down(4000, inner);
+    },
+  });
+  let holder = { value: 1 };
+  for (let i = 0; i < 20; i++) holder = around(holder);
+  expect(down(4000, holder)).toBe(1);
+});

@@ -159,12 +159,13 @@ function mayBeBuiltin(b: Builder, { source, receiver }: Callee, args: Arguments,
   if (b.cx.isHelperCall(source, "superGet")) return true;
   const { property, computed } = source as t.MemberExpression;
   const key = staticKey({ key: property, computed });
-  if (key === "replace" || key === "replaceAll") return !t.isLiteral(args[1]) && !makesLeaf(b, args[1]);
+  const second = t.isSpreadElement(args[0]) ? undefined : args[1];
+  if (key === "replace" || key === "replaceAll") return !t.isLiteral(second) && !makesLeaf(b, second);
   if (key === null || key === "call" || key === "apply" || key === "bind") return true;
-  return BUILTIN_NAMES.includes(key) && !makesLeaf(b, args[key === "from" ? 1 : 0]);
+  return BUILTIN_NAMES.includes(key) && !makesLeaf(b, key === "from" ? second : args[0]);
 }
 
-/** A callback that cannot suspend needs no twin. The engine inlines the built-in itself, and the callback with it. */
+/** A callback that cannot suspend needs no twin. The engine can then inline the built-in itself. */
 function makesLeaf({ cx }: Builder, node: t.Node | undefined): boolean {
   return t.isCallExpression(node) && t.isIdentifier(node.callee) && cx.leafFactories.has(node.callee.name);
 }

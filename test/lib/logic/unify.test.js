@@ -329,6 +329,17 @@ test("a proxy is the term that it stands for, whatever it gives for other keys",
   expect(findAll(() => (unify({ a: x }, withDefault), resolve(x)))).toEqual([1]);
 });
 
+test("a variable can hold a proxy that refuses unknown keys, or claims to have them all", () => {
+  "use cps";
+  const refusing = new Proxy({}, { get: (_target, key) => JSON.parse(`no ${String(key)}`) });
+  const claiming = new Proxy({}, { has: () => true });
+  for (const proxy of [refusing, claiming]) {
+    const x = lvar();
+    expect(findAll(() => (unify(x, proxy), unify(proxy, x), "bound"))).toEqual(["bound"]);
+    expect(findAll(() => unify(proxy, 1))).toEqual([]);
+  }
+});
+
 test("a relation runs inside strict", () => {
   "use cps";
   const head = () => {
