@@ -92,7 +92,7 @@ const paused = { frames: null as Frame | null };
  */
 function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: Scope): unknown {
   let throwing = false;
-  for (let turns = 50_000; ;) {
+  for (let turns = 4000; ;) {
     try {
       for (;;) {
         if (frames !== null) {
