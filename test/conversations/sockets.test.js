@@ -26,6 +26,15 @@ test("it listens on loopback, and says when the port is taken", async () => {
   await expect(app.listen({ port: NaN })).rejects.toMatchObject({ code: "SEGNO_BAD_ARGUMENT" });
 });
 
+test("requests that arrive together are all answered, whatever timers a test has faked", async () => {
+  const { send } = await listening(counter);
+  vi.useFakeTimers({ toFake: ["setImmediate"] });
+  onTestFinished(() => vi.useRealTimers());
+  const sockets = [1, 2, 3].map(() => send("POST", "on=sg1.add", "Content-Length: 0\r\n"));
+  const responses = await Promise.all(sockets.map((socket) => once(socket, "data")));
+  expect(responses.map(([response]) => String(response).slice(0, 12))).toEqual(Array(3).fill("HTTP/1.1 303"));
+});
+
 test("a body that is too large is refused before it has been sent", async () => {
   const { send } = await listening(counter, { body: 100 });
   const stated = send("POST", "on=sg1.add", "Content-Length: 1000000000\r\n");

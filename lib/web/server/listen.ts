@@ -25,11 +25,28 @@ function addressOf(server: Server): ServerAddress {
   return { url: `http://${family === "IPv6" ? `[${address}]` : address}:${port}`, port };
 }
 
+// Taken now, so that a test's fake timers cannot hold responses back.
+const { setImmediate } = globalThis;
+
+/**
+ * Handles all the requests that have arrived, and only then sends their responses. Under load, a burst of writes costs
+ * far less than one after each request. A request that comes alone waits only for the end of its turn of the event loop.
+ */
+function answeringTogether(hono: Hono): Hono["fetch"] {
+  let endOfTurn: Promise<void> | undefined;
+  return (...request) => {
+    const response = hono.fetch(...request);
+    if (response instanceof Promise) return response;
+    endOfTurn ??= new Promise((resolve) => setImmediate(() => resolve((endOfTurn = undefined))));
+    return endOfTurn.then(() => response);
+  };
+}
+
 export async function serve(hono: Hono, port: number, hostname: string): Promise<Listening> {
   if (!Number.isInteger(port) || port < 0 || port > 65_535) throw badArgument("listen", "a port from 0 to 65535", port);
   expectText("listen", "hostname", hostname);
   const { createAdaptorServer } = await loadPeer("listen", PEERS, () => import("@hono/node-server"));
-  const server = createAdaptorServer({ fetch: hono.fetch, hostname }) as Server;
+  const server = createAdaptorServer({ fetch: answeringTogether(hono), hostname }) as Server;
   await new Promise<void>((resolve, reject) => server.once("error", reject).listen(port, hostname, resolve));
   return { address: addressOf(server), stop: () => stop(server) };
 }
