@@ -2,24 +2,26 @@
 // Array methods on short lists, where the cost of each call shows most.
 const DIGITS = [0, 1, 2, 3, 4, 5, 6, 7];
 
-export function callbacksThatCompute(count) {
+const computing = (offset) =>
+  DIGITS.map((digit) => digit - offset)
+    .filter((n) => n * n > 4)
+    .reduce((sum, n) => sum + n, 1);
+
+function plus(a, b) {
+  "use native";
+  return a + b;
+}
+
+const calling = (offset) =>
+  DIGITS.map((digit) => plus(digit, offset))
+    .filter((n) => plus(n, n) > 4)
+    .reduce((sum, n) => plus(sum, n), 1);
+
+function repeat(work, count) {
   let total = 0;
-  for (let i = 0; i < count; i++) {
-    const offset = i % 8;
-    total += DIGITS.map((digit) => digit - offset)
-      .filter((n) => n * n > 4)
-      .reduce((sum, n) => sum + n, 1);
-  }
+  for (let i = 0; i < count; i++) total += work(i % 8);
   return total;
 }
 
-export function callbacksThatCall(count) {
-  let total = 0;
-  for (let i = 0; i < count; i++) {
-    const offset = i % 8;
-    total += DIGITS.map((digit) => Math.abs(digit - offset))
-      .filter((n) => Math.min(n, 3) === 3)
-      .reduce((most, n) => Math.max(most, n), 1);
-  }
-  return total;
-}
+export const callbacksThatCompute = (count) => repeat(computing, count);
+export const callbacksThatCall = (count) => repeat(calling, count);
