@@ -1,4 +1,4 @@
-import { badArgument, expectKeys } from "../shared/checks.js";
+import { expectFunction, expectKeys } from "../shared/checks.js";
 
 export function asksForOccursCheck(options: { readonly occursCheck?: unknown }): boolean {
   expectKeys("unify", options, ["occursCheck"]);
@@ -6,7 +6,5 @@ export function asksForOccursCheck(options: { readonly occursCheck?: unknown }):
 }
 
 export function expectBodies(bodies: readonly unknown[]): void {
-  for (let i = 0; i < bodies.length; i++) {
-    if (typeof bodies[i] !== "function") throw badArgument("either", "functions", bodies[i]);
-  }
+  for (let i = 0; i < bodies.length; i++) expectFunction("either", bodies[i], "functions");
 }

@@ -85,10 +85,8 @@ export class Unification {
 
   /** Of two variables, the right one is bound. It is usually the newer, and so chains stay short. */
   agreeUnbound(a: LVar, b: unknown): boolean {
-    for (let value; shapeOf(b) === VARIABLE; b = value) {
-      if ((value = this.bindings.read(b as LVar)) === UNBOUND) return b === a || this.bind(b as LVar, a);
-    }
-    return this.bind(a, b);
+    const other = this.bindings.walk(b);
+    return shapeOf(other) === VARIABLE ? other === a || this.bind(other as LVar, a) : this.bind(a, other);
   }
 
   /** Whether this pair has been met before, or is so deep that it is put off. */

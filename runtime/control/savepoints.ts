@@ -45,7 +45,7 @@ export function linkedSavepoint(
   tag?: AnyTag,
   operator = "savepoint",
 ): never {
-  if (typeof arrive !== "function") expectFunction("savepoint", arrive);
+  expectFunction("savepoint", arrive);
   return capture(takeSavepoint, arrive, findPrompt(operator, tag), input);
 }
 

@@ -1,6 +1,6 @@
 // The chain of scopes during the walk, and the language's rules on what each one declares.
 import * as t from "@babel/types";
-import { boundIdentifiers, eachChild, unexported } from "../../ast/walk.js";
+import { boundIdentifiers, eachChild, staticKey, unexported } from "../../ast/walk.js";
 import { type Fn, type Loop, Variable, type VariableKind } from "../../model.js";
 
 export class Scope {
@@ -113,5 +113,5 @@ function lexicalNames(node: t.Node, statements: t.Node[], isTop: boolean): strin
 
 function importedName(specifier: t.ImportDeclaration["specifiers"][number]): string | null {
   if (specifier.type !== "ImportSpecifier") return specifier.type === "ImportDefaultSpecifier" ? "default" : null;
-  return specifier.imported.type === "Identifier" ? specifier.imported.name : specifier.imported.value;
+  return staticKey({ key: specifier.imported, computed: false });
 }
