@@ -1,5 +1,6 @@
 import { SegnoError } from "segno";
 import { badArgument } from "./checks.js";
+import { captureContext, type Context } from "./context.js";
 import { Heap } from "./heap.js";
 import { passTurn } from "./turns.js";
 
@@ -77,7 +78,7 @@ function expectTime(operator: string, ms: number, least: number): void {
 /** Makes a clock for tests, which reads `start` until it is advanced. */
 export function virtualClock(start = 0): VirtualClock {
   expectTime("virtualClock", start, -Infinity);
-  const timers = new Heap<{ callback: () => void; setAt: number }>();
+  const timers = new Heap<{ callback: () => void; context: Context; setAt: number }>();
   let time = start;
   let lastAdvance: Promise<unknown> = Promise.resolve();
 
@@ -91,7 +92,7 @@ export function virtualClock(start = 0): VirtualClock {
       time = next.priority;
       // Only timers without a delay can follow each other for ever at one instant.
       if (next.value.setAt < time) turns = 0;
-      next.value.callback();
+      next.value.context.runInAsyncScope(next.value.callback);
     }
     throw new SegnoError(
       "SEGNO_NEVER_IDLE",
@@ -103,7 +104,8 @@ export function virtualClock(start = 0): VirtualClock {
   return {
     now: () => time,
     after(ms, callback) {
-      const entry = timers.push(ms > 0 ? time + ms : time, { callback, setAt: time });
+      // Like a real timer, it fires in the context that set it.
+      const entry = timers.push(ms > 0 ? time + ms : time, { callback, context: captureContext(), setAt: time });
       return { cancel: () => void timers.remove(entry) };
     },
     get pending() {

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { afterEach, beforeEach, describe, expect, test, vi } from "vitest";
 import { realClock, steadyClock, virtualClock } from "../../../dist/lib/shared/clock.js";
 import { nextTurn } from "../../../dist/lib/shared/turns.js";
@@ -71,4 +72,12 @@ describe("virtualClock", () => {
     await expect(clock.advance(1)).rejects.toMatchObject({ code: "SEGNO_NEVER_IDLE" });
     await expect(clock.advance(-1)).rejects.toThrow("but got -1");
   });
+});
+
+test("a virtual timer fires in the async context that set it, as a real one does", async () => {
+  const [clock, user, seen] = [virtualClock(), new AsyncLocalStorage(), []];
+  user.run("ann", () => clock.after(1, () => (seen.push(user.getStore()), user.enterWith("changed"))));
+  clock.after(2, () => seen.push(user.getStore()));
+  await user.run("bob", () => clock.advance(2));
+  expect(seen).toEqual(["ann", undefined]);
 });
