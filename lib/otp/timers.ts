@@ -1,5 +1,6 @@
 import { expectDuration, expectFunction, expectKeys } from "../shared/checks.js";
 import type { Timer, TimerOptions } from "../shared/clock.js";
+import { captureContext } from "../shared/context.js";
 import { badArgument } from "./errors.js";
 import { Alarm, type AlarmListener, now } from "./kernel/alarms.js";
 import { currentProcess } from "./kernel/block.js";
@@ -96,14 +97,20 @@ export function killAfter(ms: number, victim: Address, reason: unknown = "kill",
   });
 }
 
+/** An action that spawns `body` in the async context of this call. */
+function spawner(body: () => unknown): () => void {
+  const context = captureContext();
+  return () => context.runInAsyncScope(() => new Process(body));
+}
+
 /** Runs `body` in a new process after `ms`. The timer outlives the process that made it. */
 export function spawnAfter(ms: number, body: () => unknown, options: TimerOptions = {}): Timer {
   expectFunction("spawnAfter", body);
-  return once("spawnAfter", ms, null, options, () => new Process(body));
+  return once("spawnAfter", ms, null, options, spawner(body));
 }
 
 /** Runs `body` in a new process every `ms`, until the calling process exits. From normal code, until it is cancelled. */
 export function spawnEvery(ms: number, body: () => unknown, options: TimerOptions = {}): Timer {
   expectFunction("spawnEvery", body);
-  return every("spawnEvery", ms, running, options, () => new Process(body));
+  return every("spawnEvery", ms, running, options, spawner(body));
 }

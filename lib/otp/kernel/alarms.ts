@@ -1,5 +1,6 @@
 // Every timeout and timer, behind one timer of the clock.
 import { type Clock, expectClock, steadyClock, type Timer } from "../../shared/clock.js";
+import { runClean } from "../../shared/context.js";
 import { Heap, type HeapEntry } from "../../shared/heap.js";
 import { postpone, type Postponable, withdraw } from "./postponed.js";
 
@@ -70,7 +71,9 @@ function update(): void {
   if (time !== undefined && wakeUp !== null && wakeUp.time <= time && wakeUp.keepAlive === keepAlive) return;
   dropWakeUp();
   if (time === undefined) return;
-  wakeUp = { timer: clock.after(Math.max(time - clock.now(), 0), ringDue, { keepAlive }), time, keepAlive };
+  // It serves everyone, so it must not hold the context of whoever happened to move it.
+  const timer = runClean(() => clock.after(Math.max(time - clock.now(), 0), ringDue, { keepAlive }));
+  wakeUp = { timer, time, keepAlive };
 }
 
 function dropWakeUp(): void {

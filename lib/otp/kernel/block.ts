@@ -1,8 +1,9 @@
 // Suspending the running process.
 import { Coroutine, trampolineDepth } from "segno";
+import { captureContext, type Context, copyContext, runIn } from "../../shared/context.js";
 import { ExitError, notInProcess } from "../errors.js";
 import { type Process, running } from "./process.js";
-import { ExitWait, type Outcome, type Wait, YIELD } from "./waits.js";
+import { ExitWait, type Outcome, switchTo, type Wait, YIELD } from "./waits.js";
 
 export function currentProcess(operator: string, remedy?: string): Process {
   if (running === null) throw notInProcess(operator, remedy);
@@ -31,6 +32,19 @@ export function stopIfCondemned(process: Process, operator: string): void {
   // Only an exception can leave a native frame. Catching it does not save the process.
   if (isUnderNativeFrame()) throw new ExitError(process.ties!.doom!.reason);
   block(process, YIELD, operator);
+}
+
+/** Like `runIn`, for a `body` that may block. `process` is running. */
+export function callIn<Result>(process: Process, context: Context, body: () => Result, operator: string): Result {
+  "use cps";
+  if (isUnderNativeFrame()) return runIn(context, body);
+  const own = captureContext();
+  block(process, switchTo(copyContext(context)), operator);
+  try {
+    return body();
+  } finally {
+    block(process, switchTo(own), operator);
+  }
 }
 
 /** Blocks until `target`, which has not exited yet, does so or the time runs out. */

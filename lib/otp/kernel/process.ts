@@ -1,6 +1,7 @@
 // A process is a coroutine, a mailbox, and what it is waiting for. Whatever most processes lack lives in `Ties`.
-import { Coroutine, wait } from "segno";
+import { Coroutine, currentEnv, wait, withEnv } from "segno";
 import { isThenable } from "../../shared/checks.js";
+import { captureContext, type Context, recaptureContext, runIn } from "../../shared/context.js";
 import { ExitError, isOrderly, reasonOf } from "../errors.js";
 import { Exit } from "../messages.js";
 import { Pid, retire } from "../pid.js";
@@ -41,6 +42,8 @@ export const processes = new Set<Process>();
 /** The process whose code is running. */
 export let running: Process | null = null;
 
+const NO_BINDINGS = currentEnv();
+
 const waitForPromise = (promise: unknown): Wait => new PromiseWait(promise);
 
 export class Process implements Mailbox, Task, Watched {
@@ -56,6 +59,8 @@ export class Process implements Mailbox, Task, Watched {
   watches: Watch | null = null;
   lastMessage: unknown = undefined;
   ties: Ties | null = null;
+  /** The async context of its next step. No other process shares it. */
+  context: Context = captureContext();
 
   constructor(body: () => unknown) {
     this.coroutine = new Coroutine<unknown, unknown>(body, waitForPromise);
@@ -137,7 +142,10 @@ export class Process implements Mailbox, Task, Watched {
   }
 
   step(): void {
-    if (this.state === "exited") return;
+    if (this.state !== "exited") this.context.runInAsyncScope(this.#run, this);
+  }
+
+  #run(): void {
     let outcome: unknown;
     this.state = "running";
     running = this; // oxlint-disable-line no-this-alias
@@ -145,10 +153,10 @@ export class Process implements Mailbox, Task, Watched {
       outcome = this.mustStop ? this.#unwind() : this.wait.resume(this);
       if (this.coroutine.state === "done" && this.isAlive && isThenable(outcome)) outcome = this.#outlive(outcome);
     } catch (error) {
-      running = null;
+      this.#pause();
       return this.#end(reasonOf(error), error);
     }
-    running = null;
+    this.#pause();
     if (this.coroutine.state === "done" || this.ties?.doom?.next === "vanish") {
       if (this.isAlive) this.ties?.owner?.resolve(outcome);
       return this.#end("normal", undefined);
@@ -157,6 +165,12 @@ export class Process implements Mailbox, Task, Watched {
     this.state = "blocked";
     if (this.mustStop) this.wake();
     else this.wait.begin(this);
+  }
+
+  #pause(): void {
+    running = null;
+    // So that its own `enterWith` lasts, as it would across an `await`.
+    this.context = recaptureContext(this.context);
   }
 
   #unwind(): unknown {
@@ -195,6 +209,17 @@ export class Process implements Mailbox, Task, Watched {
       other.signal(pid, reason);
     }
     if (ties?.owner) ties.owner.reject(ties.doom === null ? cause : new ExitError(reason));
-    else if (isNews && !isOrderly(reason)) report("exit", this, reason, cause);
+    else if (isNews && !isOrderly(reason)) this.#reportExit(reason, cause);
+  }
+
+  /** A kill gets here on the killer's stack. The logger must not see the killer's context, bindings or process. */
+  #reportExit(reason: unknown, cause: unknown): void {
+    const killer = running;
+    running = null;
+    try {
+      runIn(this.context, () => withEnv(NO_BINDINGS, () => report("exit", this, reason, cause)));
+    } finally {
+      running = killer;
+    }
   }
 }

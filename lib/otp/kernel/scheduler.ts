@@ -58,13 +58,18 @@ export function scheduleAgain(task: Task, backlog: number): void {
     streakLeft = Math.min(backlog - 1, LONGEST_STREAK);
   }
   if (streakLeft-- > 0) {
-    task.nextReady = first;
-    first = task;
-    last ??= task;
+    scheduleFirst(task);
   } else {
     streakHolder = null;
     schedule(task);
   }
+}
+
+/** Lets the task that has just run go on before any other. */
+export function scheduleFirst(task: Task): void {
+  task.nextReady = first;
+  first = task;
+  last ??= task;
 }
 
 function openTurn(): void {

@@ -1,10 +1,11 @@
 // The things that a process can suspend for. It hands one to the scheduler, which begins it only once the suspension has
 // worked: an operation that fails on a native frame has no effect.
+import type { Context } from "../../shared/context.js";
 import { TIMEOUT } from "../messages.js";
 import { Alarm, type AlarmListener } from "./alarms.js";
 import { takeAfter } from "./mailbox.js";
 import type { Process } from "./process.js";
-import { scheduleAgain } from "./scheduler.js";
+import { scheduleAgain, scheduleFirst } from "./scheduler.js";
 import { Watch, type Watcher } from "./watches.js";
 
 export interface Wait {
@@ -25,6 +26,16 @@ export const YIELD: Wait = {
 
 /** What a process waits for until it has first suspended. */
 export const START: Wait = { ...YIELD };
+
+/** Moves a process to another async context, which takes a new step. No other process runs in between. */
+export const switchTo = (context: Context): Wait => ({
+  ...YIELD,
+  begin(process) {
+    process.context = context;
+    process.state = "ready";
+    scheduleFirst(process);
+  },
+});
 
 export function startTimeout(listener: AlarmListener, timeout: number): Alarm | null {
   if (timeout === Infinity) return null;

@@ -1,10 +1,11 @@
 // Starting and stopping children. All of it runs in the supervisor's process.
 import { SegnoError } from "segno";
 import type { Timer } from "../../shared/clock.js";
+import type { Context } from "../../shared/context.js";
 import { show } from "../../shared/show.js";
 import { ExitError } from "../errors.js";
 import { now } from "../kernel/alarms.js";
-import { awaitExit } from "../kernel/block.js";
+import { awaitExit, callIn } from "../kernel/block.js";
 import type { Process } from "../kernel/process.js";
 import { Exit } from "../messages.js";
 import { Pid, processOf } from "../pid.js";
@@ -31,15 +32,20 @@ export class Restart {
 export class Child {
   readonly settings: ChildSettings;
   readonly args: readonly unknown[];
+  /** The async context of whoever added it. Each of its starts runs there. */
+  readonly context: Context;
   /** Set from its start until the supervisor stops it or hears of its exit. */
   pid: Pid | undefined = undefined;
+  /** The pid that it had, while a template's child waits to be restarted. */
+  formerPid: Pid | undefined = undefined;
   #restart: Restart | null = null;
   startedAt = 0;
   /** The back-off before its last restart, or 0. */
   delay = 0;
 
-  constructor(settings: ChildSettings, args: readonly unknown[] = []) {
+  constructor(settings: ChildSettings, context: Context, args: readonly unknown[] = []) {
     this.settings = settings;
+    this.context = context;
     this.args = args;
   }
 
@@ -71,10 +77,10 @@ function adopt(supervisor: Process, pid: Pid): void {
 }
 
 /** Calls a child's `start`. The pid is undefined if the child asked to be ignored. */
-export function launch(supervisor: Process, { settings, args }: Child): Started {
+export function launch(supervisor: Process, { settings, context, args }: Child): Started {
   "use cps";
   try {
-    const pid = settings.start(...(args as never[]));
+    const pid = callIn(supervisor, context, () => settings.start(...(args as never[])), "start");
     if (pid === "ignore") return { pid: undefined };
     if (!(pid instanceof Pid)) {
       const message = `Bad return value: the start of child ${show(settings.id)} returned ${show(pid)}. Return its pid.`;

@@ -1,5 +1,6 @@
 "use cps";
 // What other processes can ask of a supervisor.
+import { captureContext } from "../../shared/context.js";
 import { badArgument, failure } from "../errors.js";
 import { block, currentProcess } from "../kernel/block.js";
 import { find } from "../kernel/registry.js";
@@ -52,29 +53,31 @@ function pidOf(started: Started, name: string, args: readonly unknown[]): Pid | 
  * for `"already_started"`, for `"already_present"`, and with the reason of a start that fails.
  */
 export function startChild(supervisor: Address, child: ChildSpec | readonly unknown[]): Pid | undefined {
+  const context = captureContext();
   return command("startChild", supervisor, (supervision) => {
     const { template, policy } = supervision;
     if (template !== undefined) {
       if (!Array.isArray(child)) throw badArgument("startChild", "an array of arguments for the template", child);
-      return pidOf(supervision.add(new Child(template, [...child])), "startChild", [supervisor, child]);
+      return pidOf(supervision.add(new Child(template, context, [...child])), "startChild", [supervisor, child]);
     }
     const settings = readChild(child as ChildSpec, policy);
     const args = [supervisor, settings.id];
     const rival = supervision.find(settings.id);
     if (rival?.pid !== undefined) throw failure("already_started", "startChild", args, { pid: rival.pid });
     if (rival !== undefined) throw failure("already_present", "startChild", args);
-    return pidOf(supervision.add(new Child(settings)), "startChild", args);
+    return pidOf(supervision.add(new Child(settings, context)), "startChild", args);
   });
 }
 
 /**
  * Stops a child, given by its id or its pid, and does not restart it. Its spec stays, unless it is temporary. It throws
- * an `ExitError` for `"not_found"`.
+ * an `ExitError` for `"not_found"`, except that a `"simple-one-for-one"` supervisor accepts any pid that has ended.
  */
 export function terminateChild(supervisor: Address, child: ChildId | Pid): void {
-  return command("terminateChild", supervisor, (supervision) =>
-    supervision.terminate(childOf(supervision, "terminateChild", [supervisor, child])),
-  );
+  return command("terminateChild", supervisor, (supervision) => {
+    if (supervision.mayHaveForgotten(child)) return;
+    supervision.terminate(childOf(supervision, "terminateChild", [supervisor, child]));
+  });
 }
 
 /** Starts a stopped child again. It throws an `ExitError` for `"running"`, `"restarting"` and `"not_found"`. */

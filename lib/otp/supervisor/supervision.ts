@@ -4,7 +4,7 @@ import { ExitError, isOrderly } from "../errors.js";
 import { now } from "../kernel/alarms.js";
 import type { Process } from "../kernel/process.js";
 import type { Exit } from "../messages.js";
-import { type Pid, processOf } from "../pid.js";
+import { Pid, processOf } from "../pid.js";
 import { report } from "../report.js";
 import { deliverAfter } from "../timers.js";
 import { Child, launch, Restart, shutDown, type Started } from "./child.js";
@@ -22,6 +22,7 @@ export class Supervision {
   readonly children = new Set<Child>();
   readonly #byId = new Map<ChildId, Child>();
   readonly #byPid = new Map<Pid, Child>();
+  readonly #byFormerPid = new Map<Pid, Child>();
   /** When the restarts of the last period happened, oldest first. */
   readonly #restarts: number[] = [];
 
@@ -33,7 +34,13 @@ export class Supervision {
   }
 
   find(key: ChildId | Pid): Child | undefined {
-    return typeof key === "object" ? this.#byPid.get(key) : this.#byId.get(key);
+    return typeof key === "object" ? (this.#byPid.get(key) ?? this.#byFormerPid.get(key)) : this.#byId.get(key);
+  }
+
+  /** A template's children leave no record, so any pid that has ended may have been one. */
+  mayHaveForgotten(key: ChildId | Pid): boolean {
+    if (this.template === undefined || !(key instanceof Pid)) return false;
+    return this.find(key) === undefined && !processOf(key)?.isAlive;
   }
 
   /** Starts a new child, and keeps it if there is anything to keep. */
@@ -48,12 +55,14 @@ export class Supervision {
   remove(child: Child): void {
     this.children.delete(child);
     this.#byId.delete(child.settings.id);
+    this.#setFormerPid(child, undefined);
   }
 
   start(child: Child): Started {
     const started = launch(this.#process, child);
     if ("reason" in started) return started;
     child.waitFor(null);
+    this.#setFormerPid(child, undefined);
     child.startedAt = now();
     child.pid = started.pid;
     if (started.pid === undefined) this.#retire(child);
@@ -85,6 +94,12 @@ export class Supervision {
     child.pid = undefined;
   }
 
+  #setFormerPid(child: Child, pid: Pid | undefined): void {
+    if (child.formerPid !== undefined) this.#byFormerPid.delete(child.formerPid);
+    child.formerPid = pid;
+    if (pid !== undefined) this.#byFormerPid.set(pid, child);
+  }
+
   /** Drops a stopped child that `restartChild` could not bring back. */
   #retire(child: Child): void {
     if (child.settings.restart === "temporary" || this.template !== undefined) this.remove(child);
@@ -99,6 +114,8 @@ export class Supervision {
     const { restart, significant } = child.settings;
     if (restart === "permanent" || (restart === "transient" && !isOrderly(reason))) {
       if (now() - child.startedAt >= this.policy.period) child.delay = 0;
+      // A template's child has no id of its own, so only this pid can call off its restart.
+      if (this.template !== undefined) this.#setFormerPid(child, from);
       return this.#restart(child, reason);
     }
     this.#retire(child);

@@ -1,5 +1,6 @@
 "use cps";
 // A supervisor is a server. Its state is a `Supervision`, and its calls are commands to run on that.
+import { captureContext } from "../../shared/context.js";
 import { ExitError } from "../errors.js";
 import { currentProcess } from "../kernel/block.js";
 import { Exit } from "../messages.js";
@@ -38,7 +39,7 @@ export function supervisor(spec: SupervisorSpec): Server<unknown, unknown, never
       process.ownTies().trapsExits = true;
       const state = new Supervision(process, policy, template);
       for (const settings of template === undefined ? children : []) {
-        const started = state.add(new Child(settings));
+        const started = state.add(new Child(settings, captureContext()));
         if (!("reason" in started)) continue;
         state.stopAll();
         const reason = { shutdown: { failedToStartChild: settings.id, reason: started.reason } };

@@ -308,6 +308,29 @@ describe("dynamic children", () => {
     expect(failureOf(() => whichChildren("nobody"))).toBe("noproc");
   });
 
+  processTest("terminateChild on a template's supervisor takes any pid that has ended, and no live stranger", () => {
+    const pid = tree({ strategy: "simple-one-for-one" }, { id: "job", restart: "temporary", start: () => idle() });
+    const [job, stranger] = [startChild(pid, []), idle()];
+    kill(job, "shutdown");
+    settle();
+    terminateChild(pid, job);
+    for (const key of [stranger, "job"]) expect(failureOf(() => terminateChild(pid, key))).toBe("not_found");
+    kill(stranger, "shutdown");
+    terminateChild(pid, stranger);
+    expect(failureOf(() => terminateChild(tree({}, "a"), job))).toBe("not_found");
+  });
+
+  processTest("terminateChild on the last pid of a template's child calls off a restart that is still to come", () => {
+    const template = { id: "job", backoff: { initial: 50 }, start: (id) => child(id).start() };
+    const pid = tree({ strategy: "simple-one-for-one" }, template);
+    const [a, b] = [startChild(pid, ["a"]), startChild(pid, ["b"])];
+    expect(end("a") + end("b")).toBe("+a +b");
+    terminateChild(pid, a);
+    sleep(100);
+    terminateChild(pid, b);
+    expect([eventsSoFar(), whichChildren(pid).map((info) => info.pid)]).toEqual(["+b", [whereis("b")]]);
+  });
+
   processTest("simple-one-for-one: one template, arguments for each child, pids as addresses, a parallel stop", () => {
     const start = (id, ms) => child(id, { terminate: () => sleep(ms) }).start();
     const pid = tree({ strategy: "simple-one-for-one" }, { id: "template", start, shutdown: 100 });
