@@ -1,5 +1,6 @@
 import { steadyClock, type Timer } from "../../shared/clock.js";
 import { badArgument, expectDuration, expectKeys } from "../../shared/checks.js";
+import { runClean } from "../../shared/context.js";
 import { expectCount, expectName } from "../checks.js";
 import { engineClosed, unknownFlow } from "../errors.js";
 import { expectFlow, type Flow } from "../flow.js";
@@ -26,7 +27,8 @@ const SWEEPS_PER_LEASE = 3;
 /** Opens a store, and goes on with the runs of `flows` that it holds. The engine keeps Node running until it is closed. */
 export async function openEngine(options: EngineOptions): Promise<Engine> {
   const settings = settingsOf(options);
-  return Engine.open(await Journal.open(await options.store), settings);
+  // Its timers and connections serve every run, whichever request opens it.
+  return runClean(async () => Engine.open(await Journal.open(await options.store), settings));
 }
 
 /** Starts and steers the runs of one store. A call that has resolved is durable. */
@@ -50,8 +52,9 @@ export class Engine {
   static async open(journal: Journal, settings: Settings): Promise<Engine> {
     const engine = new Engine(journal, settings);
     const worker = engine.#worker;
+    // A listener is called by whoever wrote the run, and the worker goes on to take the runs of others.
     journal.listen((run) => {
-      worker.observe(run);
+      runClean(() => worker.observe(run));
       engine.#results.observe(run);
     });
     try {
@@ -81,7 +84,7 @@ export class Engine {
     await this.#for("start", id).write(
       commands.start,
       { id, flow: flow.name },
-      encode({ input }),
+      runClean(() => encode({ input })),
       this.#settings.now(),
     );
     return id;
@@ -90,7 +93,9 @@ export class Engine {
   /** Sends a run a copy of `value`, or `true` if there is none. It is kept until the run calls `waitFor(name)`. */
   async signal(id: string, name: string, value: unknown = true): Promise<void> {
     expectName("signal", "the signal's name", name);
-    await this.#for("signal", id).write(commands.signal, id, name, encode({ value }), this.#settings.now());
+    const journal = this.#for("signal", id);
+    const payload = runClean(() => encode({ value }));
+    await journal.write(commands.signal, id, name, payload, this.#settings.now());
   }
 
   /** Waits for a run to end, and gives its result or throws its error. It also throws if the run is cancelled or parked. */
@@ -155,7 +160,7 @@ export class Engine {
 
   /** Loads the snapshot of every run that has not ended against this engine's flows. It resumes and changes none. */
   async check(): Promise<CheckReport> {
-    return check(this.#open(), this.#settings);
+    return runClean(() => check(this.#open(), this.#settings));
   }
 
   /**
@@ -166,7 +171,7 @@ export class Engine {
     expectKeys("close", options, ["grace"]);
     const { grace = DEFAULT_GRACE } = options;
     expectDuration("close", "grace", grace);
-    return (this.#closing ??= this.#shutDown(grace));
+    return (this.#closing ??= runClean(() => this.#shutDown(grace)));
   }
 
   async #shutDown(grace: number): Promise<void> {

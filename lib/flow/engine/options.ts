@@ -1,6 +1,7 @@
 import type { Migration } from "segno/snapshot";
 import { type Clock, expectClock, realClock, steadyClock } from "../../shared/clock.js";
 import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
+import { runClean } from "../../shared/context.js";
 import { expectCount } from "../checks.js";
 import type { Store } from "../database.js";
 import { messageOf } from "../errors.js";
@@ -47,7 +48,7 @@ function reporter(onError: (error: unknown) => void): (error: unknown) => void {
     if (report.message === last.message && report.at - last.at < QUIET_TIME) return;
     last = report;
     try {
-      onError(error);
+      runClean(() => onError(error));
     } catch (failure) {
       print(failure);
     }

@@ -1,6 +1,7 @@
 // A run's code and continuation, while it is in memory.
 import { Coroutine } from "segno";
 import { deserialize, serialize } from "segno/snapshot";
+import { runClean } from "../../shared/context.js";
 import { unknownFlow, waitInFlow } from "../errors.js";
 import type { Flow } from "../flow.js";
 import { enter } from "../frames.js";
@@ -61,7 +62,8 @@ export class Program {
     this.requests = [];
     try {
       // The coroutine adds no frame, and never suspends. It is here so that `wait` fails with advice for flows.
-      const value = new Coroutine(code as (argument: unknown) => unknown, refuseToWait).resume(argument);
+      const coroutine = new Coroutine(code as (argument: unknown) => unknown, refuseToWait);
+      const value = runClean(() => coroutine.resume(argument));
       if (value instanceof Suspension) ({ k: this.#next, requests: this.requests } = value);
       else this.outcome = { value };
     } catch (error) {

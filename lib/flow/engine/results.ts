@@ -1,6 +1,7 @@
 // Those who await runs' results.
 import { SegnoError } from "segno";
 import { deserialize } from "segno/snapshot";
+import { runClean } from "../../shared/context.js";
 import { codeOf, engineClosed, noRun, runParked } from "../errors.js";
 import { type Journal, method } from "../ledger/journal.js";
 import { ENDED, type Run } from "../ledger/types.js";
@@ -29,7 +30,7 @@ export class Results {
       this.#waiters.set(id, (this.#waiters.get(id) ?? new Set()).add(waiter));
       this.#read(id, [waiter]).catch((error: unknown) => this.#settle(id, [waiter], thrower(error)));
     });
-    return result();
+    return runClean(result);
   }
 
   awaits(id: string): boolean {

@@ -1,6 +1,7 @@
 // The steps that one run has in flight, and the outcomes that it has yet to store.
 import { runAsync, SegnoError } from "segno";
 import type { Clock, Timer } from "../../shared/clock.js";
+import { runClean } from "../../shared/context.js";
 import type { Kept } from "../ledger/progress.js";
 import { type Outcome, type RetryPolicy, type StepRequest, Suspension } from "../requests.js";
 import { detach, storableError, tryEncode } from "../values.js";
@@ -25,7 +26,7 @@ const HOUR = 3_600_000;
 /** How long to wait before another attempt, or undefined if `error` is final. `failures` counts this one. */
 export function backOff(policy: RetryPolicy, failures: number, error: unknown): number | undefined {
   const { attempts = 3, delay = 100, factor = 2, maxDelay = Math.max(delay, HOUR), when } = policy;
-  if (failures >= attempts || (when !== undefined && !when(error))) return undefined;
+  if (failures >= attempts || (when !== undefined && !runClean(() => when(error)))) return undefined;
   return delay === 0 ? 0 : Math.min(delay * factor ** (failures - 1), maxDelay);
 }
 
@@ -82,10 +83,10 @@ export class Steps {
       attempt.timer = this.#clock.after(request.timeout, () => {
         const error = timedOut(request);
         settle({ error });
-        attempt.controller.abort(error);
+        runClean(() => attempt.controller.abort(error));
       });
     }
-    runAsync(request.fn, {
+    const context = {
       idempotencyKey: key,
       attempt: (request.failures ?? 0) + 1,
       runId: this.#runId,
@@ -93,7 +94,8 @@ export class Steps {
       get signal() {
         return attempt.controller.signal;
       },
-    }).then(
+    };
+    runClean(() => runAsync(request.fn, context)).then(
       (value) => settle(value instanceof Suspension ? { error: jumpedIn(request) } : { value }),
       (error: unknown) => settle({ error }),
     );
@@ -131,7 +133,7 @@ export class Steps {
   #drop(key: string, { timer, controller, result }: Attempt): void {
     this.#attempts.delete(key);
     timer?.cancel();
-    if (result === undefined) controller.abort();
+    if (result === undefined) runClean(() => controller.abort());
   }
 
   #fitForFlow(outcome: Outcome): Outcome {

@@ -1,5 +1,6 @@
 // The part of an engine that takes due runs from the store, and holds them while they have work to do.
 import { steadyClock, type Timer } from "../../shared/clock.js";
+import { runClean } from "../../shared/context.js";
 import { runPutOff } from "../errors.js";
 import { claim, type Lease } from "../ledger/claims.js";
 import { type Journal, method } from "../ledger/journal.js";
@@ -126,7 +127,7 @@ export class Worker {
   }
 
   #begin(run: Run): void {
-    const tenure = new Tenure(run, this.#journal, this.#settings, this.#isFull);
+    const tenure = runClean(() => new Tenure(run, this.#journal, this.#settings, this.#isFull));
     if (this.#state === "closed") tenure.evict();
     this.#tenures.set(run.id, tenure);
     void tenure.done.then(() => {

@@ -1,3 +1,4 @@
+import { runClean } from "../../shared/context.js";
 import { nextTurn } from "../../shared/turns.js";
 import type { SqliteDatabase } from "../database.js";
 import { COMPONENT, schemaFor } from "../ledger/schema.js";
@@ -65,7 +66,7 @@ export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
 
     write: (body) =>
       new Promise((resolve, reject) => {
-        if (queue.push({ body, resolve, reject }) === 1) nextTurn(flush);
+        if (queue.push({ body, resolve, reject }) === 1) runClean(() => nextTurn(flush));
       }),
 
     async attend(flows, observer) {

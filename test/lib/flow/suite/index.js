@@ -4,6 +4,7 @@ import { harness } from "../support.js";
 import { branches } from "./branches.js";
 import { cancelling } from "./cancelling.js";
 import { children } from "./children.js";
+import { contexts } from "./contexts.js";
 import { control } from "./control.js";
 import { deploys } from "./deploys.js";
 import { runs } from "./runs.js";
@@ -11,6 +12,6 @@ import { steps } from "./steps.js";
 import { waits } from "./waits.js";
 
 export function testStore(createStore) {
-  for (const part of [steps, waits, branches, children, cancelling, runs, deploys, control])
+  for (const part of [steps, waits, branches, children, cancelling, runs, deploys, control, contexts])
     describe(part.name, () => part(harness(createStore)));
 }
