@@ -2,6 +2,7 @@ import type { Hono } from "hono";
 import { connect, type Database, loadPeer } from "../../flow/database.js";
 import { memoryStore } from "../../flow/memory/index.js";
 import { expectKeys } from "../../shared/checks.js";
+import { captureContext, runClean } from "../../shared/context.js";
 import { expectText, webError } from "../errors.js";
 import { frozen } from "../kernel/data.js";
 import { expectTopic } from "../kernel/effects.js";
@@ -90,6 +91,11 @@ async function shelfIn(database: Database, name: string, host: Host, neighbours:
 
 /** Makes a web app of pages, each of which starts a conversation. It needs the package `hono`. */
 export async function createApp(options: AppOptions = {}): Promise<App> {
+  // Its chores and connections serve every user, whichever request makes it.
+  return runClean(() => openApp(options));
+}
+
+async function openApp(options: AppOptions): Promise<App> {
   const settings = settingsOf(options);
   const paths = new Paths();
   for (const [path, page] of Object.entries(options.pages ?? {})) paths.set(path, page);
@@ -100,7 +106,8 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
   const database = await connect(options.store ?? memoryStore());
   const isDurable = database.kind !== "memory";
   const host = hostFor(settings, isDurable, () => shelf);
-  const read = async (id: string) => (await shelf.read(id))?.conversation;
+  // Loading a conversation runs its views, and these readers are not its user's requests.
+  const read = (id: string) => runClean(async () => (await shelf.read(id))?.conversation);
   const streams = new Streams(settings, read);
   const giveUp = async (error: unknown): Promise<never> => (await database.close(), Promise.reject(error));
   const shelf: Shelf = await shelfIn(database, options.name ?? "app", host, streams).catch(giveUp);
@@ -115,7 +122,8 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     const id = c.req.query("segno");
     // A post that names no conversation is for some other route.
     if (match === undefined || (c.req.method === "POST" && id === undefined)) return next();
-    return new Visit(c, settings, hub, place).respond(match, id);
+    // In a copy of its context, so that a handler's `enterWith` cannot reach the next request of the same connection.
+    return captureContext().runInAsyncScope(() => new Visit(c, settings, hub, place).respond(match, id));
   });
 
   const servers: Listening[] = [];
@@ -132,7 +140,7 @@ export async function createApp(options: AppOptions = {}): Promise<App> {
     async listen(where = {}) {
       expectKeys("listen", where, ["port", "hostname"]);
       hub.expectOpen();
-      const server = await serve(hono, where.port ?? 3000, where.hostname ?? "127.0.0.1");
+      const server = await runClean(() => serve(hono, where.port ?? 3000, where.hostname ?? "127.0.0.1"));
       servers.push(server);
       return server.address;
     },

@@ -1,6 +1,10 @@
 // Runs conversations: one turn at a time for each, saved before anyone hears of it. Then come its timers and errands.
+//
+// A turn and its errands stay in the async context of the request that caused them. Messages, timers and endings come
+// from no request of the conversation's user, so each gets a clean one.
 import { SegnoError } from "segno";
 import type { Timer } from "../../shared/clock.js";
+import { runClean } from "../../shared/context.js";
 import { nextTurn, passTurn } from "../../shared/turns.js";
 import { webError } from "../errors.js";
 import type { Embedding } from "../kernel/component.js";
@@ -90,7 +94,7 @@ export class Hub {
     this.expectOpen();
     const published = this.#lastPublish.then(async () => {
       const subscribers = await this.shelf.subscribers(topic);
-      for (const { id } of subscribers) this.#tell(id, { kind: "message", topic, message });
+      for (const { id } of subscribers) runClean(() => this.#tell(id, { kind: "message", topic, message }));
       return subscribers.reduce((sum, { instances }) => sum + instances, 0);
     });
     this.#lastPublish = published.catch(() => {});
@@ -98,7 +102,11 @@ export class Hub {
   }
 
   /** Ends a conversation, even if its stop hooks fail or it cannot be loaded. Gives whether there was one. */
-  async end(id: string, idleSince?: number): Promise<boolean> {
+  end(id: string, idleSince?: number): Promise<boolean> {
+    return runClean(() => this.#end(id, idleSince));
+  }
+
+  async #end(id: string, idleSince: number | undefined): Promise<boolean> {
     try {
       return (await this.apply(id, { kind: "end" }, { idleSince })) !== undefined;
     } catch (error) {
@@ -119,9 +127,10 @@ export class Hub {
     old?.timer.cancel();
     this.#alarms.delete(id);
     if (due === undefined || this.#isClosed || this.#misfits.has(id)) return;
-    const ring = (): void => (this.#alarms.delete(id), this.#tell(id, { kind: "timer" }));
+    const ring = (): void => (this.#alarms.delete(id), runClean(() => this.#tell(id, { kind: "timer" })));
     const { clock } = this.#settings;
-    this.#alarms.set(id, { due, timer: clock.after(Math.max(due - clock.now(), 0), ring, { keepAlive: false }) });
+    const timer = runClean(() => clock.after(Math.max(due - clock.now(), 0), ring, { keepAlive: false }));
+    this.#alarms.set(id, { due, timer });
   }
 
   /** Another server may have taken a misfit on to a page that this code can load, so each gets another try. */

@@ -1,4 +1,5 @@
 // The open event streams of one server. Each gets every version in order, or else the whole page.
+import { runClean } from "../../shared/context.js";
 import { nextTurn } from "../../shared/turns.js";
 import type { Conversation } from "../kernel/conversation.js";
 import type { Batch, Neighbours } from "../stores/shelf.js";
@@ -69,7 +70,7 @@ export class Streams implements Neighbours {
       else if (stream.version === version - 1 || isLast) {
         stream.version = version;
         this.#write(stream, (bytes ??= encoder.encode(text + stepTo(version))));
-      } else if (stream.version < version && !stream.isCatchingUp) void this.#catchUp(stream);
+      } else if (stream.version < version && !stream.isCatchingUp) void runClean(() => this.#catchUp(stream));
       if (isLast) this.#close(stream);
     }
   }
