@@ -1,6 +1,7 @@
 // The search runs as a task. It hands each answer to an async generator, and waits there until the next is wanted.
 import { type CancelSignal, currentEnv, runAbortable, runAsync, wait, withEnv } from "segno";
 import { expectFunction } from "../shared/checks.js";
+import { captureContext } from "../shared/context.js";
 import { explore, heritage } from "./explore.js";
 import { checkOptions, type SearchOptions } from "./options.js";
 
@@ -46,6 +47,7 @@ export function solutionsAsync<T>(body: () => T, options: SearchOptions = {}): A
   checkOptions("solutionsAsync", options);
   const { signal } = options;
   const env = currentEnv();
+  const context = captureContext();
   const inherited = heritage();
   return drain((offer) => {
     const search = (): void => {
@@ -58,6 +60,6 @@ export function solutionsAsync<T>(body: () => T, options: SearchOptions = {}): A
       };
       withEnv(env, () => explore({ body, options, inherited, pause, found: (answer) => wait(offer(answer)) }));
     };
-    return signal === undefined ? runAsync(search) : runAbortable(signal, search);
+    return context.runInAsyncScope(() => (signal === undefined ? runAsync(search) : runAbortable(signal, search)));
   }, signal);
 }

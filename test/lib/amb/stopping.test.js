@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from "node:async_hooks";
 import { dynamic, wait } from "segno";
 import {
   amb,
@@ -180,6 +181,12 @@ test("solutions does nothing until it is asked", () => {
 });
 
 describe("solutionsAsync", () => {
+  test("keeps the async context of its call, whoever asks for the answers", async () => {
+    const user = new AsyncLocalStorage();
+    const iterator = user.run("ann", () => solutionsAsync(() => user.getStore()));
+    expect(await user.run("bob", () => collect(iterator))).toEqual(["ann"]);
+  });
+
   test("is lazy, answers overlapping requests in order, and keeps its caller's bindings", async () => {
     const log = [];
     const unit = dynamic("");
