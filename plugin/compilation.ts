@@ -10,6 +10,9 @@ export type Helper = keyof typeof runtime;
 export const isLinkedOperator = (name: string | null): name is (typeof LINKED_OPERATORS)[number] =>
   LINKED_OPERATORS.some((operator) => operator === name);
 
+/** These take the stack budget first. */
+const SUSPENDING_HELPERS = new Set<Helper>(["awaitValue", "advanceLazily", "spreadable", ...LINKED_OPERATORS]);
+
 /** What the compiler needs from whoever runs it. */
 export interface Host {
   readonly all: boolean;
@@ -66,6 +69,8 @@ export class Compilation {
   readonly postponed = new Set<t.Node>();
   /** The uses of `super.name` that are assigned to. */
   readonly superTargets = new Set<t.Node>();
+  /** The loops, spreads and callees whose source may be an iterator helper, so that taking an item can suspend. */
+  readonly lazySources = new Set<t.Node>();
   readonly units: Unit[] = [];
   /** Generated callees that never suspend: helpers, factories and the entries of leaves. */
   readonly intrinsics = new Set<string>();
@@ -139,7 +144,7 @@ export class Compilation {
     let local = this.helpers.get(name);
     if (local === undefined) {
       this.helpers.set(name, (local = this.fresh(name)));
-      (name === "awaitValue" || isLinkedOperator(name) ? this.directEntries : this.intrinsics).add(local);
+      (SUSPENDING_HELPERS.has(name) ? this.directEntries : this.intrinsics).add(local);
     }
     return id(local);
   }

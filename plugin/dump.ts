@@ -42,6 +42,8 @@ export function dump(pass: PassName, cx: Compilation): string {
         ...(fn.direct === null ? [] : [`direct entry ${fn.direct}`]),
         ...(fn.isLeaf ? ["leaf"] : []),
       ]);
+    case "confine":
+      return tree((fn) => (fn.confinesResume ? ["does not keep its first parameter"] : []));
     case "capture":
       return tree((fn) => [
         ...listed("captures", fn.captured),
@@ -51,6 +53,7 @@ export function dump(pass: PassName, cx: Compilation): string {
         ),
       ]);
     case "desugar":
+    case "inherit":
     case "hoist":
     case "emit":
       return print(cx.program);

@@ -35,6 +35,8 @@ export class Fn {
   readonly freeNames = new Set<string>();
   /** For each call in its own body, the variable that is called, or null for any other callee. */
   readonly calls: (Reference | null)[] = [];
+  /** The position just before each of those calls. */
+  readonly callPositions: number[] = [];
   /** Its `this`, `arguments`, `new.target` and home object, where they are used, and its name for itself. */
   readonly implicit: Partial<Record<"this" | "arguments" | "target" | "home" | "self", Variable>> = {};
   /** For each `var` in its body that starts as a copy of a parameter, the assignment that copies it. */
@@ -63,6 +65,10 @@ export class Fn {
   isLeaf = false;
   /** Whether anything needs it as a value. */
   escapes = true;
+
+  // confine
+  /** Whether nothing can call its first parameter once it has returned or thrown. */
+  confinesResume = false;
 
   // capture
   /** The variables of outer compiled functions that it needs, which its factory takes. */
@@ -146,6 +152,12 @@ export class Variable {
   isExported = false;
   /** Whether it is declared in a `switch`, which can jump over its declaration. */
   isSkippable = false;
+  /** Where its scope begins. */
+  scopeStart = 0;
+  /** Whether its declaration may give it an iterator helper. */
+  mayBeHelper = false;
+  /** Whether a stack trace may be cut at the function that it holds. */
+  mayCutTrace = false;
   /** Where its dead zone ends, and where the declarator or parameter that binds it ends. */
   initializedAt = 0;
   declaredUntil = 0;
@@ -157,6 +169,8 @@ export class Variable {
   name: string;
   /** `early` cells exist from the start of the scope, and `late` ones from the declaration. */
   cell: "early" | "late" | "aliased" | null = null;
+  /** Whether a capture can come before its declaration or a closure, so that each branch may need a cell of its own. */
+  isMovable = false;
 
   constructor(name: string, kind: VariableKind, owner: Fn, loop: Loop | null) {
     this.sourceName = this.name = name;

@@ -1,9 +1,11 @@
 import type { Compilation } from "./compilation.js";
 import { capture } from "./passes/capture.js";
 import { check } from "./passes/check.js";
+import { confine } from "./passes/confine.js";
 import { desugar } from "./passes/desugar.js";
 import { emit } from "./passes/emit/index.js";
 import { hoist } from "./passes/hoist/index.js";
+import { inherit } from "./passes/inherit.js";
 import { label } from "./passes/label.js";
 import { lift } from "./passes/lift.js";
 import { link } from "./passes/link.js";
@@ -14,15 +16,17 @@ import { place } from "./passes/place.js";
 import { resolve } from "./passes/resolve/index.js";
 import { verify } from "./passes/verify.js";
 
-/** The passes, in order. Those up to `capture` only learn about the program, apart from `desugar`. */
+/** The passes, in order. Those up to `capture` only learn about the program, apart from `desugar` and `inherit`. */
 export const PASSES = {
   mark,
   check,
   desugar,
   label,
+  inherit,
   resolve,
   place,
   link,
+  confine,
   capture,
   hoist,
   lift,

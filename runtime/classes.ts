@@ -1,6 +1,7 @@
 // The classes whose instances a snapshot may hold. It is apart from snapshots, so a library can register its own
 // classes without loading them.
 import { badArgument, expectFunction, nameOf, SegnoError } from "./errors.js";
+import { sourceOf } from "./machine/origin.js";
 
 /** How to store an instance whose state is not in its own properties. */
 export interface ClassCodec<Instance, Saved> {
@@ -16,8 +17,6 @@ export interface RegisteredClass {
 
 export const classesByName = new Map<string, RegisteredClass>();
 export const classesByPrototype = new WeakMap<object, RegisteredClass>();
-
-const sourceOf = (type: object): string => Function.prototype.toString.call(type);
 
 /**
  * Lets snapshots hold instances of `type`. They are copied by their own properties, and no constructor runs when they

@@ -30,9 +30,16 @@ export const NEEDS_HOME = 8;
 export const HAS_ENTRY = 16;
 /** Trait: it calls nothing but its first parameter. After its captured values comes a function that gives what it would pass. */
 export const HAS_ANSWER = 32;
+/** Trait: nothing can call its first parameter once it has returned or thrown. */
+export const CONFINES_RESUME = 64;
+
+/** A function that an import cycle can call before it has its origin has this string in its text. */
+export const EARLY_MARK = "segno:early";
 
 /** A cell's name starts with this in a function's table. */
 export const CELL_PREFIX = "*";
+/** It starts with this if the function allows for the variable having moved to another cell. */
+export const MOVABLE_PREFIX = "**";
 
 /** A module-level binding's name starts with this if the program assigns to it. */
 export const REASSIGNED_PREFIX = "*";

@@ -49,6 +49,7 @@ export function windUp(search: Search, isThrowing: boolean): void {
     // As in `for…of`, an error from closing gives way to the one that caused it.
     if (!isThrowing) throw error;
   } finally {
-    if (parked.length > 0) letCC((done) => abandonNext(search, done), search.root);
+    // The `shift` keeps those jumps from leaving the `finally` that this runs in, which a cancellation would not allow.
+    if (parked.length > 0) letCC((done) => shift(() => abandonNext(search, done), search.root), search.root);
   }
 }

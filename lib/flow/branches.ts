@@ -23,6 +23,8 @@ export interface Group {
   readonly isClosed?: true;
   /** A cancellation came from outside, and goes on once the branches have ended. */
   readonly isCancelled?: true;
+  /** One came while a `finally` was running, and waits for that to end. */
+  readonly isDeferred?: true;
 }
 
 const MOST_BRANCHES = 10_000;

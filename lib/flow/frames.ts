@@ -1,6 +1,6 @@
 // The library's only frames that a snapshot can hold. This file's path, the names of its functions and variables, and
 // their waiting calls are part of the stored format: test/durability/fixtures holds runs that wait in each.
-import { abort, promptTag, reset, shift } from "segno";
+import { abort, deferCancel, promptTag, reset, shift } from "segno";
 import { accept, closed, type Group, isOver, nextBranch, paused, requestsOf, resultOf, running } from "./branches.js";
 import { OUTSIDE_FLOW } from "./errors.js";
 import { type Delivery, operatorOf, type Outcome, type Request, retire, Suspension } from "./requests.js";
@@ -17,6 +17,7 @@ export function enter<Input>(body: (input: Input) => unknown, input: Input): unk
 export function ask<T>(request: Request): T {
   "use cps";
   const delivery = shift<Delivery>((k) => new Suspension(k, [request]), TAG, operatorOf(request));
+  if (delivery === "cancel" && deferCancel(undefined, TAG)) return ask(request);
   retire(request);
   if (delivery === "cancel") return abort(undefined, TAG, { isCancel: true });
   if ("error" in delivery.outcome) throw delivery.outcome.error;
@@ -38,7 +39,10 @@ export function join<T>(start: Group): T {
       const index = nextBranch(group);
       if (index < 0) {
         const delivery = shift<Delivery>((k) => new Suspension(k, requestsOf(group)), TAG, group.kind);
-        group = accept(group, delivery);
+        group =
+          delivery === "cancel" && deferCancel(undefined, TAG)
+            ? { ...group, isDeferred: true }
+            : accept(group, delivery);
         continue;
       }
       const { body, k, delivery } = group.branches[index]!;
@@ -59,6 +63,8 @@ export function join<T>(start: Group): T {
     group = closed(group);
     drive();
     if (group.isCancelled) passOnCancellation(group);
+    // If the cancellation waits for this very block, a branch's error must travel with it.
+    if (group.isDeferred) resultOf(group);
   }
   return resultOf(group) as T;
 }

@@ -78,3 +78,11 @@ export const badArgument = (operator: string, expected: string, value: unknown):
 export function notInProcess(operator: string, remedy = "Use it inside spawn or runProcess."): SegnoError {
   return new SegnoError("SEGNO_NO_PROCESS", `${operator} was called outside any process. ${remedy}`);
 }
+
+export function blocksInAsync(operator: string): SegnoError {
+  return new SegnoError(
+    "SEGNO_NATIVE_FRAME",
+    `${operator} cannot block a process from inside an async function. Await callAsync or a timer's promise there, or ` +
+      "make the function a plain one that uses wait(promise) in place of await.",
+  );
+}

@@ -40,7 +40,7 @@ function describe(process: Process): ProcessInfo {
   return {
     pid,
     name,
-    status: process.isAlive && state !== "exited" ? state : "exiting",
+    status: process.isAlive && state !== "exited" && state !== "ending" ? state : "exiting",
     mailboxSize,
     trapsExits: ties?.trapsExits ?? false,
     links: Array.from(ties?.links ?? [], (other) => other.pid),

@@ -4,7 +4,7 @@ import { captureContext } from "../shared/context.js";
 import { badArgument } from "./errors.js";
 import { Alarm, type AlarmListener, now } from "./kernel/alarms.js";
 import { currentProcess } from "./kernel/block.js";
-import { Process, running } from "./kernel/process.js";
+import { actingProcess, Process } from "./kernel/process.js";
 import { find } from "./kernel/registry.js";
 import { Watch, type Watcher } from "./kernel/watches.js";
 import type { Address } from "./pid.js";
@@ -112,5 +112,5 @@ export function spawnAfter(ms: number, body: () => unknown, options: TimerOption
 /** Runs `body` in a new process every `ms`, until the calling process exits. From normal code, until it is cancelled. */
 export function spawnEvery(ms: number, body: () => unknown, options: TimerOptions = {}): Timer {
   expectFunction("spawnEvery", body);
-  return every("spawnEvery", ms, running, options, spawner(body));
+  return every("spawnEvery", ms, actingProcess(), options, spawner(body));
 }

@@ -1,6 +1,6 @@
 // Works out what each closure captures, which variables need a cell, and a name of its own for every variable.
 // A closure takes a copy of what it captures. Only a variable that can change after that, or that may be read in its
-// dead zone, lives in a cell.
+// dead zone, lives in a cell. If a capture can come between a cell and a closure, each branch may need its own cell.
 import * as t from "@babel/types";
 import type { Compilation } from "../compilation.js";
 import { type Fn, type Reference, Variable } from "../model.js";
@@ -10,15 +10,15 @@ export function capture(cx: Compilation): void {
   for (const fn of cx.functions) for (const reference of fn.references) redirectToSelf(reference);
   for (const fn of cx.functions) {
     const managed = fn.variables.filter(({ isManaged }) => isManaged);
+    const isAliased = fn.compiled && aliasesArguments(fn);
     for (const variable of managed) {
       const uses = variable.references.filter(
         (reference) => reference.variable === variable && reference.linksTo === null,
       );
       for (const { fn: user } of uses) addCapture(user, variable);
-      variable.cell = cellFor(variable, uses);
+      variable.cell = isAliased && variable.kind === "parameter" ? "aliased" : cellFor(variable, uses);
+      variable.isMovable = isMovable(variable, uses);
     }
-    if (fn.compiled && aliasesArguments(fn))
-      for (const variable of managed) if (variable.kind === "parameter") variable.cell = "aliased";
     rename(cx, fn, managed);
   }
 }
@@ -67,6 +67,25 @@ function cellFor(variable: Variable, uses: Reference[]): Variable["cell"] {
   const isUsedEarly = (use: Reference): boolean =>
     use.mode !== "init" && (closureAround(use)?.createdAt ?? use.at) < variable.declaredUntil;
   return variable.declaredUntil === 0 || uses.some(isUsedEarly) ? "early" : "late";
+}
+
+/** Whether a call that can suspend comes after the variable's cell is made, and before a closure or its declaration. */
+function isMovable(variable: Variable, uses: Reference[]): boolean {
+  const { cell, owner, declaredUntil } = variable;
+  const closures = cell === "early" || cell === "late" ? uses.flatMap((use) => closureAround(use) ?? []) : [];
+  if (closures.length === 0) return false;
+  const madeAt = cell === "late" ? declaredUntil : variable.scopeStart;
+  const lastChance = closures.reduce(
+    (last, { createdAt, loop }) => Math.max(last, loop === variable.loop ? createdAt : Infinity),
+    declaredUntil,
+  );
+  return owner.callPositions.some((at, i) => madeAt <= at && at < lastChance && !owner.calls[i]?.linksTo?.isLeaf);
+}
+
+/** Whether the cell that `fn` has for a variable can be a stand-in: see `machine/cells.ts` in the runtime. */
+export function mayHoldStandIn(fn: Fn, variable: Variable): boolean {
+  if (!variable.isMovable || fn === variable.owner) return variable.isMovable;
+  return closureAround({ fn, variable })!.createdAt < variable.initializedAt;
 }
 
 /** In sloppy code, a parameter and its element of `arguments` are one variable. It matters if either can change. */

@@ -20,6 +20,7 @@ import {
 } from "../ast/build.js";
 import { mapChildren } from "../ast/walk.js";
 import type { Compilation } from "../compilation.js";
+import type { Fn } from "../model.js";
 
 const TYPE_WRAPPERS = new Set([
   "TSAsExpression",
@@ -39,9 +40,18 @@ const TYPE_DECLARATIONS = new Set([
 ]);
 
 export function desugar(cx: Compilation): void {
+  rewrite(cx, cx.functions[0]!, (fn) => fn.compiled);
+}
+
+/** Rewrites `root`, with the full treatment for the functions that `isCovered` picks. It passes over those that give null. */
+export function rewrite(cx: Compilation, root: Fn, isCovered: (fn: Fn) => boolean | null): void {
   function visit(node: t.Node, inCompiled: boolean, labels: t.Identifier[] = []): t.Node {
     const fn = cx.functionOf.get(node);
-    const compiled = fn === undefined ? inCompiled : fn.compiled;
+    const compiled = fn === undefined ? inCompiled : isCovered(fn);
+    if (compiled === null) {
+      const isHead = (key: string): boolean => key === "key" || key === "superClass";
+      return mapChildren(node, (child, key) => (isHead(key) ? visit(child, inCompiled) : child));
+    }
     if (TYPE_WRAPPERS.has(node.type)) {
       const inner = (node as t.TSAsExpression).expression;
       // Native code can refer to managed variables too, so it is unwrapped wherever that might matter.
@@ -55,7 +65,7 @@ export function desugar(cx: Compilation): void {
         : visit(node.body, compiled, [...labels, node.label]);
     }
     if (compiled && node.type === "ForOfStatement") moveUsingIntoBody(cx, node);
-    if (fn?.compiled && t.isArrowFunctionExpression(node) && node.body.type !== "BlockStatement") {
+    if (compiled && t.isArrowFunctionExpression(node) && node.body.type !== "BlockStatement") {
       node.body = block([at(node.body, t.returnStatement(node.body))]);
       node.expression = false;
     }
@@ -71,7 +81,7 @@ export function desugar(cx: Compilation): void {
     }
     return labelled(labels, node.type === "BlockStatement" && node.body.some(isUsing) ? withDisposal(cx, node) : node);
   }
-  visit(cx.program, false);
+  visit(root.node, false);
 }
 
 function labelled<N extends t.Node>(labels: t.Identifier[], node: N): N | t.Statement {

@@ -5,7 +5,8 @@ import * as t from "@babel/types";
 import { at, block, call, dot, id, number, statement, string } from "../ast/build.js";
 import { mapChildren, setsPrototype, staticKey, unexported } from "../ast/walk.js";
 import type { Compilation } from "../compilation.js";
-import type { Fn } from "../model.js";
+import type { Fn, Variable } from "../model.js";
+import { mayHoldStandIn } from "./capture.js";
 
 export function lift(cx: Compilation): void {
   function visit(node: t.Node): t.Node {
@@ -35,13 +36,22 @@ export function needsHome(fn: Fn): boolean {
   return fn.implicit.home !== undefined && (fn.compiled || fn.node.type === "ObjectMethod");
 }
 
+/** What a closure gets for a variable. A class has settled that for its methods, however late they are made. */
+function passed(cx: Compilation, { parent }: Fn, variable: Variable): t.Expression {
+  const isShared = parent!.kind !== "class" && mayHoldStandIn(parent!, variable);
+  return isShared ? cx.callHelper("share", id(variable.name)) : id(variable.name);
+}
+
 /** The expression that makes the closure. */
 function creation(cx: Compilation, fn: Fn): t.Expression {
   fn.factory = cx.fresh(`make$${fn.name}`);
   cx.intrinsics.add(fn.factory);
   if (fn.isLeaf) cx.leafFactories.add(fn.factory);
   const first = t.isClass(fn.node) ? takeHeads(cx, fn, fn.node) : needsHome(fn) ? [cx.callHelper("cell")] : [];
-  const made = cx.standIn(fn.node, call(id(fn.factory), [...first, ...fn.captured.map(({ name }) => id(name))]));
+  const made = cx.standIn(
+    fn.node,
+    call(id(fn.factory), [...first, ...fn.captured.map((variable) => passed(cx, fn, variable))]),
+  );
   if (fn.kind === "function") cx.inert.add(made);
   if (fn.kind === "class" || fn.name === "") cx.anonymous.add(made);
   if (fn.unit.root !== fn) return made;

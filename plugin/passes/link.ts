@@ -58,7 +58,7 @@ function findNativeCallees({ host, references, nativeCallees }: Compilation): vo
 }
 
 /** The function directly inside the variable's owner that holds this reference, if it is not the owner's own. */
-export function closureAround({ fn, variable }: Reference): Fn | null {
+export function closureAround({ fn, variable }: Pick<Reference, "fn" | "variable">): Fn | null {
   if (fn === variable.owner) return null;
   let closure = fn;
   while (closure.parent !== variable.owner) closure = closure.parent!;
@@ -78,7 +78,8 @@ function mayBeUninitialized(reference: Reference): boolean {
 }
 
 /** A direct entry gets its named arguments and nothing else. */
-function canHaveEntry({ compiled, isAsync, implicit, node }: Fn): boolean {
+function canHaveEntry({ compiled, isAsync, implicit, node, binding }: Fn): boolean {
+  if (binding?.mayCutTrace) return false;
   const needsMore = [implicit.this, implicit.arguments, implicit.target].some((used) => used?.references.length);
   return compiled && !isAsync && !needsMore && (node as t.Function).params.at(-1)?.type !== "RestElement";
 }

@@ -1,6 +1,6 @@
 "use cps";
 // Compiled twins of the Array methods that take a callback. `install.ts` has checked the receiver and the callback,
-// and has bound `thisArg`.
+// and has bound `thisArg`. `realm` is the `Array` that a method belongs to, if that is not this realm's.
 import { append, type Constructor, deliver, destination, lengthOf, speciesOf } from "./buffers.js";
 
 type List = Record<number, unknown> & { length?: unknown };
@@ -11,9 +11,9 @@ export function forEach(list: List, visit: Callback): void {
   for (let i = 0; i < length; i++) if (i in list) visit(list[i], i, list);
 }
 
-export function map(list: List, visit: Callback): unknown[] {
+export function map(list: List, visit: Callback, realm?: Constructor): unknown[] {
   const length = lengthOf(list);
-  const to = destination(speciesOf(list), length);
+  const to = destination(speciesOf(list, realm), length);
   let buffer: unknown[] = [];
   let count = 0;
   for (let i = 0; i < length; i++) {
@@ -24,9 +24,9 @@ export function map(list: List, visit: Callback): unknown[] {
   return deliver(to, buffer, count);
 }
 
-export function filter(list: List, test: Callback): unknown[] {
+export function filter(list: List, test: Callback, realm?: Constructor): unknown[] {
   const length = lengthOf(list);
-  const to = destination(speciesOf(list), 0);
+  const to = destination(speciesOf(list, realm), 0);
   let buffer: unknown[] = [];
   let count = 0;
   for (let i = 0; i < length; i++) {
@@ -37,9 +37,9 @@ export function filter(list: List, test: Callback): unknown[] {
   return deliver(to, buffer, count);
 }
 
-export function flatMap(list: List, visit: Callback): unknown[] {
+export function flatMap(list: List, visit: Callback, realm?: Constructor): unknown[] {
   const length = lengthOf(list);
-  const to = destination(speciesOf(list), 0);
+  const to = destination(speciesOf(list, realm), 0);
   let buffer: unknown[] = [];
   let count = 0;
   for (let i = 0; i < length; i++) {

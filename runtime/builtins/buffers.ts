@@ -1,5 +1,6 @@
 // A partial result is a buffer and a count. The count is a variable, so it rewinds. A buffer only ever grows, so its
 // first `count` items are right for every continuation that shares it; a run that finds more there takes a copy.
+import { sourceOf } from "../machine/origin.js";
 
 /** A buffer with the first `count` items of `buffer`, and `item` at `index`. */
 export function append<T>(buffer: T[], count: number, item: T, index = count): T[] {
@@ -19,13 +20,17 @@ function createProperty(target: object, key: PropertyKey, value: unknown): void 
 
 export type Constructor = new (length?: number) => unknown[];
 
-/** The class of the result of `map`, `filter` or `flatMap`. */
-export function speciesOf(source: object): Constructor {
-  if (!Array.isArray(source)) return Array;
+/** The class of the result of `map`, `filter` or `flatMap`. `realm` is the `Array` that the method belongs to. */
+export function speciesOf(source: object, realm: Constructor = Array): Constructor {
+  if (!Array.isArray(source)) return realm;
   let type: unknown = source.constructor;
+  if (type !== realm && typeof type === "function" && sourceOf(type) === ARRAY_SOURCE) return realm;
   if (Object(type) === type) type = (type as { [Symbol.species]?: unknown })[Symbol.species] ?? undefined;
-  return type === undefined ? Array : (type as Constructor);
+  return type === undefined ? realm : (type as Constructor);
 }
+
+/** The `Array` of every realm has this text. */
+const ARRAY_SOURCE = sourceOf(Array);
 
 /** Where the result of one call goes. The language makes it before the first callback, but each run needs its own. */
 export interface Destination {

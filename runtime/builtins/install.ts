@@ -1,50 +1,38 @@
-// Registers what compiled code calls in place of the built-ins that take callbacks. No prototype is changed.
-import { ARGUMENTS_SHIFT, LEAF } from "../format.js";
-import { claimIfDirect } from "../control/prompts.js";
-import { bindTo, mayBeBound } from "../machine/bound.js";
+// Registers what compiled code calls in place of the built-ins that take callbacks.
+import { ARGUMENTS_SHIFT } from "../format.js";
+import { bindTo } from "../machine/bound.js";
 import { apply, link, linkOverridden, overrides } from "../machine/calls.js";
-import { definePrimitives, originOf } from "../machine/origin.js";
-import { type Callable, hooks, rt } from "../machine/state.js";
+import { definePrimitives, originOf, sourceOf } from "../machine/origin.js";
+import { cutTrace } from "../machine/stack-trace.js";
+import type { Callable } from "../machine/state.js";
 import * as arrays from "./arrays.js";
+import { groupBy } from "./groups.js";
+import { Helper, ITERATOR_METHODS } from "./iterators.js";
+import { parse, stringify } from "./json.js";
 import { type Match, replaceMatches } from "./replace.js";
 import { sort, toSorted } from "./sort.js";
+import {
+  bind,
+  install,
+  isConstructor,
+  isFunction,
+  iterableOf,
+  maySuspend,
+  replaceBy,
+  type Twin,
+  withCallback,
+  withReceiver,
+} from "./twins.js";
+import * as typed from "./typed-arrays.js";
+import { typedLength, TypedArray } from "./typed-results.js";
+
+/** The native functions that `lookUp` has met. */
+const examined = new WeakSet<object>();
 
 /** `link` for a call that may be to a built-in. A bundle gets the twins only if some compiled code uses this. */
-export const lookUp = linkOverridden;
-
-/** A twin calls `native` for the cases that need nothing more or that must fail as it does. */
-type Twin = (self: unknown, args: unknown[], depth: number, native: Callable) => unknown;
-
-function install(owner: object, ownerName: string, name: string, twin: Twin): void {
-  const native = (owner as Record<string, Callable | undefined>)[name];
-  if (native === undefined) return;
-  const { [name]: dispatch } = {
-    [name](this: unknown, ...args: unknown[]): unknown {
-      return claimIfDirect(dispatch!) ? twin(this, args, rt.depth - 4, native) : apply(native, this, args);
-    },
-  };
-  Object.defineProperty(dispatch, "length", { value: native.length });
-  overrides.set(native, dispatch!);
-  definePrimitives({ [`${ownerName}.${name}`]: dispatch! });
-}
-
-/** A callback that cannot suspend is better left to the built-in itself. */
-function maySuspend(callback: unknown): boolean {
-  if (typeof callback !== "function") return false;
-  const origin = originOf(callback);
-  if (origin !== undefined) return (origin[0] & LEAF) === 0 || rt.guarded;
-  // If a capture does fail in it, the error should name the callback.
-  rt.callee = callback;
-  if (rt.hooked) hooks.checkCall?.(overrides.get(callback) ?? callback);
-  return overrides.has(callback) || mayBeBound(callback);
-}
-
-function bind(target: Callable, self: unknown, ...args: unknown[]): Callable {
-  return bindTo(overrides.get(target) ?? target, self, ...args);
-}
-
-function withReceiver(callback: unknown, self: unknown): unknown {
-  return self === undefined ? (overrides.get(callback as object) ?? callback) : bind(callback as Callable, self);
+export function lookUp(fn: unknown, depth: number, text?: string): Callable {
+  if (isFunction(fn) && !overrides.has(fn) && originOf(fn) === undefined && !examined.has(fn)) installLate(fn);
+  return linkOverridden(fn, depth, text);
 }
 
 /** The items of an array-like, read before the call is announced, because reading them can run other code. */
@@ -55,8 +43,6 @@ function listOf(arrayLike: unknown): unknown[] {
 function applyTo(fn: unknown, self: unknown, args: unknown[], depth: number): unknown {
   return apply(lookUp(fn, depth - (args.length >> ARGUMENTS_SHIFT), "The target"), self, args);
 }
-
-const isFunction = (value: unknown): value is Callable => typeof value === "function";
 
 install(Function.prototype, "Function", "call", (fn, args, depth, native) =>
   isFunction(fn) ? applyTo(fn, args.shift(), args, depth) : apply(native, fn, args),
@@ -70,74 +56,68 @@ install(Function.prototype, "Function", "bind", (fn, args, _depth, native) =>
 install(Reflect, "Reflect", "apply", (self, args, depth, native) =>
   isFunction(args[0]) ? applyTo(args[0], args[1], listOf(args[2]), depth) : apply(native, self, args),
 );
+install(Error, "Error", "captureStackTrace", (_self, [error, fn], _depth, native) =>
+  cutTrace(native, error, fn, overrides.get(native)!),
+);
 
-function installArrayMethod(name: string, twin: unknown, takesReceiver: boolean): void {
-  install(Array.prototype, "Array", name, (self, args, depth, native) => {
-    if (self === null || self === undefined || !maySuspend(args[0])) return apply(native, self, args);
-    const list: unknown = Object(self);
-    const callback = withReceiver(args[0], takesReceiver ? args[1] : undefined);
-    return takesReceiver ? link(twin, depth)(list, callback) : link(twin, depth)(list, callback, args.slice(1));
-  });
-}
+const isPresent = (value: unknown): boolean => value !== null && value !== undefined;
+const takesReceiver = (name: string): boolean => !/^(reduce|sort|toSorted)/.test(name);
 
-const { forEach, map, filter, flatMap, some, every, find, findIndex, findLast, findLastIndex, reduce, reduceRight } =
-  arrays;
-for (const [name, twin] of Object.entries({
-  forEach,
-  map,
-  filter,
-  flatMap,
-  some,
-  every,
-  find,
-  findIndex,
-  findLast,
-  findLastIndex,
-})) {
-  installArrayMethod(name, twin, true);
-}
-for (const [name, twin] of Object.entries({ reduce, reduceRight, sort, toSorted }))
-  installArrayMethod(name, twin, false);
-
-/** An iterable that `Array.from` has already read the iterator method of. */
-function iterableOf(items: Partial<Iterable<unknown>>): unknown {
-  const method = items[Symbol.iterator];
-  if (method === undefined || method === null) return null;
-  const own = Object.getPrototypeOf(items) as Partial<Iterable<unknown>> | null;
-  // A plain method is read again unnoticed, and a snapshot can hold the collection itself.
-  const isPlain = own !== null && Object.getOwnPropertyDescriptor(own, Symbol.iterator)?.value === method;
-  return isPlain ? items : { [Symbol.iterator]: () => apply(method, items, []) };
-}
-
-function isConstructor(value: unknown): boolean {
-  try {
-    return (
-      isFunction(value) && Boolean(new (new Proxy(value, { construct: () => ({}) }) as unknown as new () => object)())
-    );
-  } catch {
-    return false;
-  }
-}
+const { from: arrayFrom, forEachEntry, ...visiting } = arrays;
+const ARRAY_METHODS: Record<string, unknown> = { ...visiting, sort, toSorted };
+for (const [name, method] of Object.entries(ARRAY_METHODS))
+  install(Array.prototype, "Array", name, withCallback(method, takesReceiver(name), isPresent));
 
 install(Array, "Array", "from", (type, args, depth, native) => {
   const [items, callback, self] = args;
-  if (items === null || items === undefined || !maySuspend(callback)) return apply(native, type, args);
-  const iterable = iterableOf(items);
-  const visit = withReceiver(callback, self);
-  const list: unknown = Object(items);
+  const isLazy = Helper.is(items) && (callback === undefined || isFunction(callback));
+  if (!isLazy && !(isPresent(items) && maySuspend(callback))) return apply(native, type, args);
   const resultType = type === Array || !isConstructor(type) ? Array : type;
-  return link(arrays.from, depth)(resultType, list, iterable, visit);
+  const visit = callback && withReceiver(callback, self);
+  if (isLazy) return link(Helper.from, depth)(resultType, items, visit);
+  const iterable = iterableOf(items as object);
+  const list: unknown = Object(items);
+  return link(arrayFrom, depth)(resultType, list, iterable, visit);
 });
 
-for (const { prototype, name } of [Map, Set]) {
-  const { entries } = prototype;
-  install(prototype, name, "forEach", (self, args, depth, native) => {
-    if ((self as Set<unknown> | undefined)?.entries !== entries || !maySuspend(args[0]))
-      return apply(native, self, args);
-    const visit = withReceiver(args[0], args[1]);
-    return link(arrays.forEachEntry, depth)(self, visit);
+const { from: typedFrom, ...typedMethods } = typed;
+for (const [name, method] of Object.entries(typedMethods)) {
+  const twin = withCallback(method, takesReceiver(name), (self) => typedLength(self) > 0);
+  install(TypedArray.prototype, "TypedArray", name, twin);
+}
+
+install(TypedArray, "TypedArray", "from", (type, args, depth, native) => {
+  const [items, callback, self] = args;
+  if (!isPresent(items) || !maySuspend(callback) || !isConstructor(type)) return apply(native, type, args);
+  const iterable = iterableOf(items as object);
+  const list: unknown = iterable === null ? Object(items) : [...iterable];
+  const visit = withReceiver(callback, self);
+  return link(typedFrom, depth)(type, list, visit);
+});
+
+for (const type of [Object, Map]) {
+  install(type, type.name, "groupBy", (self, args, depth, native) => {
+    const isNeeded = Helper.is(args[0]) ? isFunction(args[1]) : isPresent(args[0]) && maySuspend(args[1]);
+    const iterable = isNeeded && iterableOf(args[0] as object);
+    if (!iterable) return apply(native, self, args);
+    const keyOf = withReceiver(args[1]);
+    return link(groupBy, depth)(Helper.is(args[0]) ? args[0] : iterable, keyOf, type === Map);
   });
 }
+
+const forEachOf = ({ entries }: { entries: unknown }): Twin =>
+  withCallback(forEachEntry, true, (self) => (self as Set<unknown> | undefined)?.entries === entries);
+
+for (const { prototype, name } of [Map, Set]) install(prototype, name, "forEach", forEachOf(prototype));
+
+const { Iterator } = globalThis as { Iterator?: { prototype: object } };
+for (const [name, method] of Object.entries(ITERATOR_METHODS))
+  install(
+    Iterator?.prototype,
+    "Iterator",
+    name,
+    withCallback(method, false, (self) => Object(self) === self),
+  );
 
 const regExpReplace = RegExp.prototype[Symbol.replace];
 
@@ -149,9 +129,41 @@ for (const name of ["replace", "replaceAll"]) {
     if (custom !== regExpReplace) return apply(native, self, args);
     const matches: Match[] = [];
     const unchanged = apply(native, self, [pattern, (...match: Match) => matches.push(match)]);
-    const visit = withReceiver(replacer, undefined);
+    const visit = withReceiver(replacer);
     return matches.length === 0 ? unchanged : link(replaceMatches, depth)(matches, visit);
   });
+}
+
+for (const [name, twin] of Object.entries({ parse, stringify })) {
+  install(JSON, "JSON", name, (self, args, depth, native) => {
+    if (!maySuspend(args[1])) return apply(native, self, args);
+    const callback = withReceiver(args[1]);
+    return link(twin, depth)(args[0], callback, args[2]);
+  });
+}
+
+/** Some twins wait for their first call: Node loads its web classes only on demand, and other realms come and go. */
+function installLate(fn: Callable): void {
+  examined.add(fn);
+  const [, name = "", isBuiltIn] = /^(?:function )?(\w+)\((\) \{\s+\[native code])?/.exec(sourceOf(fn)) ?? [];
+  for (const owner of name === "forEach" ? ["URLSearchParams", "Headers", "FormData"] : []) {
+    const { prototype } = (globalThis as unknown as Record<string, typeof Headers | undefined>)[owner] ?? {};
+    if (prototype?.forEach === fn) return install(prototype, owner, name, forEachOf(prototype));
+  }
+  if (isBuiltIn && !(fn instanceof Function) && Object.hasOwn(visiting, name))
+    replaceBy(fn, name, ofAnotherRealm(name));
+}
+
+/** The twin of a method that may be that of another realm's arrays, as a test runner's sandbox has them. */
+function ofAnotherRealm(name: string): Twin {
+  return (self, args, depth, native) => {
+    const prototype: unknown = Array.isArray(self) && Object.getPrototypeOf(self);
+    if (!Array.isArray(prototype) || Reflect.get(prototype, name) !== native || !maySuspend(args[0]))
+      return apply(native, self, args);
+    const callback = withReceiver(args[0], takesReceiver(name) ? args[1] : undefined);
+    const last = takesReceiver(name) ? prototype.constructor : args.slice(1);
+    return link(ARRAY_METHODS[name], depth)(self, callback, last);
+  };
 }
 
 definePrimitives({ bindTo });

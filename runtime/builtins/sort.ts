@@ -41,7 +41,7 @@ function mergeSort(items: unknown[], compare: Compare): unknown[] {
 }
 
 /** The items in order, with `undefined` last and never compared. */
-function sortedItems(list: List, length: number, compare: Compare, skipsHoles: boolean): unknown[] {
+export function sortedItems(list: List, length: number, compare: Compare, skipsHoles: boolean): unknown[] {
   const items: unknown[] = [];
   const missing: undefined[] = [];
   for (let i = 0; i < length; i++) {

@@ -1,13 +1,14 @@
-// A task is a coroutine that a native async function drives, so `wait` takes the same microtask turns as `await`.
+// Waiting for promises at any call depth. `task.ts` has what these run on.
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
 import { apply, link } from "../machine/calls.js";
+import { hasLostJump, reportLostJump } from "../machine/jump.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
-import { type Callable, type Code, ENV, type Frame, rt, Scope } from "../machine/state.js";
-import { frameOn, throwValue } from "../machine/unwind.js";
-import { cancel, Fiber, suspendFiber } from "./coroutine.js";
-import { currentEntries } from "./dynamic.js";
+import { rt } from "../machine/state.js";
+import { type Fiber, suspendFiber } from "./coroutine.js";
 import { claimOperator } from "./prompts.js";
+import { TaskGroup } from "./task-group.js";
+import { drive, newRun, type Run } from "./task.js";
 
 /** The part of `AbortSignal` that cancelling needs. */
 export interface CancelSignal {
@@ -17,95 +18,19 @@ export interface CancelSignal {
   removeEventListener(type: "abort", listener: () => void): void;
 }
 
-export class Task extends Fiber {
-  constructor(start: Frame | null) {
-    super(start, itself);
-  }
-
-  /** A `letCC` continuation, called from normal code, begins another run and gives a promise for its result. */
-  override reenter(land: () => unknown): unknown {
-    return drive(new Run(this, frameOn(null, land), this.entry.scope));
-  }
-}
-
-/** One run of a task. It keeps its own place while it waits, so a re-entry does not disturb it. */
-class Run {
-  readonly #task: Task;
-  #frames: Frame | null;
-  #scope: Scope | null;
-  #failed = false;
-  /** What it waits for while it is pending; then its result or its error. */
-  value: unknown;
-
-  constructor(task: Task, frames: Frame, scope: Scope) {
-    this.#task = task;
-    this.#frames = frames;
-    this.#scope = scope;
-    this.next(undefined);
-  }
-
-  get pending(): boolean {
-    return this.#scope !== null;
-  }
-
-  next(input: unknown, first?: Code): void {
-    const task = this.#task;
-    task.frames = this.#frames;
-    task.scope = this.#scope;
-    try {
-      this.value = task.run(input, first);
-    } catch (error) {
-      this.value = error;
-      this.#failed = true;
-    }
-    this.#frames = task.frames;
-    this.#scope = task.scope;
-  }
-
-  throw(error: unknown): void {
-    this.next(error, throwValue);
-  }
-
-  result(): unknown {
-    if (this.#failed) throw this.value;
-    return this.value;
-  }
-}
-
-const itself = (value: unknown): unknown => value;
-
-const callBody: Code = (frame, _value, depth) => (frame.a as Callable)(depth);
-
-/** Runs `body(depth)` to its first wait. A compiled async function calls this, then does what `drive` does. */
-export function startTask(body: (depth: number) => unknown): Run {
-  const start = frameOn(null, callBody, body);
-  const task = new Task(start);
-  return new Run(task, start, new Scope(task.entry.scope, ENV, undefined, currentEntries()));
-}
-
-async function drive(run: Run): Promise<unknown> {
-  while (run.pending) {
-    try {
-      run.next(await run.value);
-    } catch (error) {
-      run.throw(error);
-    }
-  }
-  return run.result();
-}
-
 /** Calls `fn` now, lets it `wait` at any call depth, and returns a promise for its result. */
 export function runAsync<Args extends unknown[], Result>(
   fn: (...args: Args) => Result,
   ...args: Args
 ): Promise<Awaited<Result>> {
   expectFunction("runAsync", fn);
-  return drive(startTask((depth) => apply(link(fn, depth), undefined, args))) as Promise<Awaited<Result>>;
+  return drive(newRun((depth) => apply(link(fn, depth), undefined, args)).start()) as Promise<Awaited<Result>>;
 }
 
 /**
  * Like `runAsync`, until `signal` aborts. Then the task leaves its current or next `wait`, its `finally` blocks run
- * and may wait in turn, and the promise rejects with the signal's reason. No `catch` in the task sees it.
+ * and may wait in turn, and the promise rejects with the signal's reason. No `catch` in the task sees it, and a
+ * `finally` that is already running finishes first.
  */
 export async function runAbortable<Args extends unknown[], Result>(
   signal: CancelSignal,
@@ -115,26 +40,49 @@ export async function runAbortable<Args extends unknown[], Result>(
   if (typeof signal?.addEventListener !== "function") throw badArgument("runAbortable", "an AbortSignal", signal);
   expectFunction("runAbortable", fn);
   if (signal.aborted) throw signal.reason;
-  const run = startTask((depth) => apply(link(fn, depth), undefined, args));
+  const body = (depth: number): unknown => apply(link(fn, depth), undefined, args);
+  const isAsync = Reflect.get(fn, Symbol.toStringTag) === "AsyncFunction";
+  return (isAsync ? callUntil(signal, body) : runUntil(signal, newRun(body).start())) as Promise<Awaited<Result>>;
+}
+
+/** An async function goes on apart from its caller, so it is cancelled through a group. */
+async function callUntil(signal: CancelSignal, body: (depth: number) => unknown): Promise<unknown> {
+  let failure: [unknown] | undefined;
+  const group = new TaskGroup({ cleanupFailed: (error) => void (failure = [error]) });
+  const result = drive(newRun(body, () => group).start());
+  if (group.isEmpty) return result;
+  let onAbort!: () => void;
+  const cancelled = new Promise<void>((resolve) => (onAbort = () => resolve(group.cancel())));
+  signal.addEventListener("abort", onAbort);
+  if (signal.aborted) onAbort();
+  try {
+    return await Promise.race([result, cancelled.then(() => Promise.reject(failure ? failure[0] : signal.reason))]);
+  } finally {
+    signal.removeEventListener("abort", onAbort);
+  }
+}
+
+async function runUntil(signal: CancelSignal, run: Run): Promise<unknown> {
   let wake: (() => void) | undefined;
+  let isAborted = false;
+  /** Whether the task must leave the wait that it is in. */
+  const isDue = (): boolean => (isAborted = signal.aborted) && !run.deferCancel();
   const onAbort = (): void => wake?.();
   signal.addEventListener("abort", onAbort);
   while (run.pending) {
     // Not `Promise.race` with one promise for the signal: that would keep every wait alive until the end.
     const step = await new Promise<(() => void) | void>((resolve) => {
-      wake = resolve;
-      Promise.resolve(run.value).then(
-        (value) => resolve(() => run.next(value)),
-        (error: unknown) => resolve(() => run.throw(error)),
-      );
-      if (signal.aborted) resolve();
+      wake = () => isDue() && resolve();
+      void run.settled().then(resolve);
+      wake();
     });
-    if (signal.aborted) break;
+    wake = undefined;
+    if (isDue()) break;
     step!();
   }
   signal.removeEventListener("abort", onAbort);
-  if (!run.pending) return run.result() as Awaited<Result>;
-  run.next(undefined, cancel);
+  if (!isAborted) return run.result();
+  if (run.pending) run.cancel();
   await drive(run);
   throw signal.reason;
 }
@@ -147,6 +95,11 @@ export function wait<T>(promise: T): Awaited<T> {
 
 /** What `await` compiles to. It is linked statically, so it takes a stack budget first. */
 export function awaitValue(_depth: number, promise: unknown): never {
+  if (hasLostJump()) {
+    // The jump is probably what this promise rejects with.
+    if (promise instanceof Promise) promise.catch(() => {});
+    reportLostJump();
+  }
   const fiber = rt.scope.entry.owner as Fiber | null;
   if (fiber?.onWait !== undefined) return suspendFiber(fiber, fiber.onWait(promise));
   const message =

@@ -1,5 +1,5 @@
 import { badArgument, expectFunction } from "../errors.js";
-import { HAS_ANSWER, TAIL_RESUMES } from "../format.js";
+import { CONFINES_RESUME, HAS_ANSWER, TAIL_RESUMES } from "../format.js";
 import { definePrimitives, hasTrait, originOf, primitives } from "../machine/origin.js";
 import type { Callable } from "../machine/state.js";
 
@@ -9,6 +9,16 @@ declare const types: unique symbol;
 export interface Effect<Args extends unknown[], Result> {
   (...args: Args): Result;
   readonly [types]: "effect";
+}
+
+/** What an effect's clause gets: the rest of the body, from the effect to the end of its `handle`. */
+export interface Resume<Result, Answer> {
+  /** Goes on with `value` as the result of the effect, and gives the result of `handle`. */
+  (value: Result): Answer;
+  /** Like `resume`, but the effect throws `error`. */
+  readonly throw: (error: unknown) => Answer;
+  /** Drops the body. Unless it has been resumed, its `finally` blocks run first, and no `catch` sees that. */
+  readonly cancel: () => void;
 }
 
 /** What `on(effect, …)` makes, for `handle`. */
@@ -29,6 +39,8 @@ export class Clause {
   declare readonly handler: Callable;
   /** Whether the handler can run on top of the code that performs the effect, with no capture. */
   declare readonly inPlace: boolean;
+  /** Whether nothing can call `resume` once the handler has been left. */
+  declare readonly confinesResume: boolean;
   /** If the handler only works out what to resume with, a plain function that gives that. */
   declare readonly answer: Callable | null;
 
@@ -36,6 +48,7 @@ export class Clause {
     this.key = key;
     this.handler = handler;
     this.inPlace = hasTrait(handler, TAIL_RESUMES);
+    this.confinesResume = hasTrait(handler, TAIL_RESUMES | CONFINES_RESUME);
     this.answer = hasTrait(handler, HAS_ANSWER) ? (originOf(handler)!.at(-1) as Callable) : null;
   }
 }
@@ -56,7 +69,7 @@ function isEffect(value: unknown): boolean {
 /** Pairs an effect with its handler, for `handle`. */
 export function on<Args extends unknown[], Result, Answer>(
   effect: Effect<Args, Result>,
-  handler: (resume: (value: Result) => Answer, ...args: Args) => Answer,
+  handler: (resume: Resume<Result, Answer>, ...args: Args) => Answer,
 ): EffectClause<Answer>;
 /** Pairs a class of conditions, subclasses included, with its handler, for `handlerCase` or `withHandler`. */
 export function on<Condition, Result>(

@@ -2,7 +2,9 @@
 // copies no scope and takes no snapshot. `iterate`, `runAsync` and processes are built on it.
 import { expectFunction, SegnoError } from "../errors.js";
 import { link } from "../machine/calls.js";
-import { cancelTo, exitFrom } from "../machine/continuation.js";
+import { defer, type Deferred } from "../machine/cleanup.js";
+import { exitFrom } from "../machine/continuation.js";
+import { cancellation } from "../machine/jump.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives } from "../machine/origin.js";
 import { Region } from "../machine/regions.js";
@@ -10,6 +12,7 @@ import { type Code, Entry, type Frame, type Owner, rt, type Scope } from "../mac
 import { capture, frameOn, redirect, throwValue } from "../machine/unwind.js";
 import { trampoline } from "../machine/trampoline.js";
 import { claimOperator } from "./prompts.js";
+import type { TaskGroup } from "./task-group.js";
 
 const callBody: Code = (frame, value, depth) => link(frame.a, depth)(value);
 
@@ -17,7 +20,9 @@ const callBody: Code = (frame, value, depth) => link(frame.a, depth)(value);
 export const leave: Code = (_frame, value) => exitFrom(rt.scope.entry.scope, value, true);
 
 /** Like `leave`, but it goes on even if a `finally` throws. */
-export const cancel: Code = (_frame, value) => cancelTo(rt.scope.entry.scope, value);
+export const cancel: Code = (_frame, value) => {
+  throw cancellation(rt.scope.entry.scope.id, value);
+};
 
 /** The state that all kinds of coroutine share. */
 export class Fiber implements Owner {
@@ -27,13 +32,21 @@ export class Fiber implements Owner {
   scope: Scope | null;
   /** If its body may `wait`, this turns what it waits for into what `run` returns. */
   readonly onWait: ((awaited: unknown) => unknown) | undefined;
+  #deferred: Deferred | undefined;
 
-  constructor(start: Frame | null, onWait?: (awaited: unknown) => unknown) {
+  constructor(start: Frame | null, onWait?: Fiber["onWait"], groupOf?: Entry["groupOf"]) {
     // The region has no parent: to the code that runs it, a coroutine is an object, and objects do not rewind.
     this.entry = new Entry(null, new Region(null), this);
     this.frames = start;
     this.scope = this.entry.scope;
     this.onWait = onWait;
+    this.entry.groupOf = groupOf;
+  }
+
+  /** See `Coroutine`. `scope` is where it is suspended. */
+  deferCancel(value: unknown, scope: Scope): boolean {
+    const deferred = (this.#deferred ??= { jump: cancellation(this.entry.scope.id, value), hasBegun: false });
+    return deferred.hasBegun || defer(deferred, scope, this.entry.scope);
   }
 
   /** Runs until it suspends or ends. `first`, if given, runs where it was suspended, in place of a plain return. */
@@ -74,11 +87,18 @@ export class Coroutine<In = unknown, Out = unknown> {
   /**
    * `body` starts at the first `resume`, and gets its value. With `onWait`, the body may call `wait(promise)`: that
    * suspends it with `onWait(promise)`, and whoever resumed it settles the wait by `resume` or `throw`.
+   * With `groupOf`, each async function of marked code that the body calls joins the group that it gives.
    */
-  constructor(body: (first: In) => Out, onWait?: (awaited: unknown) => Out) {
+  constructor(body: (first: In) => Out, onWait?: (awaited: unknown) => Out, groupOf?: () => TaskGroup | undefined) {
     expectFunction("Coroutine", body);
     if (onWait !== undefined) expectFunction("Coroutine", onWait);
-    this.#fiber = new Fiber(startFrame(body), onWait);
+    if (groupOf !== undefined) expectFunction("Coroutine", groupOf);
+    this.#fiber = new Fiber(startFrame(body), onWait, groupOf);
+  }
+
+  /** @internal Where it is suspended. */
+  get scope(): Scope | null {
+    return this.#fiber.scope;
   }
 
   get state(): "suspended" | "running" | "done" {
@@ -101,6 +121,15 @@ export class Coroutine<In = unknown, Out = unknown> {
    */
   cancel(value: Out): Out {
     return this.#suspended("cancel").run(value, cancel) as Out;
+  }
+
+  /**
+   * If the body is suspended in a `finally` block, gives true, and has it cancelled when that block ends. Resume it as
+   * usual then, and ask again at each suspension. On false, nothing has changed: call `cancel`.
+   */
+  deferCancel(value: Out): boolean {
+    const fiber = this.#suspended("cancel");
+    return fiber.deferCancel(value, fiber.scope!);
   }
 
   #suspended(method: string): Fiber {

@@ -2,13 +2,14 @@
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { apply, claim, enter, link } from "../machine/calls.js";
+import { newCell } from "../machine/cells.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
 import { BINDING, type Callable, CLAUSES, ENV, OUTSIDE, rt as registers, Scope } from "../machine/state.js";
 
 const rt = registers;
 
-/** What a binding holds. Continuations and environments share it, so all of them see a `set`. */
+/** What a binding holds: a cell, so that it rewinds like a variable, and all environments that have it see a `set`. */
 export interface Binding {
   value: unknown;
 }
@@ -83,7 +84,7 @@ export class Dynamic<T> {
     const depth = claim(run);
     if (depth < 0) return enter(run, [value, body], this);
     expectFunction("run", body);
-    return within(new Scope(rt.scope, BINDING, this, { value }), depth, body);
+    return within(new Scope(rt.scope, BINDING, this, newCell(value, rt.scope.region)), depth, body);
   }
 }
 

@@ -1,16 +1,27 @@
 // Deep, multi-shot effect handlers.
 import { expectFunction, SegnoError } from "../errors.js";
-import { COMPILED } from "../format.js";
-import { claim, enter, link } from "../machine/calls.js";
+import { COMPILED, GUARDED } from "../format.js";
+import { callLater, claim, enter, link } from "../machine/calls.js";
 import { Continuation, suspended } from "../machine/continuation.js";
+import { isObstructed } from "../machine/jump.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
-import { composable, compose } from "../machine/resume.js";
-import { dropTo, recover, within } from "../machine/scopes.js";
-import { type Code, delimiter, ENTRY, type Frame, HANDLER, rt as registers, type Scope } from "../machine/state.js";
+import { compose } from "../machine/resume.js";
+import { dropTo, recover, unprotect, within } from "../machine/scopes.js";
+import {
+  type Code,
+  delimiter,
+  ENTRY,
+  type Frame,
+  HANDLER,
+  newFrame,
+  rt as registers,
+  type Scope,
+} from "../machine/state.js";
 import { capture, frameOn, redirect, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
 import { checkClauses, type Clause, type Effect, type EffectClause } from "./clauses.js";
 import { claimOperator } from "./prompts.js";
+import { abandon, exitThrough, hasCleanup, holding, resumption, withFate } from "./resumption.js";
 
 const rt = registers;
 
@@ -35,7 +46,7 @@ export function effect<Args extends unknown[] = [], Result = void>(name = "effec
       rt.scope = performer;
       return value;
     } catch (error) {
-      return dropTo(scope, recover(error), true);
+      return failInPlace(recover(error), performer, scope);
     }
   }
   Object.defineProperty(perform, "name", { value: name });
@@ -65,23 +76,32 @@ function unhandled(name: string, key: unknown): SegnoError {
 }
 
 function callHandler(scope: Scope, clause: Clause, ...args: unknown[]): unknown {
-  if (clause.inPlace === false || rt.depth < IN_PLACE_COST) return suspend(scope, clause, ...args);
-  const { handler } = clause;
   const performer = rt.scope;
+  if (clause.inPlace === false || rt.depth < IN_PLACE_COST || performer.context !== scope.context)
+    return suspend(scope, clause, ...args);
+  const { handler } = clause;
+  const held = performer !== scope && isObstructed(performer, scope) ? new Continuation(null, performer, scope) : null;
   let value: unknown;
-  rt.scope = scope.parent;
+  rt.scope = held === null ? scope.parent : holding(held, scope.parent);
   rt.callee = handler;
   rt.depth -= IN_PLACE_COST;
   try {
     value = handler(resumeInPlace, ...args);
   } catch (error) {
-    return dropTo(scope, recover(error), true);
+    return failInPlace(recover(error), performer, scope);
   }
   // After a jump, the register may speak of another handler: see `goOnAt`.
-  if (rt.u === 1 || rt.callee !== resumeInPlace) return afterHandler(value, performer, scope);
+  if (rt.u === 1 || rt.callee !== resumeInPlace) return afterHandler(value, performer, scope, held);
   rt.callee = null;
   rt.scope = performer;
   return value;
+}
+
+/** An error or a jump has left a handler that ran on top of its performer. */
+function failInPlace(error: unknown, performer: Scope, scope: Scope): never {
+  if (!isObstructed(performer, scope)) return dropTo(scope, error, true);
+  rt.scope = performer;
+  throw exitThrough(scope, error);
 }
 
 function suspend(scope: Scope, clause: Clause, ...args: unknown[]): never {
@@ -92,14 +112,18 @@ function suspend(scope: Scope, clause: Clause, ...args: unknown[]): never {
 /** An action. A clause that could run in place comes here if the stack is too full for that. */
 const runClause: Code = (frame, _value, depth) => {
   const scope = frame.a as Scope;
-  const { handler, inPlace } = frame.b as Clause;
+  const { handler, inPlace, confinesResume } = frame.b as Clause;
   const args = frame.c as unknown[];
-  let resume: unknown = resumeInPlace;
-  let frames = scope.next;
-  // Its frames go where `afterHandler` would put them.
-  if (inPlace === true) frames = frameOn(frames, finishHandler, new Continuation(frame.next, rt.scope, scope));
-  else resume = composable(suspended(frame.next, scope));
-  redirect(frame, frames, scope.parent);
+  const k = withFate(
+    inPlace ? new Continuation(frame.next, rt.scope, scope) : suspended(frame.next, scope),
+    scope.parent,
+  );
+  const resume = inPlace ? resumeInPlace : resumption(k);
+  // The frames of a handler that could have run in place go where `afterHandler` would put them.
+  if (confinesResume && hasCleanup(k))
+    redirect(frame, newFrame(scope.next, finishHolding, GUARDED, k), holding(k, scope.parent));
+  else redirect(frame, inPlace ? frameOn(scope.next, finishHandler, k) : scope.next, scope.parent);
+  if (k.scope.context !== scope.context) return callLater(handler, [resume, ...args]);
   if (args.length === 0) return link(handler, depth)(resume);
   return args.length === 1 ? link(handler, depth)(resume, args[0]) : link(handler, depth)(resume, ...args);
 };
@@ -114,12 +138,12 @@ const resumeInPlace = (value: unknown): unknown => value;
  * The handler has given the result of `handle`, or is itself being captured. Then its frames go outside `scope`, and
  * the rest are diverted into `k`.
  */
-function afterHandler(value: unknown, performer: Scope, scope: Scope): unknown {
+function afterHandler(value: unknown, performer: Scope, scope: Scope, held: Continuation | null): unknown {
   if (unwinding === false) return dropTo(scope, value, false);
   const tail = value as Tail;
   if (tail.next === null) return tail;
-  const k = new Continuation(null, performer, scope);
-  const frame = save(tail, finishHandler, 0, k) as Frame;
+  const k = withFate(held ?? new Continuation(null, performer, scope), scope.parent);
+  const frame = (held === null ? save(tail, finishHandler, 0, k) : save(tail, finishHolding, GUARDED, k)) as Frame;
   rt.grafts = { frame, scope, rest: rt.grafts };
   return divert(frame, k);
 }
@@ -133,6 +157,13 @@ const finishHandler: Code = (frame, value) => {
   return isWhereItWas ? transfer(k.next, k.scope, value) : capture(compose, k, value);
 };
 
+/** `finishHandler`, for a handler whose body has clean-up to do if the handler is left by an error or a jump. */
+const finishHolding: Code = (frame, value, depth, throwing) => {
+  if (throwing) return abandon(frame.a as Continuation, value, true);
+  unprotect();
+  return finishHandler(frame, value, depth, false);
+};
+
 /**
  * Runs `body`. An effect that it performs suspends it and runs the clause for that effect, whose result is the result
  * of `handle`. The clause may call `resume` any number of times, and the same clauses apply to what is resumed.
@@ -144,4 +175,4 @@ export function handle<Answer>(body: () => Answer, ...clauses: EffectClause<Answ
   return within(delimiter(rt.scope, HANDLER, checkClauses("handle", clauses, true)), depth, body);
 }
 
-definePrimitives({ effect, handle, resumeInPlace, finishHandler });
+definePrimitives({ effect, handle, resumeInPlace, finishHandler, finishHolding });

@@ -3,7 +3,7 @@ import { badArgument, expectFunction, nameOf, SegnoError } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { claim, enter, overrides } from "../machine/calls.js";
 import { unmarked } from "../machine/misuse.js";
-import { definePrimitives, hasTrait } from "../machine/origin.js";
+import { definePrimitives, hasTrait, isEarly } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
 import { BINDING, type Callable, hooks, OUTSIDE, rt, Scope } from "../machine/state.js";
 import { findInScope } from "./dynamic.js";
@@ -12,13 +12,13 @@ type AnyFunction = (this: never, ...args: never[]) => unknown;
 
 /** Whether `value` is a compiled function, or an operator of the runtime. */
 export function isCps(value: unknown): boolean {
-  return hasTrait(value, COMPILED);
+  return hasTrait(value, COMPILED) || (typeof value === "function" && isEarly(value));
 }
 
 /** Marks an inline function, as `"use cps"` does. It throws if the function was not compiled. */
 export function cps<Fn extends AnyFunction>(fn: Fn): Fn {
   expectFunction("cps", fn);
-  if (!isCps(fn)) throw unmarked(fn);
+  if (!isCps(fn)) throw unmarked();
   return fn;
 }
 

@@ -1,7 +1,8 @@
 import { expectFunction } from "../errors.js";
 import { COMPILED } from "../format.js";
 import { link } from "../machine/calls.js";
-import { Continuation, jumpTo, land, returnFromBody, rewindVariables, scopeWithId } from "../machine/continuation.js";
+import { Continuation, jumpTo, land, returnFromBody, rewindVariables } from "../machine/continuation.js";
+import { scopeWithId } from "../machine/jump.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { type Code, ENTRY, rt, type Scope } from "../machine/state.js";
 import { capture, frameOn, save, type Tail, unwinding } from "../machine/unwind.js";
@@ -31,7 +32,7 @@ function resumeInEntry(k: Continuation, value: unknown, direct: boolean): unknow
 export function abortive(k: Continuation): (value: unknown) => unknown {
   const resume = (value: unknown): unknown => {
     const direct = claimIfDirect(resume);
-    if (direct && rt.scope === k.scope) return land(k, k.root, value);
+    if (direct && rt.scope === k.scope && rt.expectsJump === null) return land(k, k.root, value);
     return k.root.kind === ENTRY ? resumeInEntry(k, value, direct) : resumeInPrompt(k, value, direct);
   };
   return closure(resume, [COMPILED, abortive, k]);

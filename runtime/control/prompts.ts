@@ -1,21 +1,27 @@
 // Delimited control: `reset`, `shift` and `abort`.
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
-import { claim, enter, isCallee, link } from "../machine/calls.js";
-import { cancelTo, exitFrom, suspended } from "../machine/continuation.js";
+import { CONFINES_RESUME, GUARDED, TAIL_RESUMES } from "../format.js";
+import { callLater, claim, enter, isCallee, link } from "../machine/calls.js";
+import { defer } from "../machine/cleanup.js";
+import { type Continuation, exitFrom, suspended } from "../machine/continuation.js";
+import { cancellation, isCancellation, launched } from "../machine/jump.js";
 import { noDelimiter, notCompiled } from "../machine/misuse.js";
-import { definePrimitives } from "../machine/origin.js";
+import { definePrimitives, hasTrait } from "../machine/origin.js";
 import { composable } from "../machine/resume.js";
-import { within } from "../machine/scopes.js";
+import { unprotect, within } from "../machine/scopes.js";
 import {
+  type Callable,
   type Code,
   delimiter,
   ENTRY as entry,
+  newFrame,
   OUTSIDE,
   PROMPT as prompt,
   rt as registers,
   type Scope,
 } from "../machine/state.js";
 import { capture, redirect, transfer } from "../machine/unwind.js";
+import { abandon, hasCleanup, holding, withFate } from "./resumption.js";
 
 const [rt, ENTRY, PROMPT] = [registers, entry, prompt];
 
@@ -58,7 +64,7 @@ function checkTag(operator: string, tag: unknown): PromptTag {
 
 /** Takes the call that compiled code announced for an operator which only compiled code may call. */
 export function claimOperator(operator: object, name: string): void {
-  if (!isCallee(operator)) throw notCompiled(name);
+  if (!isCallee(operator)) throw notCompiled(operator, name);
   rt.callee = null;
 }
 
@@ -104,13 +110,23 @@ export function reset<Answer>(body: () => Answer, tag?: PromptTag<Answer>): Answ
 
 const shiftTo: Code = (frame, _value, depth) => {
   const prompt = frame.b as Scope;
-  const k = composable(suspended(frame.next, prompt));
+  const body = frame.a as Callable;
+  const k = suspended(frame.next, prompt);
   // The body stays inside the `reset`, but in a new region: its variables must not rewind when it resumes `k`.
   const inside = delimiter(prompt.parent, PROMPT, prompt.key);
   inside.next = prompt.next;
   inside.id = prompt.id;
-  redirect(frame, null, inside);
-  return link(frame.a, depth)(k);
+  if (hasTrait(body, TAIL_RESUMES | CONFINES_RESUME) && body.length > 0 && hasCleanup(k))
+    redirect(frame, newFrame(null, finishShift, GUARDED, k), holding(withFate(k, inside), inside));
+  else redirect(frame, null, inside);
+  return k.scope.context === prompt.context ? link(body, depth)(composable(k)) : callLater(body, [composable(k)]);
+};
+
+/** Only a cancellation takes the suspended code with it. Libraries use `shift` to jump without leaving anything. */
+const finishShift: Code = (frame, value, _depth, throwing) => {
+  if (throwing) return abandon(frame.a as Continuation, value, isCancellation(value));
+  unprotect();
+  return value;
 };
 
 /**
@@ -136,9 +152,20 @@ export function abort<Answer>(value: Answer, tag?: PromptTag<Answer>, options?: 
   const direct = claimIfDirect(abort);
   const key = checkTag("abort", tag);
   for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) {
-    if (scope.key === key) return options?.isCancel ? cancelTo(scope, value) : exitFrom(scope, value, direct);
+    if (scope.key !== key) continue;
+    if (options?.isCancel) throw launched(cancellation(scope.id, value), direct);
+    return exitFrom(scope, value, direct);
   }
   throw noReset("abort", key);
+}
+
+/**
+ * For a library that cancels with `abort`. If a `finally` block is running inside the nearest `reset`, this gives true,
+ * and that `reset` is cancelled with `value` when the block ends. Otherwise it does nothing, and gives false.
+ */
+export function deferCancel<Answer>(value: Answer, tag?: PromptTag<Answer>): boolean {
+  const prompt = findPrompt("deferCancel", tag);
+  return defer({ jump: cancellation(prompt.id, value), hasBegun: false }, rt.scope, prompt);
 }
 
 /** Makes the nearest call from normal code return `value`. It suspends, so it runs no `finally`. */
@@ -147,4 +174,4 @@ export function endEntry(value: unknown): never {
   return transfer(null, rt.scope.entry.scope, value);
 }
 
-definePrimitives({ promptTag, reset, shift, abort });
+definePrimitives({ promptTag, reset, shift, finishShift, abort, deferCancel });

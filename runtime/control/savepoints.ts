@@ -1,9 +1,10 @@
 // `letCC` and variables as objects, for libraries that go back millions of times. They make no closure, and going back
 // to where nothing is left or entered runs no frame but the caller's own.
 import { badArgument, expectFunction } from "../errors.js";
+import { newCell } from "../machine/cells.js";
 import { Continuation, resumedAtOnce } from "../machine/continuation.js";
 import { definePrimitives } from "../machine/origin.js";
-import { Cell, restore as restoreVariables } from "../machine/regions.js";
+import { restore as restoreVariables } from "../machine/regions.js";
 import { goOnAt as goOn, throwAt } from "../machine/resume.js";
 import { type Callable, type Code, rt as registers, type Scope } from "../machine/state.js";
 import { capture, frameOn } from "../machine/unwind.js";
@@ -63,7 +64,8 @@ export function rollBack<T, Args extends unknown[]>(
 
 /** `rollBack`, where compiled code calls it by its imported name. */
 export function linkedRollBack(depth: number, k: Continuation | undefined, arrive: unknown, ...args: unknown[]): never {
-  if (rt.scope !== k?.scope || typeof arrive !== "function") return jumpBack(true, k, arrive, ...args);
+  if (rt.scope !== k?.scope || typeof arrive !== "function" || rt.expectsJump !== null)
+    return jumpBack(true, k, arrive, ...args);
   restore(k.snapshot!);
   let value: unknown;
   try {
@@ -92,7 +94,7 @@ export interface Rewindable<T> {
 
 /** Makes an object whose `value` rewinds like a variable that is declared here. Normal code can use it too. */
 export function rewindable<T>(initial: T): Rewindable<T> {
-  return new Cell(initial, rt.scope.region) as Rewindable<T>;
+  return newCell(initial, rt.scope.region) as Rewindable<T>;
 }
 
 definePrimitives({ savepoint, rollBack, callArrive, rewindable });

@@ -1,26 +1,28 @@
 // A bound function adds no frame of its own, so its target may unwind straight to the compiled code that called it.
 import { COMPILED, LEAF } from "../format.js";
-import { originOf, stamp } from "./origin.js";
+import { isEarly, originOf, sourceOf, stamp } from "./origin.js";
 import type { Callable } from "./state.js";
 
-const { bind, toString, [Symbol.hasInstance]: hasInstance } = Function.prototype;
+const { bind, [Symbol.hasInstance]: hasInstance } = Function.prototype;
 const { apply, defineProperty, deleteProperty } = Reflect;
 
 /** `bind` for compiled code. It is the factory in the result's origin, and the target follows it. */
 export function bindTo(target: Callable, self: unknown, ...args: unknown[]): Callable {
   const bound = apply(bind, target, [self, ...args]) as Callable;
-  return stamp(bound, [(originOf(target)?.[0] ?? LEAF) & (COMPILED | LEAF), bindTo, target, self, ...args]);
+  return stamp(bound, [
+    (originOf(target)?.[0] ?? (isEarly(target) ? COMPILED : LEAF)) & (COMPILED | LEAF),
+    bindTo,
+    target,
+    self,
+    ...args,
+  ]);
 }
 
 /** The text of every bound function, in engines that do not put its name there. */
-const BOUND_TEXT = apply(
-  toString,
-  bind.call(() => {}, null),
-  [],
-) as string;
+const BOUND_TEXT = sourceOf(bind.call(() => {}, null) as object);
 
 /** Whether normal code may have made this function with `bind`. */
-export const mayBeBound = (fn: unknown): boolean => typeof fn === "function" && apply(toString, fn, []) === BOUND_TEXT;
+export const mayBeBound = (fn: unknown): boolean => typeof fn === "function" && sourceOf(fn) === BOUND_TEXT;
 
 const knownTargets = new WeakMap<object, object>();
 

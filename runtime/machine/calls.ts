@@ -48,7 +48,7 @@ export function entryOf(fn: unknown): unknown {
   return origin !== undefined && (origin[0] & HAS_ENTRY) !== 0 ? origin[2] : null;
 }
 
-/** A function's first act: the stack budget for its own calls, or -1 if it must go through `enter`. */
+/** A function's first act: the stack budget for its own calls, or -1 if it must go through `enter`. It may pass `EARLY_MARK` too. */
 export function claim(fn: object): number {
   if (rt.callee !== fn || rt.depth < COST) return -1;
   rt.callee = null;
@@ -66,6 +66,11 @@ const applyFunction: Code = ({ a: fn, b: self, c: args, d: newTarget }, _value, 
   if (newTarget !== undefined) rt.newTarget = newTarget;
   return apply(fn as Callable, self, args as unknown[]);
 };
+
+/** Return this to call `fn` from the trampoline, which first puts the current scope's context in force. */
+export function callLater(fn: unknown, args: unknown[]): never {
+  return capture(applyFunction, fn, undefined, args);
+}
 
 /** The slow way into a function: its caller is normal code, or the stack budget has run out. */
 export function enter<T>(fn: object, args: ArrayLike<unknown>, self?: unknown, newTarget?: unknown): T {

@@ -1,9 +1,10 @@
 import { SegnoError } from "../errors.js";
+import { type Cell, Witness } from "./cells.js";
 import { definePrimitives } from "./origin.js";
-import { isObstructed, Jump, sharedScope } from "./jump.js";
-import { clock as time, restore, Snapshot, Witness } from "./regions.js";
+import { hasLostJump, isObstructed, Jump, launched, reportLostJump, scopeWithId, sharedScope } from "./jump.js";
+import { clock as time, restore, Snapshot } from "./regions.js";
 import { dropTo } from "./scopes.js";
-import { type Code, ENTRY, type Frame, HANDLER, OUTSIDE, PROMPT, rt as registers, Scope } from "./state.js";
+import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt as registers, Scope } from "./state.js";
 import { transfer } from "./unwind.js";
 
 const [rt, clock] = [registers, time];
@@ -18,6 +19,8 @@ export class Continuation {
   declare snapshot: Snapshot | null;
   /** Holds the snapshot's box, where backtracking can take the first resumption back. */
   declare witness: Witness | null;
+  /** Where clean-up depends on it, whether it is waiting, resumed or cancelled in this branch. See `resume.ts`. */
+  declare fate: Cell | null;
 
   constructor(frames: Frame | null, scope: Scope, root: Scope) {
     this.next = frames;
@@ -26,6 +29,7 @@ export class Continuation {
     this.born = clock.now;
     this.snapshot = null;
     this.witness = null;
+    this.fate = null;
   }
 
   /** Notes the variables before its first resumption, because another branch is about to change them. */
@@ -67,7 +71,7 @@ export function rewindVariables(k: Continuation): void {
   // escape around a choice is a first resumption in every branch.
   let box: Box | null = null;
   if (k.born !== clock.now) {
-    if (k.witness === null) (k.witness = new Witness(null, k.scope.region)).stamp = k.born;
+    if (k.witness === null) (k.witness = new Witness(null, k.scope.region, 0)).stamp = k.born;
     k.witness.w = box = { snapshot: null };
   }
   k.snapshot = snapshotFor(k);
@@ -120,12 +124,13 @@ function copyInner(k: Continuation, top: Scope): Scope {
  * `direct` says that compiled code is the caller, so unwinding works.
  */
 export function jumpTo(k: Continuation, floor: Scope, value: unknown, direct: boolean): never {
+  if (direct && hasLostJump()) reportLostJump();
   if (direct && rt.scope === k.scope) return land(k, floor, value);
   let from = rt.scope;
   while (from.entry !== floor.entry) from = from.entry.scope.parent;
   const kept = sharedScope(from, floor, k.scope, k.root);
   if (direct && !isObstructed(rt.scope, kept)) return land(k, floor, value);
-  throw new Jump(kept.id, value, k, floor.id);
+  throw launched(new Jump(kept.id, value, k, floor.id), direct);
 }
 
 export function land(k: Continuation, floor: Scope, value: unknown): never {
@@ -139,30 +144,21 @@ export function land(k: Continuation, floor: Scope, value: unknown): never {
 
 /** Makes `scope` return `value`, after the `finally` blocks inside it. */
 export function exitFrom(scope: Scope, value: unknown, direct: boolean): never {
+  if (direct && hasLostJump()) reportLostJump();
   if (direct && !isObstructed(rt.scope, scope)) return dropTo(scope, value, false);
-  throw new Jump(scope.id, value, null, scope.id);
-}
-
-/** Like `exitFrom`, but it goes on even if a `finally` throws. */
-export function cancelTo({ id }: Scope, value: unknown): never {
-  throw Object.assign(new Jump(id, value, null, id), { failures: [] });
+  throw launched(new Jump(scope.id, value, null, scope.id), direct);
 }
 
 /** Frame code that ends a jump, once nothing is left to leave. */
 export const landJump: Code = (_frame, jump) => {
   const { target, floor, value, failures } = jump as Jump;
   const scope = scopeWithId(floor) ?? (target?.root.kind === ENTRY ? rt.scope.entry.scope : undefined);
-  if (scope === undefined) throw lostJump();
+  if (scope === undefined) throw noTarget();
   if (target !== null) return land(target, scope, value);
   return failures?.length ? dropTo(scope, failures.at(-1), true) : dropTo(scope, value, false);
 };
 
-export function scopeWithId(id: number): Scope | undefined {
-  for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) if (scope.id === id) return scope;
-  return undefined;
-}
-
-function lostJump(): SegnoError {
+function noTarget(): SegnoError {
   const message =
     "A finally block that a jump was passing was resumed outside the jump's target. Resume it inside that reset.";
   return new SegnoError("SEGNO_NO_RESET", message);

@@ -1,6 +1,7 @@
 // A jump that has `finally` blocks or native frames in its way travels as an exception. All others never throw.
+import { SegnoError } from "../errors.js";
 import type { Continuation } from "./continuation.js";
-import { ENTRY, FINALLY, type Scope } from "./state.js";
+import { ENTRY, FINALLY, OUTSIDE, rt, type Scope } from "./state.js";
 
 /** It names scopes by id, because a `finally` on its way may be captured and resumed in copies of them. */
 export class Jump {
@@ -11,7 +12,7 @@ export class Jump {
   /** The scope that stands for the target's delimiter. */
   readonly floor: number;
   /** For a cancellation, the errors of the `finally` blocks that it has passed. It ends by throwing the last. */
-  failures: unknown[] | null = null;
+  failures: readonly unknown[] | null = null;
   // oxlint-disable-next-line no-unused-private-class-members -- `is` tests for it
   readonly #isJump = true;
 
@@ -28,11 +29,44 @@ export class Jump {
   }
 }
 
+/** A jump that makes the scope with this id return `value`, and goes on even if a `finally` throws. */
+export function cancellation(id: number, value: unknown, failures: readonly unknown[] = []): Jump {
+  return Object.assign(new Jump(id, value, null, id), { failures });
+}
+
+export const isCancellation = (value: unknown): value is Jump => Jump.is(value) && value.failures !== null;
+
+/** Gives `jump`, for throwing. Unless compiled code is the `direct` caller, native frames get it first. */
+export function launched(jump: Jump, direct: boolean): Jump {
+  if (!direct) rt.expectsJump = rt.scope.entry;
+  return jump;
+}
+
+/** Whether this entry goes on although a jump has left it. Test `rt.expectsJump` first, which is nearly always null. */
+export const hasLostJump = (): boolean => rt.expectsJump !== null && rt.expectsJump === rt.scope.entry;
+
+export function reportLostJump(): never {
+  rt.expectsJump = null;
+  throw new SegnoError(
+    "SEGNO_LOST_JUMP",
+    "A jump (a failure in a search, abort, a restart, or a letCC continuation) was stopped on its way out, and the code " +
+      "that it should have left went on. A jump cannot pass a promise: return a value from the async function or the " +
+      "promise's callback, wait for it, and jump afterwards. A catch in unmarked code must throw on what it does not know.",
+  );
+}
+
+export function scopeWithId(id: number): Scope | undefined {
+  for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) if (scope.id === id) return scope;
+  return undefined;
+}
+
 // A native `catch` can see a jump. It should look like an error there, without the cost of a stack trace.
 Object.assign(Object.setPrototypeOf(Jump.prototype, Error.prototype), {
   name: "SegnoJump",
   code: "SEGNO_JUMP",
-  message: "A continuation is jumping through this native frame. Throw this value again to let it pass.",
+  message:
+    "A continuation is jumping through this native frame. Throw this value again to let it pass. It cannot pass a " +
+    "promise: return a value from the async function or the promise's callback, and jump afterwards.",
 });
 
 /** Whether going from `scope` out to its ancestor `kept` passes a `finally` or a native frame. */

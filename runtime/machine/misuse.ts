@@ -1,8 +1,10 @@
 // The errors for a capture that cannot be made. They work out why, because the remedies differ.
 import { nameOf, SegnoError } from "../errors.js";
 import { copiesLoaded } from "./units.js";
-import { originOf } from "./origin.js";
+import { callerOfEntry, callerOfOperator, type NativeCaller } from "./native-callers.js";
+import { sourceOf } from "./origin.js";
 import { type Entry, OUTSIDE, rt, type Scope } from "./state.js";
+import { trampoline } from "./trampoline.js";
 
 const ADD_PLUGIN =
   'Run it with "node --import segno/register", or add "segno/babel" to your Babel plugins ' +
@@ -10,61 +12,76 @@ const ADD_PLUGIN =
 
 /** A function that still holds the directive never went through the plugin, which removes it. */
 function missedThePlugin(fn: unknown): boolean {
-  return typeof fn === "function" && /\{\s*(["'])use cps\1/.test(Function.prototype.toString.call(fn));
+  return typeof fn === "function" && /\{\s*(["'])use cps\1/.test(sourceOf(fn));
 }
 
-/** The name of the native function that was last called, if it is still on the stack. */
-function runningNative(fn: unknown): string | undefined {
-  if (typeof fn !== "function" || originOf(fn) !== undefined) return undefined;
-  const name = nameOf(fn);
-  const errors = Error as { stackTraceLimit?: number };
-  const limit = errors.stackTraceLimit;
-  errors.stackTraceLimit = Infinity;
-  const stack = String(new Error().stack);
-  errors.stackTraceLimit = limit;
-  return stack.split(/[\s.@]/).includes(name) ? name : undefined;
+const MARK_IT =
+  'Start it with "use cps". For a library\'s function, use override() or the option all. ' +
+  `If the mark is there already, the plugin did not run. ${ADD_PLUGIN}`;
+
+const REMEDIES: Record<NativeCaller["kind"], string> = {
+  function: MARK_IT,
+  getter: "An accessor cannot be compiled: make it a method.",
+  setter: "An accessor cannot be compiled: make it a method.",
+  constructor:
+    "A constructor and the initialisers of fields cannot be compiled: make this call before new and pass the result " +
+    "in, or make it in a static method.",
+  generator: "A generator cannot be compiled: make this call in the loop that reads it, or pass it the result.",
+  "built-in":
+    "That built-in has no compiled twin here: make this call before or after it, or write it as a loop. " +
+    "To read an iterator helper whose callbacks suspend, call its toArray() first.",
+  language: "The language calls that method implicitly: call it by name, or make this call before it is needed.",
+};
+
+function describe({ kind, name }: NativeCaller): string {
+  if (kind === "language") return `the implicit call of ${name}`;
+  const what = kind === "function" ? "native function" : kind;
+  return name === "" ? `a ${what}` : `the ${what} ${name}`;
 }
 
-function remedy(native: unknown): string {
-  if (copiesLoaded() > 1) {
-    return 'Two copies of segno are loaded, and code that uses one is native to the other. Keep one ("npm dedupe").';
-  }
+const TWO_COPIES =
+  'Two copies of segno are loaded, and code that uses one is native to the other. Keep one ("npm dedupe").';
+
+function remedy({ kind }: NativeCaller, native: unknown): string {
+  if (copiesLoaded() > 1) return TWO_COPIES;
   if (missedThePlugin(native)) return `The code has "use cps", but the plugin did not compile it. ${ADD_PLUGIN}`;
-  return (
-    'Start the native function with "use cps". Constructors, accessors, generators and async functions without a mark of ' +
-    "their own stay native: move the call out of them. For a library's function, use override() or the option all. " +
-    `If the mark is there already, the plugin did not run. ${ADD_PLUGIN}`
-  );
+  return REMEDIES[kind];
 }
 
-export function notCompiled(operator: string, native: unknown = rt.callee): SegnoError {
-  const name = runningNative(native);
-  const caller = name === undefined ? "a native function" : `the native function ${name}`;
+const UNKNOWN: NativeCaller = { kind: "function", name: "" };
+
+/** `operator` is the function that normal code has called, and `name` is what the message calls it. */
+export function notCompiled(operator: object, name: string): SegnoError {
+  const caller = callerOfOperator(operator) ?? UNKNOWN;
   return new SegnoError(
     "SEGNO_NOT_COMPILED",
-    `${operator} was called from ${caller}: code that was not compiled cannot be captured. ${remedy(native)}`,
+    `${name} was called from ${describe(caller)}: code that was not compiled cannot be captured. ${remedy(caller, rt.callee)}`,
   );
 }
 
-export function unmarked(fn: unknown): SegnoError {
+export function unmarked(): SegnoError {
   const message =
     `cps() got a function that was not compiled. Write the function inline, as in cps(() => …), and import cps ` +
     `from "segno". If it is inline, the plugin did not run. ${ADD_PLUGIN}`;
-  return new SegnoError("SEGNO_NOT_COMPILED", copiesLoaded() > 1 ? remedy(fn) : message);
+  return new SegnoError("SEGNO_NOT_COMPILED", copiesLoaded() > 1 ? TWO_COPIES : message);
 }
 
 /** `operator` has a delimiter, but it is on the far side of `entry`. */
 export function nativeFrame(operator: string, { via, entered, owner }: Entry): SegnoError {
   if (owner !== null) {
     const message =
-      `${operator} cannot capture through a native frame: the body of iterate, solutions, runAsync, a process or a ` +
-      "marked async function is driven by normal code. Call it outside that body. For a search, use findFirst or findAll.";
+      `${operator} cannot capture through a native frame: the body of iterate, solutions, runAsync, a process or an ` +
+      "async function is driven by normal code. Call it outside that body, or make an async function a plain one " +
+      "that uses wait. For a search, use findFirst or findAll.";
     return new SegnoError("SEGNO_NATIVE_FRAME", message);
   }
-  const name = runningNative(via);
-  const native = name === undefined ? "a native frame" : `the native frame of ${name}`;
-  const called = entered === null ? "" : ` (the caller of ${nameOf(entered)})`;
-  return new SegnoError("SEGNO_NATIVE_FRAME", `${operator} cannot capture through ${native}${called}. ${remedy(via)}`);
+  const caller = callerOfEntry(trampoline, entered, via) ?? UNKNOWN;
+  const native = caller.kind === "function" && caller.name !== "" ? caller.name : describe(caller);
+  const called = entered === null || caller.kind === "language" ? "" : ` (the caller of ${nameOf(entered)})`;
+  return new SegnoError(
+    "SEGNO_NATIVE_FRAME",
+    `${operator} cannot capture through the native frame of ${native}${called}. ${remedy(caller, via)}`,
+  );
 }
 
 /** The error for an operator whose delimiter is not in the current entry. `isBeyond` tests the scopes outside it. */

@@ -1,5 +1,5 @@
 // Every function that compiled code makes carries its origin in a private field, which no program can see or copy.
-import { COMPILED } from "../format.js";
+import { COMPILED, EARLY_MARK } from "../format.js";
 
 /** A closure's traits, then the factory that makes it again from the values that follow. */
 export type Origin = readonly [traits: number, factory?: unknown, ...captured: unknown[]];
@@ -52,6 +52,13 @@ export function stamp<F extends object>(fn: F, origin: Origin): F {
 export function originOf(value: unknown): Origin | undefined {
   return typeof value === "function" ? CommonStamp.read(value) : undefined;
 }
+
+const { toString } = Function.prototype;
+
+export const sourceOf = (fn: object): string => Reflect.apply(toString, fn, []) as string;
+
+/** Whether a function with no origin is a compiled one, which an import cycle has reached before its module has run. */
+export const isEarly = (fn: object): boolean => sourceOf(fn).includes(EARLY_MARK);
 
 export function hasTrait(value: unknown, trait: number): boolean {
   const origin = originOf(value);

@@ -1,10 +1,14 @@
-// Going on at a continuation from the top of the native stack, where that saves a trip to the trampoline.
-import { COMPILED } from "../format.js";
+// Going on at a delimited continuation, from the top of the native stack where that saves a trip to the trampoline.
+import { SegnoError } from "../errors.js";
+import { COMPILED, GUARDED } from "../format.js";
 import { claim, enter } from "./calls.js";
+import type { Cell } from "./cells.js";
+import { CANCELLED, RESUMED, WAITING } from "./cleanup.js";
 import { type Continuation, reinstate } from "./continuation.js";
 import { closure, definePrimitives } from "./origin.js";
-import { recover, stopAtExit } from "./scopes.js";
-import { type Code, type Frame, HANDLER, PROMPT, rt as registers, type Scope } from "./state.js";
+import { restore, Snapshot } from "./regions.js";
+import { leaving, protect, recover, stopAtExit, unprotect } from "./scopes.js";
+import { type Code, type Frame, HANDLER, newFrame, OUTSIDE, PROMPT, rt as registers, type Scope } from "./state.js";
 import { openRing } from "./trampoline.js";
 import {
   capture,
@@ -23,26 +27,70 @@ const rt = registers;
 /** What running frames on top of their resumer takes from the stack budget. */
 const NESTED_COST = 6;
 
-/** The function that resumes `k`, and returns what its delimiter does. */
-export function composable(k: Continuation): (value: unknown) => unknown {
+/** The function that resumes `k`, and returns what its delimiter does. A snapshot makes it again with `factory`. */
+export function composable(k: Continuation, factory: object = composable): (value: unknown) => unknown {
   const resume = (value: unknown): unknown => {
     const depth = claim(resume);
     if (depth < 0) return enter(resume, [value]);
-    if (k.scope !== k.root || k.root.kind !== HANDLER) return capture(compose, k, value);
+    if (k.fate !== null) noteResumed(k.fate);
+    if (k.scope !== k.root || k.root.kind !== HANDLER || isRunning(k)) return capture(compose, k, value);
     return runOnStack(reinstate(k, rt.scope, null), k.next, value, depth - NESTED_COST);
   };
-  return closure(resume, [COMPILED, composable, k]);
+  return closure(resume, [COMPILED, factory, k]);
 }
 
-/** An action that resumes the delimited continuation in `a` with `b`, and returns its result to the next frame. */
+export function noteResumed(fate: Cell): void {
+  if (fate.v === WAITING) fate.w = RESUMED;
+  else if (fate.v === CANCELLED) throw wasCancelled();
+}
+
+function wasCancelled(): SegnoError {
+  const message = "resume was called after resume.cancel() had dropped its body. Cancel it only after its last use.";
+  return new SegnoError("SEGNO_CANCELLED", message);
+}
+
+/** Whether another branch of the continuation's delimiter is among the callers. */
+function isRunning(k: Continuation): boolean {
+  const { region } = k.root;
+  if (region.waiting === k || (region.parent === rt.scope.region && rt.scope.guests === null)) return false;
+  for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) if (scope.region === region) return true;
+  return false;
+}
+
+/**
+ * An action that resumes the delimited continuation in `a` with `b`, and returns its result to the next frame.
+ * `c`, if given, is code that runs there first.
+ */
 export const compose: Code = (frame) => {
   const k = frame.a as Continuation;
+  let { next } = frame;
+  // A clause that ends with this call has nothing left to hold, and would make a loop of effects grow.
+  if (rt.scope.value === k && next?.a === k) {
+    unprotect();
+    next = next.next;
+  }
+  if (isRunning(k)) {
+    protect();
+    next = newFrame(next, returnToBranch, GUARDED, new Snapshot(k.root.region, null));
+  }
   const scope = rt.scope;
   // A prompt directly inside its twin adds nothing, and would make `shift((k) => k())` grow in a loop.
   // A twin with a snapshot stays, because a `letCC` continuation may return to it.
-  const isTwin = frame.next === null && scope.kind === PROMPT && scope.key === k.root.key && scope.region.epoch === 0;
-  redirect(frame, k.next, reinstate(k, isTwin ? scope.parent : scope, isTwin ? scope.next : frame.next));
+  const isTwin = next === null && scope.kind === PROMPT && scope.key === k.root.key && scope.region.epoch === 0;
+  const first = frame.c === undefined ? k.next : frameOn(k.next, frame.c as Code);
+  redirect(frame, first, reinstate(k, isTwin ? scope.parent : scope, isTwin ? scope.next : next));
   return frame.b;
+};
+
+/** Gives its variables back to a branch that called another of its own delimiter. */
+const returnToBranch: Code = (frame, value, _depth, throwing) => {
+  const snapshot = frame.a as Snapshot;
+  if (throwing) leaving(value);
+  unprotect();
+  snapshot.region.waiting?.pin();
+  restore(snapshot);
+  if (throwing) throw value;
+  return value;
 };
 
 /**
@@ -98,4 +146,4 @@ const rethrow: Code = ({ a: error }) => {
   throw error;
 };
 
-definePrimitives({ composable });
+definePrimitives({ composable, returnToBranch });

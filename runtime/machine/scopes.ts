@@ -1,7 +1,7 @@
 // Entering and leaving scopes while their code is still on the native stack.
 import { GUARDED } from "../format.js";
 import { link } from "./calls.js";
-import { Jump } from "./jump.js";
+import { hasLostJump, Jump, reportLostJump } from "./jump.js";
 import { BINDING, type Code, ENTRY, FINALLY, newFrame, rt as registers, Scope } from "./state.js";
 import {
   divert,
@@ -26,11 +26,13 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
   } catch (error) {
     rt.scope = scope.parent;
     if (!Jump.is(error) || error.kept !== scope.id || error.target !== null) throw error;
+    recover(error);
     if (error.failures?.length) throw error.failures.at(-1);
     return error.value as T;
   }
   if (unwinding === true) return unwindThrough(scope, value as Tail) as T;
   rt.scope = scope.parent;
+  if (rt.expectsJump !== null && hasLostJump()) reportLostJump();
   return value as T;
 }
 
@@ -97,16 +99,10 @@ export function leaving(error: unknown): unknown {
   return recover(error);
 }
 
-/** What goes on when a `finally` throws. A cancellation does, so that no `catch` further out can undo it. */
-export function prevailing(pending: unknown, error: unknown): unknown {
-  if (!Jump.is(pending) || pending.failures === null) return error;
-  if (!Jump.is(leaving(error))) pending.failures.push(error);
-  return pending;
-}
-
 /** A native stack overflow can strike between any two steps of a call or an unwind. */
 export function recover(error: unknown): unknown {
   rt.callee = rt.grafts = null;
   stopUnwinding();
+  if (hasLostJump() && Jump.is(error)) rt.expectsJump = null;
   return error;
 }

@@ -1,6 +1,8 @@
 // The engine's stack trace ends at the trampoline. The callers that are waiting on the heap belong there.
 import { type FunctionRow, MODULE_UNIT } from "../format.js";
-import { type Frame, rt, type Scope } from "./state.js";
+import { nameOf } from "../errors.js";
+import { originOf } from "./origin.js";
+import { type Callable, type Frame, rt, type Scope } from "./state.js";
 import { rowOf, type Unit, unitOf, units } from "./units.js";
 
 const amended = new WeakSet<object>();
@@ -40,7 +42,7 @@ const GENERATED_NAME = / (?:Frame\.)?_(\S*)\$(?:direct|resume)\d* /;
 /** A source map can name a function after the call that reached it, and that may be a call of a helper. */
 const HELPER_NAME = / _(?:invoke|apply|link|lookUp|\S*\$(?:link|entry))\d* /;
 
-const functionIn = (line: string): string | undefined => /^\s+at (?:\S*\.)?([^\s<]+) \(/.exec(line)?.[1];
+const functionIn = (line: string): string | undefined => /^\s+at (?:\S*\.)?([^\s<]+) [([]/.exec(line)?.[1];
 
 /**
  * Whether `line` only hands a call on to the same function's generated body. A source map puts that in column 1,
@@ -56,6 +58,20 @@ function withSourceName(line: string): string {
   return line
     .replace(GENERATED_NAME, (_, name: string) => ` ${name || "<anonymous>"} `)
     .replace(HELPER_NAME, " <anonymous> ");
+}
+
+/**
+ * `Error.captureStackTrace(error, fn)`, as `twin` was called for it. The engine drops every call if `fn` is not on the
+ * stack, and a compiled function often is not: one of its generated functions runs in its place.
+ */
+export function cutTrace(capture: Callable, error: unknown, fn: unknown, twin: Callable): void {
+  capture(error, typeof fn === "function" ? fn : twin);
+  const linesOf = (): string[] => String((error as Error).stack).split("\n");
+  if (originOf(fn) === undefined || linesOf().some(isCall)) return;
+  capture(error, twin);
+  const lines = linesOf();
+  const own = lines.findIndex((line) => functionIn(withSourceName(line)) === nameOf(fn as object));
+  if (own >= 0) (error as Error).stack = lines.filter((line, i) => i > own || !isCall(line)).join("\n");
 }
 
 let runtimeFolder: string | undefined;

@@ -45,14 +45,19 @@ export const ENTRY = 0;
 export const PROMPT = 1;
 /** A `handle`. `key` is its clauses. */
 export const HANDLER = 2;
-/** A dynamic binding. `key` is the variable and `value` its `Binding`. */
+/** A dynamic binding. `key` is the variable and `value` its cell. */
 export const BINDING = 3;
 /** A `withEnv`. `value` replaces all outer bindings. */
 export const ENV = 4;
 /** Condition handlers or restarts. `key` says which, and `value` holds them. Unlike bindings, they accumulate. */
 export const CLAUSES = 5;
-/** An open `try…finally` or iterator. It only marks the place: its own frame removes it, and `next` is unused. */
+/**
+ * Something that a jump must stop for: an open `try…finally` or iterator, or one of the kinds in `cleanup.ts`, which
+ * `key` names. It only marks the place: its own frame removes it, and `next` is unused.
+ */
 export const FINALLY = 6;
+/** A call of `AsyncLocalStorage.run`. `key` is the storage and `value` its store. */
+export const CONTEXT = 7;
 
 let lastScopeId = 0;
 
@@ -73,6 +78,8 @@ export class Scope {
   /** Owns the variables that are declared here. */
   declare region: Region;
   declare guests: Guests | null;
+  /** The innermost `CONTEXT` scope of its entry. */
+  declare readonly context: Scope | null;
 
   constructor(parent: Scope, kind: number, key: unknown, value: unknown) {
     this.parent = parent;
@@ -85,6 +92,7 @@ export class Scope {
     this.entry = parent.entry;
     this.region = parent.region;
     this.guests = parent.guests;
+    this.context = kind === CONTEXT ? this : parent.context;
   }
 }
 
@@ -107,6 +115,8 @@ export class Entry {
   declare host: Entry | null;
   /** The coroutine that this entry belongs to, if it can suspend. */
   declare readonly owner: Owner | null;
+  /** Gives the `TaskGroup` of the async functions that are called here. Without it, they join that of its caller. */
+  declare groupOf: (() => object | undefined) | undefined;
 
   constructor(entered: object | null, region: Region, owner: Owner | null) {
     this.scope = new Scope(OUTSIDE, ENTRY, undefined, undefined);
@@ -117,6 +127,7 @@ export class Entry {
     this.via = null;
     this.host = null;
     this.owner = owner;
+    this.groupOf = undefined;
   }
 }
 
@@ -127,7 +138,7 @@ export interface Owner {
 
 /** The scope of normal code that no compiled code has called. It ends every chain, and has no entry. */
 export const OUTSIDE = new Scope(
-  { depth: -2, entry: null, region: new Region(null), guests: null } as never,
+  { depth: -2, entry: null, region: new Region(null), guests: null, context: null } as never,
   ENTRY,
   0,
   0,
@@ -153,6 +164,8 @@ export const rt = {
   grafts: null as Graft | null,
   /** Frames and scopes saved since the depth was last measured. */
   saved: 0,
+  /** The entry that a jump is on its way to through native frames. If that goes on without it, they have stopped it. */
+  expectsJump: null as Entry | null,
 };
 
 export const hooks = {

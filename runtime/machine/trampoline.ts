@@ -1,7 +1,8 @@
 import { badArgument } from "../errors.js";
 import { CALL_COST, GUARDED } from "../format.js";
-import { landJump, scopeWithId } from "./continuation.js";
-import { Jump } from "./jump.js";
+import { runInContext } from "./contexts.js";
+import { landJump } from "./continuation.js";
+import { hasLostJump, Jump, reportLostJump, scopeWithId } from "./jump.js";
 import { hides, recover } from "./scopes.js";
 import { amendStack } from "./stack-trace.js";
 import { type Entry, type Frame, hooks, OUTSIDE, rt as registers, Scope } from "./state.js";
@@ -97,7 +98,10 @@ function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: 
       for (;;) {
         if (frames !== null) {
           // An action may `redirect` its frame, so `next` is read only afterwards.
-          value = frames.code(frames, value, depth, throwing);
+          value =
+            rt.scope.context === null
+              ? frames.code(frames, value, depth, throwing)
+              : runInContext(rt.scope, frames, value, depth, throwing);
           throwing = false;
           if (unwinding === false) {
             frames = frames.next;
@@ -112,6 +116,8 @@ function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: 
             value = tail.b;
           }
           if (--turns < 0 && frames !== null) return ((paused.frames = frames), value);
+        } else if (rt.expectsJump !== null && hasLostJump()) {
+          reportLostJump();
         } else if (rt.scope === bottom) {
           return value;
         } else {
@@ -138,6 +144,7 @@ export function openRing(tail: Tail, under: Frame | null): Frame {
     tail.parent = tail.parent.parent;
   }
   for (; rt.grafts !== null; rt.grafts = rt.grafts.rest) rt.grafts.frame.next = rt.grafts.scope.next;
+  if (rt.expectsJump !== null && hasLostJump()) return frameOn(head.next, reportLostJump);
   return rt.saved > measureEvery && isTooDeep(head) ? frameOn(head.next, overflow) : head;
 }
 
@@ -167,6 +174,8 @@ function findHandler(frames: Frame | null, bottom: Scope, error: unknown): Frame
     if (rt.scope === bottom) {
       // A `finally` on its way was resumed from another call, so there is nothing further out for it to reach.
       if (jump !== null && scopeWithId(jump.kept) === undefined) return frameOn(null, landJump);
+      if (jump !== null) rt.expectsJump = bottom.parent.entry;
+      else if (hasLostJump()) rt.expectsJump = null;
       throw error;
     }
     frames = rt.scope.next;

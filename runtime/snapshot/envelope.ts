@@ -3,8 +3,9 @@ import { badArgument, SegnoError } from "../errors.js";
 import { malformed, tooLarge } from "./errors.js";
 import { toJson } from "./json.js";
 import type { Draft } from "./records.js";
+import { fromVersion1 } from "./upgrade.js";
 
-export const VERSION = 1;
+export const VERSION = 2;
 export const DEFAULT_MAX_BYTES = 64 * 2 ** 20;
 
 const MAGIC = [..."SGNO"].map((letter) => letter.charCodeAt(0));
@@ -79,7 +80,7 @@ export function unseal(operator: string, bytes: Uint8Array, maxBytes: number): u
   const isRecord = (record: unknown): boolean => Array.isArray(record) && typeof record[0] === "string";
   if (!Array.isArray(records) || records.length === 0 || !records.every(isRecord))
     throw malformed("it holds no list of records");
-  return records as unknown[][];
+  return bytes[VERSION_AT] === 1 ? fromVersion1(records as unknown[][]) : (records as unknown[][]);
 }
 
 function parse(payload: Uint8Array): unknown {

@@ -1,6 +1,5 @@
 // Reads a snapshot's stacks from its records alone. It needs none of the code, so it works on one that no longer fits.
-import { CELL_PREFIX } from "../format.js";
-import { pairsOf } from "./records.js";
+import { nameIn, pairsOf } from "./records.js";
 
 /** One waiting call in a snapshot. */
 export interface FrameOutline {
@@ -71,6 +70,7 @@ export class Outliner {
         );
       }
       case "walked list":
+      case "moved":
         return unwrapped(fields[0]);
       case "cell":
         return unwrapped(fields[2]);
@@ -115,7 +115,7 @@ export class Outliner {
     const [, file, path] = this.#record(code);
     const variables = new Map<string, string>();
     for (const [label, value] of pairsOf(fields)) {
-      let name = String(label).startsWith(CELL_PREFIX) ? String(label).slice(1) : String(label);
+      let name = nameIn(String(label));
       while (variables.has(name)) name += "′";
       variables.set(name, this.preview(value));
     }

@@ -72,6 +72,11 @@ export class Reader {
     return this.#values.at(-1);
   }
 
+  /** Whether a continuation in the snapshot can rewind its variables. */
+  get hasBranches(): boolean {
+    return this.#records.some(([tag]) => tag === "checkpoint");
+  }
+
   own<T>(made: T): T {
     this.#owned.add(made);
     return made;

@@ -42,6 +42,9 @@ export interface Kind<T = unknown> {
 
 export const kind = <T>(definition: Kind<T>): Kind => definition;
 
+/** A variable's name, without the prefix that a cell's label has. */
+export const nameIn = (label: string): string => label.replace(/^\*+/, "");
+
 export function pairsOf(fields: readonly unknown[]): [unknown, unknown][] {
   return Array.from({ length: fields.length >> 1 }, (_, i) => [fields[2 * i], fields[2 * i + 1]]);
 }

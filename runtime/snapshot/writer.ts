@@ -15,7 +15,7 @@ import { draftOfState, Instant, Instants } from "./kinds/state.js";
 import { isProxy } from "./names/catalog.js";
 import { Namer } from "./names/namer.js";
 import type { SerializeOptions } from "./options.js";
-import { cached, Draft, draft, OPEN, SmallMap, UNSEEN } from "./records.js";
+import { cached, Draft, draft, nameIn, OPEN, SmallMap, UNSEEN } from "./records.js";
 
 /** The longest chain of references: frames under frames, or items of a linked list. */
 const MAX_DEPTH = 2_000_000;
@@ -154,7 +154,7 @@ export class Writer {
     let subject = `the value${inside === "" ? "" : ` at ${inside}`}`;
     if (start >= 0) {
       const { parts, at, owner } = this.#stack[start]!;
-      const name = (parts[at - 1] as string).replace(/^\*/, "");
+      const name = nameIn(parts[at - 1] as string);
       subject = `${name.startsWith("(") ? "the intermediate value" : "the variable"} ${name}${inside} of ${owner!.place()}`;
     }
     return new SegnoError("SEGNO_UNSTORABLE", `Cannot save ${subject}: it is ${what}. ${remedy}`);

@@ -118,7 +118,10 @@ export function drain(cursor: Cursor): unknown[] {
 export function close(cursor: Cursor | null): void {
   if (cursor === null || !cursor.source.closes) return;
   unprotect();
-  const { source } = cursor;
+  closeSource(cursor.source);
+}
+
+export function closeSource(source: Source): void {
   if (source.state !== "open") return;
   const method = source.iterator.return;
   if (method === undefined || method === null) return;

@@ -1,7 +1,7 @@
 // What compiled code needs to build objects and classes whose methods were lifted out of them.
 import { NEEDS_HOME } from "../format.js";
 import { originOf } from "../machine/origin.js";
-import type { Cell } from "../machine/regions.js";
+import type { Cell } from "../machine/cells.js";
 
 const { defineProperty, getOwnPropertyDescriptor, getPrototypeOf } = Object;
 

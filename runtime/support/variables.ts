@@ -1,14 +1,22 @@
 // What compiled code needs for variables that cannot be plain registers.
-import { Cell, Uninitialized } from "../machine/regions.js";
+import { type Cell, MARKED, newCell, Uninitialized, UNSHARED } from "../machine/cells.js";
 import { rt } from "../machine/state.js";
 
 export function cell(value?: unknown): Cell {
-  return new Cell(value, rt.scope.region);
+  return newCell(value, rt.scope.region);
 }
 
 /** A cell for a variable that is still in its temporal dead zone. */
 export function emptyCell(name: string): Cell {
-  return cell(new Uninitialized(name));
+  const made = cell(new Uninitialized(name));
+  made.flags = MARKED;
+  return made;
+}
+
+/** Notes that a capture may come before the first closure that uses this new cell. Closures then get it from `share`. */
+export function unshared(made: Cell): Cell {
+  made.flags |= UNSHARED;
+  return made;
 }
 
 /** An assignment target that stands for a constant. In sloppy code, a function's own name ignores writes. */

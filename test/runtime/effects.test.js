@@ -44,9 +44,8 @@ test.each(forms)("a clause's exception is not the body's to catch (%s)", (_name,
       ask();
     } catch {
       log.push("caught");
-    } finally {
-      log.push("finally");
     }
+    log.push("went on");
   };
   expect(
     thrownBy(() =>

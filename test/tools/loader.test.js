@@ -64,6 +64,16 @@ describe("segno/register runs", () => {
     expect(await runIn(files)).toMatchObject({ stdout: "[ '10', '22' ] [ '1', '2' ]\n" });
   });
 
+  test("a cycle can use a function as a callback that suspends, before its module has run", async () => {
+    const files = {
+      "app.mjs": `"use cps"; import { amb } from "segno/amb"; import "./early.mjs";
+        export function signed(n) { return amb([n, -n]); }`,
+      "early.mjs": `"use cps"; import { findAll } from "segno/amb"; import { signed } from "./app.mjs";
+        console.log(String(findAll(() => [[1].map(signed), [2].map(signed.bind(null))])));`,
+    };
+    expect(await runIn(files)).toMatchObject({ stdout: "1,2,1,-2,-1,2,-1,-2\n" });
+  });
+
   test("a function that calls nothing gets the same arguments from its own module, an importer and normal code", async () => {
     const files = {
       "app.mjs": `import { pair, local } from "./pair.mjs";

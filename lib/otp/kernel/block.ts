@@ -1,23 +1,25 @@
 // Suspending the running process.
 import { Coroutine, trampolineDepth } from "segno";
 import { captureContext, type Context, copyContext, runIn } from "../../shared/context.js";
-import { ExitError, notInProcess } from "../errors.js";
-import { type Process, running } from "./process.js";
+import { blocksInAsync, ExitError, notInProcess } from "../errors.js";
+import { actingProcess, type Process, running } from "./process.js";
 import { ExitWait, type Outcome, switchTo, type Wait, YIELD } from "./waits.js";
 
 export function currentProcess(operator: string, remedy?: string): Process {
-  if (running === null) throw notInProcess(operator, remedy);
-  return running;
+  const process = running ?? actingProcess();
+  if (process === null) throw notInProcess(operator, remedy);
+  return process;
 }
 
 /** Suspends `process`, which is running, and gives what `wait` resumes it with. */
 export function block<Result>(process: Process, wait: Wait, operator: string): Result {
   "use cps";
+  if (running !== process) throw blocksInAsync(operator);
   return Coroutine.suspend(process.coroutine, wait, operator) as Result;
 }
 
-/** Processes run from an empty stack, so any further trampoline means a native frame inside the process. */
-const isUnderNativeFrame = (): boolean => trampolineDepth() > 1;
+/** Processes run from an empty stack, so any further trampoline means a native frame. So does an async function. */
+const isUnderNativeFrame = (): boolean => running === null || trampolineDepth() > 1;
 
 /** For an operation that acts before it blocks: throws now the error that blocking would throw. */
 export function expectNoNativeFrame(process: Process, operator: string): void {

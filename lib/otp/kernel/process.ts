@@ -1,5 +1,5 @@
 // A process is a coroutine, a mailbox, and what it is waiting for. Whatever most processes lack lives in `Ties`.
-import { Coroutine, currentEnv, wait, withEnv } from "segno";
+import { Coroutine, currentEnv, TaskGroup, type TaskOwner, wait, withEnv } from "segno";
 import { isThenable } from "../../shared/checks.js";
 import { captureContext, type Context, recaptureContext, runIn } from "../../shared/context.js";
 import { ExitError, isOrderly, reasonOf } from "../errors.js";
@@ -10,7 +10,7 @@ import { addMessage, type Letter, type Mailbox } from "./mailbox.js";
 import { commitPostponed } from "./postponed.js";
 import { freeName } from "./registry.js";
 import { schedule, type Task } from "./scheduler.js";
-import { PromiseWait, START, type Wait } from "./waits.js";
+import { PromiseWait, START, TasksWait, type Wait } from "./waits.js";
 import { notifyWatchers, type Watch, type Watched } from "./watches.js";
 
 /** A fatal signal that has reached a process. */
@@ -18,8 +18,11 @@ interface Doom {
   readonly reason: unknown;
   /** The error that says where an explicit signal came from. Only an exit that has one is reported. */
   readonly cause: Error | undefined;
-  /** What the process does next: run its `finally` blocks, go on with them, or stop with no more code run. */
-  next: "unwind" | "resume" | "vanish";
+  /**
+   * What the process does next: run its `finally` blocks, finish one that was running already, go on with them, or stop
+   * with no more code run.
+   */
+  next: "unwind" | "finish" | "resume" | "vanish";
 }
 
 class Ties {
@@ -32,6 +35,10 @@ class Ties {
   monitors: Set<{ cancel(): void }> | null = null;
   limit: { readonly size: number; readonly overflow: "drop" | "exit" } | null = null;
   doom: Doom | null = null;
+  /** The async functions that it has called. */
+  tasks: TaskGroup | null = null;
+  /** Whether its body is over, and only their clean-up is left. */
+  isEnding = false;
   /** The promise that hears how the process ends. A rejection stands in for the report. */
   owner: { resolve(result: unknown): void; reject(error: unknown): void } | null = null;
 }
@@ -42,11 +49,20 @@ export const processes = new Set<Process>();
 /** The process whose code is running. */
 export let running: Process | null = null;
 
+/** That, or the process that called the async function which is running. */
+export function actingProcess(): Process | null {
+  const owner = running ?? TaskGroup.currentOwner;
+  return owner instanceof Process ? owner : null;
+}
+
+const tasksOfRunning = (): TaskGroup | undefined =>
+  running === null ? undefined : (running.ownTies().tasks ??= new TaskGroup(running));
+
 const NO_BINDINGS = currentEnv();
 
 const waitForPromise = (promise: unknown): Wait => new PromiseWait(promise);
 
-export class Process implements Mailbox, Task, Watched {
+export class Process implements Mailbox, Task, TaskOwner, Watched {
   readonly pid: Pid = new Pid(this);
   newestLetter: Letter | null = null;
   mailboxSize = 0;
@@ -54,7 +70,7 @@ export class Process implements Mailbox, Task, Watched {
   coroutine: Coroutine;
   wait: Wait = START;
   /** A process that is `"receiving"` wakes for mail. One that is `"blocked"` is woken by its wait. */
-  state: "ready" | "running" | "receiving" | "blocked" | "exited" = "ready";
+  state: "ready" | "running" | "receiving" | "blocked" | "ending" | "exited" = "ready";
   nextReady: Task | null = null;
   watches: Watch | null = null;
   lastMessage: unknown = undefined;
@@ -63,7 +79,7 @@ export class Process implements Mailbox, Task, Watched {
   context: Context = captureContext();
 
   constructor(body: () => unknown) {
-    this.coroutine = new Coroutine<unknown, unknown>(body, waitForPromise);
+    this.coroutine = new Coroutine<unknown, unknown>(body, waitForPromise, tasksOfRunning);
     processes.add(this);
     schedule(this);
   }
@@ -74,13 +90,17 @@ export class Process implements Mailbox, Task, Watched {
 
   /** False from the moment of a fatal signal, though `finally` blocks may still be running. */
   get isAlive(): boolean {
-    return this.state !== "exited" && (this.ties === null || this.ties.doom === null);
+    return this.state !== "exited" && (this.ties === null || (this.ties.doom === null && !this.ties.isEnding));
   }
 
   /** Whether a fatal signal has arrived that the process's code has not yet felt. */
   get mustStop(): boolean {
     const doom = this.ties?.doom;
-    return !!doom && doom.next !== "resume";
+    return !!doom && (doom.next === "unwind" || doom.next === "vanish");
+  }
+
+  cleanupFailed(error: unknown): void {
+    if (!isOrderly(reasonOf(error))) report("cleanup", this, reasonOf(error), error);
   }
 
   ownTies(): Ties {
@@ -138,7 +158,15 @@ export class Process implements Mailbox, Task, Watched {
     if (!this.isAlive) return;
     this.ownTies().doom = { reason, cause, next: "unwind" };
     freeName(this);
-    this.wake();
+    if (this.state !== "running") this.#awaitCleanup();
+    if (this.mustStop) this.wake();
+  }
+
+  /** A `finally` that the process is suspended in goes on to its end, and the signal takes effect there. */
+  #awaitCleanup(): void {
+    const doom = this.ties?.doom;
+    if (doom?.next === "unwind" || doom?.next === "finish")
+      doom.next = this.coroutine.deferCancel(undefined) ? "finish" : "unwind";
   }
 
   step(): void {
@@ -163,6 +191,7 @@ export class Process implements Mailbox, Task, Watched {
     }
     this.wait = outcome as Wait;
     this.state = "blocked";
+    this.#awaitCleanup();
     if (this.mustStop) this.wake();
     else this.wait.begin(this);
   }
@@ -176,7 +205,8 @@ export class Process implements Mailbox, Task, Watched {
   #unwind(): unknown {
     this.ties!.doom!.next = "resume";
     this.wait.abandon();
-    return this.coroutine.cancel(undefined);
+    const tasks = this.ties!.tasks;
+    return !tasks || tasks.isEmpty ? this.coroutine.cancel(undefined) : new TasksWait(tasks.cancel(this.coroutine));
   }
 
   /** A body that returns a promise has not finished. Waiting for it here keeps a rejection inside the process. */
@@ -187,10 +217,19 @@ export class Process implements Mailbox, Task, Watched {
 
   /** The body is over. A fatal signal has the last word on the reason. */
   #end(reason: unknown, thrown: unknown): void {
-    const doom = this.ties?.doom;
+    const { doom, tasks } = this.ties ?? {};
+    if (tasks?.isEmpty === false && doom?.next !== "vanish") return this.#endTasks(tasks, reason, thrown);
     if (!doom) return this.#exit(reason, thrown, true);
     if (!isOrderly(reason) && reason !== doom.reason) report("cleanup", this, reason, thrown);
     this.#exit(doom.reason, doom.cause, doom.cause !== undefined);
+  }
+
+  /** Nobody hears of the exit until its async functions have cleaned up. Only a kill can cut that short. */
+  #endTasks(tasks: TaskGroup, reason: unknown, thrown: unknown): void {
+    this.ties!.isEnding = true;
+    this.state = "ending";
+    freeName(this);
+    void tasks.cancel().then(() => this.state === "exited" || this.#end(reason, thrown));
   }
 
   /** Nothing here runs another process's code, so exits spread through the run queue and never down the stack. */
@@ -198,6 +237,7 @@ export class Process implements Mailbox, Task, Watched {
     const { pid, ties } = this;
     this.state = "exited";
     this.wait.abandon();
+    ties?.tasks?.kill();
     processes.delete(this);
     retire(pid);
     freeName(this);

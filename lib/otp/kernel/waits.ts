@@ -138,6 +138,13 @@ export class PromiseWait implements Wait {
   }
 }
 
+/** Waits for the async functions that a process with a fatal signal has called to clean up. Then it is its own turn. */
+export class TasksWait extends PromiseWait {
+  override resume({ coroutine }: Process): unknown {
+    return coroutine.cancel(undefined);
+  }
+}
+
 export type Outcome =
   | { readonly kind: "exited"; readonly reason: unknown; readonly cause: unknown }
   | { readonly kind: "timeout" | "released" };

@@ -1,6 +1,16 @@
 // Emits the generated functions for one source function: its factory, its direct entry and its resume code.
 import * as t from "@babel/types";
-import { CALL_COST, COMPILED, HAS_ANSWER, HAS_ENTRY, LEAF, NEEDS_HOME, TAIL_RESUMES } from "../../../runtime/format.js";
+import {
+  CALL_COST,
+  COMPILED,
+  CONFINES_RESUME,
+  EARLY_MARK,
+  HAS_ANSWER,
+  HAS_ENTRY,
+  LEAF,
+  NEEDS_HOME,
+  TAIL_RESUMES,
+} from "../../../runtime/format.js";
 import {
   at,
   binary,
@@ -51,7 +61,7 @@ export function emitFunction(cx: Compilation, helpers: Helpers, fn: Fn): Emitted
   const self = selfName(cx, fn);
   const resume = fn.layout && cx.fresh(`${fn.name}$resume`);
   const answer = fn.compiled && onlyAnswers(fn) ? answerOf(cx, helpers, fn) : null;
-  if (fn.compiled) compileBody(cx, new BodyEmitter(cx, helpers, fn, resume), fn, self, resume, generated);
+  if (fn.compiled) compileBody(cx, helpers, fn, self, resume, generated);
   if (fn.factory !== null) generated.unshift(factoryOf(cx, fn, self, answer));
   return {
     generated,
@@ -96,12 +106,13 @@ function atMargin({ node: { loc } }: Fn, callee: t.Identifier): t.Identifier {
 
 function compileBody(
   cx: Compilation,
-  emitter: BodyEmitter,
+  helpers: Helpers,
   fn: Fn,
   self: string,
   resume: string | null,
   generated: Generated[],
 ): void {
+  const emitter = new BodyEmitter(cx, helpers, fn, resume);
   const depth = cx.shared("depth");
   const node = fn.node as t.Function;
   const declared = new Set([...fn.parameters, ...namesOf(fn), self, fn.implicit.home?.name ?? self]);
@@ -151,13 +162,14 @@ function compileBody(
   }
   const { directives } = node.body as t.BlockStatement;
   node.body = block(
-    fn.isAsync ? driveTask(cx, fn, body) : [...prologue(cx, fn, node, self), ...body],
+    fn.isAsync ? driveTask(cx, fn, body) : [...prologue(cx, helpers, fn, self), ...body],
     fn.host === null ? [] : directives,
   );
   node.returnType = node.typeParameters = null;
 }
 
-function prologue(cx: Compilation, fn: Fn, node: t.Function, self: string): t.Statement[] {
+function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string): t.Statement[] {
+  const node = fn.node as t.Function;
   const name = fn.host && (node as t.FunctionDeclaration).id!.name;
   // An import cycle can call a declared function before its module has run and set the variable.
   const itself = (): t.Expression =>
@@ -170,8 +182,9 @@ function prologue(cx: Compilation, fn: Fn, node: t.Function, self: string): t.St
   const args = fn.implicit.arguments?.references.length ? id("arguments") : t.arrayExpression(listed);
   const receiver = fn.implicit.this || fn.implicit.target ? [t.thisExpression()] : [];
   const target = fn.implicit.target ? [t.metaProperty(id("new"), id("target"))] : [];
+  const mark = fn.host !== null && fn.parent!.kind === "program" && helpers.mayRunEarly(fn) ? [string(EARLY_MARK)] : [];
   return [
-    declare("var", [[depth, cx.callHelper("claim", itself())]]),
+    declare("var", [[depth, cx.callHelper("claim", itself(), ...mark)]]),
     when(binary(id(depth), "<", number(0)), [
       t.returnStatement(cx.callHelper("enter", itself(), args, ...receiver, ...target)),
     ]),
@@ -214,6 +227,7 @@ function traitsOf(fn: Fn): number {
     COMPILED |
     (fn.isLeaf || fn.isAsync ? LEAF : 0) |
     (onlyTailResumes(fn) ? TAIL_RESUMES : 0) |
+    (fn.confinesResume ? CONFINES_RESUME : 0) |
     (fn.sharesEntry ? HAS_ENTRY : 0)
   );
 }

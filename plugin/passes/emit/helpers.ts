@@ -22,14 +22,14 @@ export class Helpers {
   }
 
   /** In an import cycle, a module's function declarations can be called before any of its statements has run. */
-  #mayRunEarly(fn: Fn): boolean {
+  mayRunEarly(fn: Fn): boolean {
     while (fn.parent!.kind !== "program") fn = fn.parent!;
     return this.#canBeCalledEarly && fn.isDeclaration;
   }
 
   /** The test that follows each call in `fn`. */
   isUnwinding(fn: Fn): t.Expression {
-    if (!this.#mayRunEarly(fn)) return dot(this.#cx.helper("rt"), "u");
+    if (!this.mayRunEarly(fn)) return dot(this.#cx.helper("rt"), "u");
     // The engine does not know an import's type, and tests any value for truth far more slowly than it compares one.
     return binary(this.#cx.helper("unwinding"), "===", t.booleanLiteral(true));
   }
@@ -37,7 +37,7 @@ export class Helpers {
   /** Has the code that was emitted for `fn` use constants, if it can. What `require` gives is in variables already. */
   useConstants(fn: Fn, code: readonly t.Node[]): void {
     const cx = this.#cx;
-    if (cx.host.usesRequire || this.#mayRunEarly(fn)) return;
+    if (cx.host.usesRequire || this.mayRunEarly(fn)) return;
     const imports = new Set(FREQUENT.map((helper) => cx.helpers.get(helper)));
     const visit = (node: t.Node): void => {
       if (node.type !== "Identifier") return eachChild(node, visit);

@@ -27,7 +27,7 @@ function rowsOf(cx: Compilation, members: Fn[]): FunctionRow[] {
     numbers.get(fn.parent!) ?? pathTo(fn.parent!),
     fn.label,
     fn.hash,
-    [...(needsHome(fn) ? ["home"] : []), ...fn.captured.map((variable) => labelOf(cx, variable))],
+    [...(needsHome(fn) ? ["home"] : []), ...fn.captured.map((variable) => labelOf(cx, variable, fn))],
     siteRows(fn.layout?.sites ?? []),
     fn.layout?.variables.map(({ name, slot, ranges }) => [fn.locals.get(name)!, slot, ...ranges]) ?? [],
   ]);

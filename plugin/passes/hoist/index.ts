@@ -6,7 +6,16 @@ import { boundIdentifiers, mapChildren } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn, Variable } from "../../model.js";
 import { statementsOf } from "../resolve/scopes.js";
-import { alias, copyCells, initialTarget, labelOf, makeEarlyCells, orDefault, wrapLateCells } from "./access.js";
+import {
+  alias,
+  copyCells,
+  initialTarget,
+  labelOf,
+  makeCell,
+  makeEarlyCells,
+  orDefault,
+  wrapLateCells,
+} from "./access.js";
 import { preserveMeaning, rewriteName, rewriteSuper, superKey, usesManagedSuper } from "./references.js";
 
 export function hoist(cx: Compilation): void {
@@ -56,7 +65,7 @@ class Hoister {
     const cx = this.#cx;
     const fn = this.#fn;
     const own = fn.variables.filter(({ references, kind }) => references.length > 0 || kind === "self");
-    for (const variable of [...fn.captured, ...own]) fn.locals.set(variable.name, labelOf(cx, variable));
+    for (const variable of [...fn.captured, ...own]) fn.locals.set(variable.name, labelOf(cx, variable, fn));
     const body = node.body as t.BlockStatement;
     const prologue = makeEarlyCells(cx, cx.scopes.get(node)!);
     const { this: self, arguments: args, target } = fn.implicit;
@@ -113,7 +122,7 @@ class Hoister {
       .map((name) => this.#cx.references.get(name)!)
       .flatMap(({ variable, mode }) => (mode === "init" ? [variable] : []));
     if (pattern.type === "Identifier" && variables[0]?.cell === "late")
-      return [at(pattern, assign(variables[0].name, this.#cx.callHelper("cell", value)))];
+      return [at(pattern, makeCell(this.#cx, variables[0], value))];
     return [at(pattern, assign(this.rewrite(pattern), value)), ...wrapLateCells(this.#cx, variables)];
   }
 

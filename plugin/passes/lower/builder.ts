@@ -91,7 +91,10 @@ export class Builder {
     if (!node || this.fn.isLeaf || node.type === "Identifier") return false;
     let found = this.#suspends.get(node);
     if (found === undefined) {
-      found = this.cx.isSuspension(node) || (node.type === "TryStatement" && Boolean(node.finalizer));
+      found =
+        this.cx.isSuspension(node) ||
+        this.cx.lazySources.has(node) ||
+        (node.type === "TryStatement" && Boolean(node.finalizer));
       eachChild(node, (child) => void (found ||= this.suspends(child)));
       this.#suspends.set(node, found);
     }

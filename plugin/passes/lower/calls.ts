@@ -10,7 +10,7 @@
 import * as t from "@babel/types";
 import { ARGUMENTS_SHIFT, BUILTIN_NAMES, GUARDED } from "../../../runtime/format.js";
 import { assign, at, binary, breakTo, call, dot, id, nothing, number, set, string, when } from "../../ast/build.js";
-import { isLinkedOperator } from "../../compilation.js";
+import { type Helper, isLinkedOperator } from "../../compilation.js";
 import { copy, staticKey } from "../../ast/walk.js";
 import type { Variable } from "../../model.js";
 import { type Builder, type Sink, variable } from "./builder.js";
@@ -153,14 +153,26 @@ function isInert(b: Builder, node: t.Node | null): boolean {
   }
 }
 
+const CALLBACK_SECOND = new Set(["replace", "replaceAll", "parse", "stringify", "groupBy", "captureStackTrace"]);
+
+function maySuspendSecond(b: Builder, [first, second]: Arguments): boolean {
+  return t.isSpreadElement(first) || (second !== undefined && !t.isLiteral(second) && !makesLeaf(b, second));
+}
+
+/** `run` has a helper of its own, because it is nearly always that of a dynamic variable. */
+function linkerFor(b: Builder, callee: Callee, args: Arguments, text: string): Helper {
+  if (mayBeBuiltin(b, callee, args, text)) return "lookUp";
+  return callee.receiver !== null && text.endsWith(".run") && maySuspendSecond(b, args) ? "linkRun" : "link";
+}
+
 function mayBeBuiltin(b: Builder, { source, receiver }: Callee, args: Arguments, text: string): boolean {
-  // Of the built-ins with twins, only `Reflect.apply` and `Array.from` work without a receiver.
-  if (receiver === null) return /(apply|from)$/i.test(text);
-  if (b.cx.isHelperCall(source, "superGet")) return true;
+  // Of the built-ins with twins, only the static ones work without a receiver.
+  if (receiver === null) return /(apply|from)$/i.test(text) || (CALLBACK_SECOND.has(text) && maySuspendSecond(b, args));
+  if (b.cx.isHelperCall(source, "superGet") || b.cx.lazySources.has(source)) return true;
   const { property, computed } = source as t.MemberExpression;
   const key = staticKey({ key: property, computed });
   const second = t.isSpreadElement(args[0]) ? undefined : args[1];
-  if (key === "replace" || key === "replaceAll") return !t.isLiteral(second) && !makesLeaf(b, second);
+  if (CALLBACK_SECOND.has(key!)) return maySuspendSecond(b, args);
   if (key === null || key === "call" || key === "apply" || key === "bind") return true;
   return BUILTIN_NAMES.includes(key) && !makesLeaf(b, key === "from" ? second : args[0]);
 }
@@ -173,7 +185,7 @@ function makesLeaf({ cx }: Builder, node: t.Node | undefined): boolean {
 function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Arguments, sink: Sink): void {
   const { cx } = b;
   const { text } = cx.describe(callee.source);
-  const lookUp = mayBeBuiltin(b, callee, args, text);
+  const linker = linkerFor(b, callee, args, text);
   const hasSpread = args.some(({ type }) => type === "SpreadElement");
   const active = args.findLastIndex((argument) => !isInert(b, argument)) + 1;
   const fn = active === 0 ? callee.value : b.spill(callee.value, callee.source);
@@ -182,12 +194,12 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
   else lowerOperands(b, operandsInList(args), active);
 
   const { receiver } = callee;
-  const imported = list === null && !lookUp ? importOf(b, callee.source) : null;
+  const imported = list === null && linker === "link" ? importOf(b, callee.source) : null;
   if (imported !== null) return addCall(b, node, importedCall(b, node, imported, fn, args), sink);
   const texts = cx.host.lenient || cx.knownCallees.has(callee.source) ? [] : [string(text)];
   const size = list && binary(dot(b.again(list), "length"), ">>", number(ARGUMENTS_SHIFT));
   const budget = size === null ? id(depthName(b)) : binary(id(depthName(b)), "-", size);
-  const linked = at(node, cx.callHelper(lookUp ? "lookUp" : "link", fn, budget, ...texts));
+  const linked = at(node, cx.callHelper(linker, fn, budget, ...texts));
   let expression: t.CallExpression;
   if (list !== null) expression = cx.callHelper("apply", linked, receiver ?? nothing(), list);
   else
@@ -220,6 +232,14 @@ function importedCall(b: Builder, node: t.Node, variable: Variable, fn: t.Expres
   const linked = at(node, call(at(node, call(id(relink), [b.again(fn), depth()])), args));
   cx.intrinsics.add(relink);
   return t.conditionalExpression(binary(fn, "===", id(known)), direct, linked);
+}
+
+/** A call of one of the runtime's helpers that can suspend, for something in the source that is no call. */
+export function helperCall(b: Builder, source: t.Node, helper: Helper, operand: t.Expression, target: string): void {
+  const { label } = b.cx.describe(source);
+  const node = at(source, call(b.cx.helper(helper), [id(depthName(b)), operand]));
+  b.cx.descriptions.set(node, { text: label, label, site: [`(items of ${label})`, 0, 0] });
+  addCall(b, node, node, variable(target));
 }
 
 function directCall(b: Builder, node: t.Expression, entry: t.Identifier, args: Arguments, sink: Sink): void {

@@ -4,6 +4,7 @@ import { binary, breakTo, dot, id, index, not, number, set, statement, string, w
 import { staticKey } from "../../ast/walk.js";
 import { assignTo } from "./assignments.js";
 import { type Builder, NOWHERE } from "./builder.js";
+import { helperCall } from "./calls.js";
 import { lowerAndSpill, lowerInto, lowerValue } from "./expressions.js";
 import { lowerStatement } from "./statements.js";
 
@@ -77,7 +78,8 @@ function lowerForIn(b: Builder, { left, right }: t.ForInStatement, repeat: Repea
   });
 }
 
-function lowerForOf(b: Builder, { left, right }: t.ForOfStatement, repeat: Repeat): void {
+function lowerForOf(b: Builder, loop: t.ForOfStatement, repeat: Repeat): void {
+  const { left, right } = loop;
   const { cx } = b;
   const { items, cursor, position, item } = stateOf(b, right, "items", "cursor", "position", "item");
   const view = takeView(b, b.begin(right));
@@ -95,12 +97,18 @@ function lowerForOf(b: Builder, { left, right }: t.ForOfStatement, repeat: Repea
         when(binary(id(position), ">=", dot(id(items), "length")), [stop()]),
         set(item, index(id(items), increment(position))),
       ];
-      const byCursor = [
-        set(cursor, cx.callHelper("advance", id(cursor))),
+      const byCursor = (next: t.Expression): t.Statement[] => [
+        set(cursor, next),
         when(dot(id(cursor), "done"), [stop()]),
         set(item, dot(id(cursor), "value")),
       ];
-      b.plain(when(binary(id(cursor), "===", t.nullLiteral()), byIndex, byCursor));
+      const lazily = (): void => {
+        helperCall(b, right, "advanceLazily", id(cursor), item);
+        b.plain(...byCursor(id(item)));
+      };
+      const isArray = binary(id(cursor), "===", t.nullLiteral());
+      if (cx.lazySources.has(loop)) b.branch(isArray, () => b.plain(...byIndex), lazily);
+      else b.plain(when(isArray, byIndex, byCursor(cx.callHelper("advance", id(cursor)))));
       assignItem(b, left, item);
     }),
   );

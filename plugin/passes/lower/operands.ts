@@ -2,8 +2,10 @@
 // What comes before the last suspension is evaluated into temporaries. Nothing half-built is ever changed afterwards,
 // so a second resumption starts from the same values.
 import * as t from "@babel/types";
+import { id } from "../../ast/build.js";
 import { unreachable } from "../../ast/walk.js";
 import type { Builder } from "./builder.js";
+import { helperCall } from "./calls.js";
 import { lowerValue } from "./expressions.js";
 
 /** A place that holds an operand, and what the language does to that operand before it evaluates the next. */
@@ -99,10 +101,17 @@ function settled(b: Builder, value: t.Expression, use: Operand["use"]): t.Expres
 
 /** Lowers operands in place. The first `atLeast` of them go into temporaries even if no suspension follows. */
 export function lowerOperands(b: Builder, operands: Operand[], atLeast = 0): void {
-  const last = operands.findLastIndex((place) => b.suspends(nodeAt(place)));
+  const isLazy = ({ holder, use }: Operand): boolean => use === "items" && b.cx.lazySources.has(holder as t.Node);
+  const last = operands.findLastIndex((place) => isLazy(place) || b.suspends(nodeAt(place)));
   for (const [i, place] of operands.slice(0, Math.max(last + 1, atLeast)).entries()) {
     const node = nodeAt(place);
-    const value = lowerValue(b, node);
+    let value = lowerValue(b, node);
+    if (isLazy(place)) {
+      const items = b.temporary("spread");
+      helperCall(b, node, "spreadable", value, items);
+      b.cx.lazySources.delete(place.holder as t.Node);
+      value = id(items);
+    }
     const lowered = i < Math.max(last, atLeast) ? b.spill(settled(b, value, place.use), node) : value;
     Object.assign(place.holder, { [place.key]: lowered });
     if (lowered !== node && "shorthand" in place.holder) place.holder.shorthand = false;

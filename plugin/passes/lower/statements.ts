@@ -97,9 +97,12 @@ function lowerFinally(b: Builder, node: t.TryStatement, finalizer: t.BlockStatem
   };
   const recover = [set(value, cx.callHelper("leaving", id(error))), set(outcome, number(THREW))];
   b.add({ kind: "block", label: exit.label, body: b.collect(() => b.attempt(run, error, recover)) });
-  b.plain(statement(cx.callHelper("unprotect")));
-  const failed = t.throwStatement(cx.callHelper("prevailing", id(value), id(error)));
-  b.attempt(() => lowerStatement(b, finalizer), error, [failed]);
+  // A block that can suspend marks its place too, so that a cancellation can wait for it.
+  const isMarked = b.suspends(finalizer);
+  b.plain(statement(cx.callHelper(isMarked ? "beginCleanup" : "unprotect")));
+  const failed = t.throwStatement(cx.callHelper(isMarked ? "failCleanup" : "prevailing", id(value), id(error)));
+  const ended = isMarked ? statement(cx.callHelper("endCleanup", id(value))) : null;
+  b.attempt(() => lowerStatement(b, finalizer), error, [failed], ended);
   b.plain(when(outcomeIs(exit, THREW), [t.throwStatement(id(value))]));
   if (exit.returns) b.plain(when(outcomeIs(exit, RETURNED), b.exits.returning(id(value))));
   for (const [text, jump] of exit.jumps) b.plain(when(outcomeIs(exit, text), b.exits.jumping(jump)));

@@ -6,6 +6,7 @@ import { boundIdentifiers, eachChild, isMereName, unexported } from "../../ast/w
 import type { Compilation } from "../../compilation.js";
 import type { Fn, Initializer } from "../../model.js";
 import { isDirectEval } from "../check.js";
+import { mayBeHelper, noteTraceCuts, readsHelper } from "./hints.js";
 import { schedule } from "./schedule.js";
 import { type Scope, sloppyBlockFunctions, statementsOf, varNames } from "./scopes.js";
 import { type Mode, Walk } from "./walk.js";
@@ -74,6 +75,11 @@ class Resolver extends Walk {
           node.argument,
           node.operator === "delete" && node.argument.type !== "Identifier" ? "write" : "read",
         );
+      case "SpreadElement":
+        this.#visit(node.argument);
+        if (!mayBeHelper(this.cx, node.argument)) return undefined;
+        this.cx.lazySources.add(node);
+        return this.noteCall(null);
       case "VariableDeclaration":
         return node.declare
           ? undefined
@@ -116,8 +122,9 @@ class Resolver extends Walk {
       case "JSXNamespacedName":
         return undefined;
       default:
-        if (this.cx.isSuspension(node)) this.fn.calls.push(null);
-        return t.isTypeScript(node) && !t.isExpression(node) ? undefined : this.#children(node);
+        if (!t.isTypeScript(node) || t.isExpression(node)) this.#children(node);
+        if (node.type === "NewExpression") noteTraceCuts(this.cx, node);
+        return this.cx.isSuspension(node) ? this.noteCall(null) : undefined;
     }
   }
 
@@ -150,8 +157,10 @@ class Resolver extends Walk {
     if (callee.type !== "Identifier" || !this.cx.intrinsics.has(callee.name)) {
       this.#visit(callee, isNamed || t.isMemberExpression(callee) ? "call" : "read");
     }
-    if (this.cx.isSuspension(node)) this.fn.calls.push((isNamed && this.cx.references.get(callee)) || null);
     for (const argument of node.arguments) this.#visit(argument);
+    if (this.cx.isSuspension(node)) this.noteCall((isNamed && this.cx.references.get(callee)) || null);
+    noteTraceCuts(this.cx, node);
+    if (readsHelper(this.cx, node)) this.cx.lazySources.add(callee);
     const handler = this.cx.functionOf.get(node.arguments[1]!);
     if (handler !== undefined) handler.looksLikeHandler = this.cx.references.get(callee)?.variable.source === "segno";
     if (isDirectEval(node)) this.exposeToEval();
@@ -182,6 +191,8 @@ class Resolver extends Walk {
     if (init) this.#visit(init);
     if (kind === "var") return init ? this.#pattern(pattern, "write") : undefined;
     this.#bind(pattern);
+    if (init && pattern.type === "Identifier")
+      this.cx.references.get(pattern)!.variable.mayBeHelper = mayBeHelper(this.cx, init);
     const fn = init && this.cx.functionOf.get(init);
     if (fn?.kind === "function" && pattern.type === "Identifier") this.#define(pattern, fn);
   }
@@ -271,8 +282,11 @@ class Resolver extends Walk {
       this.cx.headScopes.set(node, [...scope.variables.values()]);
       this.#visit(node.right);
     });
+    const isLazy = node.type === "ForOfStatement" && mayBeHelper(this.cx, node.right);
+    if (isLazy) this.cx.lazySources.add(node);
     this.inLoop(() =>
       this.#block(node, () => {
+        if (isLazy) this.noteCall(null);
         if (declarator === null || (left as t.VariableDeclaration).kind === "var")
           this.#pattern(declarator?.id ?? left, "write");
         else this.#bind(declarator.id);

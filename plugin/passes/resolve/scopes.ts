@@ -10,8 +10,10 @@ export class Scope {
   readonly variables = new Map<string, Variable>();
   /** Whether `var` declarations land here. */
   holdsVars = false;
+  readonly #start: number;
 
-  constructor(outer: Scope | null, fn: Fn, loop: Loop | null) {
+  constructor(outer: Scope | null, fn: Fn, loop: Loop | null, start: number) {
+    this.#start = start;
     this.outer = outer;
     this.fn = fn;
     this.loop = loop;
@@ -21,6 +23,7 @@ export class Scope {
     let variable = this.variables.get(name);
     if (variable !== undefined) return variable;
     variable = new Variable(name, kind, this.fn, this.loop);
+    variable.scopeStart = this.#start;
     variable.isModuleLevel = this.outer === null;
     if (kind === "let" || kind === "const" || kind === "parameter")
       variable.initializedAt = variable.declaredUntil = Infinity;

@@ -16,7 +16,7 @@ export class Walk {
   constructor(cx: Compilation) {
     this.cx = cx;
     this.fn = cx.functions[0]!;
-    this.scope = new Scope(null, this.fn, null);
+    this.scope = new Scope(null, this.fn, null, 0);
   }
 
   protected use(node: t.Node, name: string, mode: Mode): void {
@@ -46,6 +46,12 @@ export class Walk {
     this.cx.references.set(node, reference);
   }
 
+  /** Notes a call whose operands have been visited. `callee` is the variable that it calls, if it is one. */
+  protected noteCall(callee: Reference | null): void {
+    this.fn.calls.push(callee);
+    this.fn.callPositions.push(this.position);
+  }
+
   protected useImplicit(node: t.Node, name: "this" | "target" | "home"): void {
     let owner = this.fn;
     while (owner.isArrow || owner.kind === "class") owner = owner.parent!;
@@ -67,7 +73,7 @@ export class Walk {
 
   protected inScope(visit: (scope: Scope) => void): void {
     const outer = this.scope;
-    visit((this.scope = new Scope(outer, this.fn, this.loop)));
+    visit((this.scope = new Scope(outer, this.fn, this.loop, this.position)));
     this.scope = outer;
   }
 

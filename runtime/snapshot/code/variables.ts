@@ -1,9 +1,10 @@
 // Gives the variables that the code needs now their values from those that were saved.
-import { CELL_PREFIX } from "../../format.js";
-import { Cell, Region, Uninitialized } from "../../machine/regions.js";
+import { CELL_PREFIX, MOVABLE_PREFIX } from "../../format.js";
+import { Cell, newCell, present, Uninitialized } from "../../machine/cells.js";
+import { Region } from "../../machine/regions.js";
 import { instanceOf, mismatch, text } from "../errors.js";
 import type { Reader } from "../reader.js";
-import { cached, pairsOf } from "../records.js";
+import { cached, nameIn, pairsOf } from "../records.js";
 import type { Definition } from "./functions.js";
 import { moduleOf } from "./modules.js";
 
@@ -12,14 +13,13 @@ const roleIn = (name: string): string | undefined =>
   /^\((items|cursor|position|item|object|keys|key|switch) /.exec(name)?.[1];
 
 const isCell = (label: string): boolean => label.startsWith(CELL_PREFIX);
-const nameIn = (label: string): string => (isCell(label) ? label.slice(1) : label);
 
 interface Saved {
   readonly label: string;
   readonly value: unknown;
 }
 
-const contentOf = ({ label, value }: Saved): unknown => (isCell(label) ? instanceOf(Cell, value).v : value);
+const contentOf = ({ label, value }: Saved): unknown => (isCell(label) ? present(instanceOf(Cell, value)).v : value);
 
 /** What is known of a frame. A closure has no region for new cells, so its copy of a variable cannot become shared. */
 interface Place {
@@ -62,11 +62,19 @@ export function valuesFor(
         new Set(then.map(({ value }) => value)).size > 1
       );
     const old = isInOrder ? then[now.indexOf(i)] : undefined;
-    if (old !== undefined && isCell(old.label) === isCell(label))
-      return isCell(label) ? instanceOf(Cell, old.value) : old.value;
+    // Code that no longer looks for a variable in another cell can have only the one that a single branch has it in.
+    const isPinned = old?.label.startsWith(MOVABLE_PREFIX) === true && !label.startsWith(MOVABLE_PREFIX);
+    const isLost = isPinned && reader.hasBranches && instanceOf(Cell, old.value).flags !== 0;
+    if (old !== undefined && isCell(old.label) === isCell(label) && !isLost)
+      return isPinned ? present(instanceOf(Cell, old.value)) : isCell(label) ? instanceOf(Cell, old.value) : old.value;
     const wrap = (value: unknown): unknown =>
-      isCell(label) ? new Cell(value, frame?.region() ?? new Region(null)) : value;
-    if (old !== undefined && (frame !== null || !isCell(label)) && !(contentOf(old) instanceof Uninitialized))
+      isCell(label) ? newCell(value, frame?.region() ?? new Region(null)) : value;
+    if (
+      old !== undefined &&
+      !isLost &&
+      (frame !== null || !isCell(label)) &&
+      !(contentOf(old) instanceof Uninitialized)
+    )
       return wrap(contentOf(old));
 
     const variables = Object.fromEntries(Array.from(saved, ([key, [first]]) => [key, contentOf(first!)]));
@@ -78,8 +86,9 @@ export function valuesFor(
     });
     if (supplied !== undefined) return wrap(supplied.value);
     const what = `the ${roleIn(name) ? "state of a loop or switch" : name.startsWith("(") ? "intermediate value" : "variable"} ${name}`;
-    const why =
-      old !== undefined
+    const why = isLost
+      ? "which it now shares with other code sooner, and which each saved branch has apart"
+      : old !== undefined
         ? "which it now shares with other code, and which was saved as a copy"
         : then.length > 0
           ? "and cannot tell it from others of that name"

@@ -1,10 +1,11 @@
 // Continuations and their scopes. Nothing outside a continuation's delimiter is saved.
-import { Task } from "../../control/async.js";
+import { Task } from "../../control/task.js";
 import { Clause } from "../../control/clauses.js";
 import { arm } from "../../control/guards.js";
+import { Cell, Witness } from "../../machine/cells.js";
 import { Continuation, copyOn } from "../../machine/continuation.js";
 import { Jump } from "../../machine/jump.js";
-import { Region, Snapshot, Witness } from "../../machine/regions.js";
+import { Region, Snapshot } from "../../machine/regions.js";
 import { type Callable, ENTRY, Entry, FINALLY, Frame, HANDLER, OUTSIDE, Scope } from "../../machine/state.js";
 import { count, expectType, instanceOf, mismatch, nullOr, type Unstorable } from "../errors.js";
 import type { Reader } from "../reader.js";
@@ -13,7 +14,7 @@ import type { Writer } from "../writer.js";
 import { draftOfFrame } from "./frames.js";
 
 /** A scope's kind is stored by name. Its number is its index here. */
-const SCOPE_KINDS = ["entry", "prompt", "handler", "binding", "env", "clauses", "finally"];
+const SCOPE_KINDS = ["entry", "prompt", "handler", "binding", "env", "clauses", "finally", "context"];
 
 /** A scope may be the delimiter of one continuation and inside another, so it has a record for each delimiter. */
 function draftOfScopes({ scope: top, root }: Continuation, writer: Writer): Draft {
@@ -50,6 +51,7 @@ export function draftOfControl(value: object, writer: Writer): Draft | Unstorabl
     value.snapshot,
     value.witness,
     value.root.region.waiting === value,
+    value.fate,
   );
 }
 
@@ -85,7 +87,7 @@ export const CONTROL_KINDS = {
   entry: kind({
     needs: 3,
     create([id, region, canWait], reader) {
-      const { scope } = canWait === true ? new Task(null).entry : new Entry(null, OUTSIDE.region, null);
+      const { scope } = canWait === true ? new Task().entry : new Entry(null, OUTSIDE.region, null);
       return Object.assign(scope, { id: reader.scopeId(id), region: instanceOf(Region, region) });
     },
   }),
@@ -106,13 +108,14 @@ export const CONTROL_KINDS = {
   continuation: kind({
     needs: 0,
     create: () => new Continuation(null, OUTSIDE, OUTSIDE),
-    fill(k, [scope, frames, born, snapshot, witness, isWaiting], reader) {
+    fill(k, [scope, frames, born, snapshot, witness, isWaiting, fate], reader) {
       k.root = k.scope = instanceOf(Scope, scope);
       while (k.root.parent !== OUTSIDE) k.root = k.root.parent;
       k.next = nullOr(Frame, frames);
       k.born = reader.timeline.at(born);
       k.snapshot = nullOr(Snapshot, snapshot);
       k.witness = nullOr(Witness, witness);
+      k.fate = nullOr(Cell, fate);
       if (isWaiting === true) k.root.region.waiting = k;
       reader.continuations.all.push(k);
       reader.afterFrames.push(() => reader.newFinallies.size > 0 && markNewFinallies(k, reader));

@@ -1,8 +1,8 @@
 // Frames: where a function waits, and its live variables by name.
+import { resumption } from "../../control/resumption.js";
 import { FRAME_SLOTS, GUARDED } from "../../format.js";
 import type { Continuation } from "../../machine/continuation.js";
 import { primitives } from "../../machine/origin.js";
-import { composable } from "../../machine/resume.js";
 import { type Code, Frame, newFrame } from "../../machine/state.js";
 import { throwValue } from "../../machine/unwind.js";
 import { type Definition, definitionOf, draftOfDefinition } from "../code/functions.js";
@@ -17,7 +17,14 @@ import { draftOfWalkedList } from "./loops.js";
 const SLOTS = ["a", "b", "c", "d", "e", "f"] as const;
 
 /** The runtime's own frames that a continuation can hold. Each uses one slot. The guarded ones see exceptions. */
-const GUARDED_FRAMES = ["finishCase", "finishClause", "finishRestartCase"];
+const GUARDED_FRAMES = [
+  "finishCase",
+  "finishClause",
+  "finishRestartCase",
+  "finishHolding",
+  "finishShift",
+  "returnToBranch",
+];
 const RUNTIME_FRAMES = ["returnFromBody", "callArrive", "finishHandler", ...GUARDED_FRAMES];
 
 /** The slots from this one on are in an array, in the frame's last. */
@@ -45,7 +52,7 @@ export function draftOfFrame(frame: Frame, writer: Writer): Draft | Unstorable {
   const variables = liveAt(definition, site).map(([name, slot]) => [name, valueIn(slot)] as const);
   for (const [name, value] of variables) {
     // An edit may make a handler use `resume` in other ways, so it gets the real continuation, from the frame under it.
-    if (value === primitives.get("resumeInPlace")) parts.push(name, composable(frame.next!.a as Continuation));
+    if (value === primitives.get("resumeInPlace")) parts.push(name, resumption(frame.next!.a as Continuation));
     else parts.push(name, draftOfWalkedList(name, value, variables, definition, writer) ?? value);
   }
   const result = new Draft(parts);

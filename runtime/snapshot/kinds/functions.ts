@@ -17,6 +17,9 @@ const isK = (value: unknown): boolean => value instanceof Continuation;
 /** The runtime's own factories, each with a test of what it captures. */
 const FACTORIES = new Map<unknown, (captured: unknown[]) => boolean>([
   ["composable", ([k]) => isK(k)],
+  ["resumption", ([k]) => isK(k)],
+  ["throwing", ([k]) => isK(k)],
+  ["cancelling", ([k]) => isK(k)],
   ["abortive", ([k]) => isK(k)],
   ["effect", ([name]) => typeof name === "string"],
   ["boundTo", ([, fn]) => isFunction(fn)],
@@ -35,7 +38,10 @@ export function draftOfFunction(fn: object, writer: Writer): Draft | Unstorable 
   const factory = origin?.[1];
   const captured = origin?.slice(2) ?? [];
   const builtBy = FACTORY_NAMES.find((name) => primitives.get(name) === factory);
-  if (builtBy !== undefined) return extended(fn, draft("runtime closure", builtBy, ...captured), Object.keys(fn));
+  if (builtBy !== undefined) {
+    const added = Object.keys(fn).filter((key) => builtBy !== "resumption" || (key !== "throw" && key !== "cancel"));
+    return extended(fn, draft("runtime closure", builtBy, ...captured), added);
+  }
   const definition = definitionOf(factory);
   const { prototype } = fn as { prototype?: object };
   if (
@@ -80,7 +86,7 @@ export const FUNCTION_KINDS = {
     create([name, ...captured], reader) {
       expectType(FACTORIES.get(name)?.(captured) === true, "what the runtime makes a function from");
       reader.continuations.areJumpedTo ||= name === "abortive";
-      return reader.own((primitives.get(name as string) as Callable)(...captured));
+      return reader.own((primitives.get(name as string) as Callable)(...(isK(captured[0]) ? [captured[0]] : captured)));
     },
   }),
 };

@@ -1,5 +1,6 @@
 // Cells, and as much of their history as the saved continuations can rewind to. See `machine/regions.ts`.
-import { Cell, Region, reserveInstants, Snapshot, Uninitialized, Version, Witness } from "../../machine/regions.js";
+import { Cell, MARKED, Moved, Uninitialized, UNSHARED, Witness } from "../../machine/cells.js";
+import { Births, clock, type Logged, Region, reserveInstants, Snapshot, Version } from "../../machine/regions.js";
 import { OUTSIDE } from "../../machine/state.js";
 import { count, expectType, instanceOf, nullOr, text } from "../errors.js";
 import { type Draft, draft, kind } from "../records.js";
@@ -36,6 +37,7 @@ export class Timeline {
   constructor(records: number) {
     this.#length = 2 * records;
     this.#start = reserveInstants(this.#length);
+    clock.lastBirth = clock.now;
   }
 
   at(rank: unknown): number {
@@ -47,9 +49,15 @@ export class Timeline {
 export function draftOfState(value: object, { instants }: Writer): Draft | undefined {
   if (value instanceof Witness)
     return draft("witness", value.region, instants.of(value.stamp), value.v, instants.of(value.rewoundTo));
-  if (value instanceof Cell) return draft("cell", value.region, instants.of(value.stamp), value.v);
-  if (value instanceof Region)
-    return draft("region", value.parent === OUTSIDE.region ? null : value.parent, instants.of(value.epoch));
+  if (value instanceof Cell)
+    return draft("cell", value.region, instants.of(value.stamp), value.v, instants.of(value.born), value.flags);
+  if (value instanceof Moved) return draft("moved", value.to);
+  if (value instanceof Births)
+    return draft("births", instants.of(value.from), instants.of(value.to), value.areLive, value.across);
+  if (value instanceof Region) {
+    const parent = value.parent === OUTSIDE.region ? null : value.parent;
+    return draft("region", parent, instants.of(value.epoch), instants.of(value.rewoundTo));
+  }
   if (value instanceof Version) return draft("version", value.toward, value.cell, value.value);
   if (value instanceof Snapshot)
     return draft("checkpoint", value.region, value.version, value.rest, instants.of(value.epoch));
@@ -62,20 +70,31 @@ const placeholders = new WeakSet<Version>();
 export const STATE_KINDS = {
   cell: kind({
     needs: 1,
-    create: ([region]) => new Cell(new Uninitialized("(not yet read)"), instanceOf(Region, region)),
-    fill: (cell, [stamp, v], { timeline }) => void Object.assign(cell, { v, stamp: timeline.at(stamp) }),
+    create: ([region]) => new Cell(new Uninitialized("(not yet read)"), instanceOf(Region, region), 0),
+    fill(cell, [stamp, v, born, flags], { timeline }) {
+      Object.assign(cell, { v, stamp: timeline.at(stamp), born: timeline.at(born) });
+      cell.flags = count(flags) & (MARKED | UNSHARED);
+    },
+  }),
+  moved: kind({ needs: 1, create: ([to]) => new Moved(instanceOf(Cell, to)) }),
+  births: kind({
+    needs: 3,
+    create: ([from, to, areLive], { timeline }) =>
+      Object.assign(new Births(timeline.at(from), timeline.at(to)), { areLive: areLive === true }),
+    fill: (births, [across]) => void (births.across = nullOr(Map<Logged, unknown>, across)),
   }),
   witness: kind({
     needs: 1,
-    create: ([region]) => new Witness(null, instanceOf(Region, region)),
+    create: ([region]) => new Witness(null, instanceOf(Region, region), 0),
     fill: (cell, [stamp, v, rewoundTo], { timeline }) =>
       void Object.assign(cell, { v, stamp: timeline.at(stamp), rewoundTo: timeline.at(rewoundTo) }),
   }),
   region: kind({
-    needs: 2,
-    create([parent, epoch], { timeline }) {
+    needs: 3,
+    create([parent, epoch, rewoundTo], { timeline }) {
       const region = Object.assign(new Region(nullOr(Region, parent)), {
         epoch: timeline.at(epoch),
+        rewoundTo: timeline.at(rewoundTo),
         present: new Version(),
       });
       placeholders.add(region.present);
@@ -86,7 +105,10 @@ export const STATE_KINDS = {
     needs: 1,
     create: ([toward]) => Object.assign(new Version(), { toward: nullOr(Version, toward) }),
     fill: (version, [cell, value]) =>
-      void Object.assign(version, { cell: version.toward && instanceOf(Cell, cell), value }),
+      void Object.assign(version, {
+        cell: version.toward && !(value instanceof Births) ? instanceOf(Cell, cell) : null,
+        value,
+      }),
   }),
   checkpoint: kind({
     needs: 4,

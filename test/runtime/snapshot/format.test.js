@@ -10,7 +10,7 @@ import "./fixtures/tour.js";
 /** A snapshot with these records, made from the format's description. */
 function snapshotOf(...records) {
   const payload = Buffer.from(JSON.stringify([...records, ["root", [records.length - 1]]]));
-  const header = Buffer.from("SGNO\x01________");
+  const header = Buffer.from("SGNO\x02________");
   header.writeUInt32BE(payload.length, 5);
   header.writeUInt32BE(crc32(payload), 9);
   return Buffer.concat([header, payload]);
@@ -55,12 +55,12 @@ describe("damage is refused by name", () => {
   });
 
   test("a change to any byte, or one more byte", () => {
-    const changed = Array.from(good, (byte, at) => good.with(at, byte ^ 1));
+    const changed = Array.from(good, (byte, at) => good.with(at, byte ^ 2));
     expect(new Set([...changed, Uint8Array.of(...good, 32)].map(codeOf))).toEqual(new Set(["SEGNO_SNAPSHOT_ALTERED"]));
   });
 
   test("a newer version", () => {
-    expect(thrownBy(() => deserialize(good.with(4, 2)))).toMatchObject({
+    expect(thrownBy(() => deserialize(good.with(4, 3)))).toMatchObject({
       code: "SEGNO_SNAPSHOT_TOO_NEW",
       message: expect.stringContaining("Upgrade"),
     });

@@ -1,3 +1,4 @@
+import { cps } from "segno";
 import { all, flow, race, sleep, step, uncancellable, waitFor } from "segno/flow";
 import { expect, test } from "vitest";
 import { eventually, gate } from "../support.js";
@@ -37,6 +38,32 @@ export function cancelling(setUp) {
     expect(log).toEqual(["inner", "inner again", "outer"]);
     expect(await world.engine.status(id)).toMatchObject({ status: "cancelled", cancelling: false });
     expect(await world.engine.cancel(id)).toBe(false);
+  });
+
+  test.each([
+    ["waits", cps(() => waitFor("go"))],
+    ["waits in a branch", cps(() => all(() => waitFor("go")))],
+  ])("a finally that is already running and %s finishes first, across a restart", async (_name, pause) => {
+    const log = [];
+    const closing = flow("closing", () => {
+      "use cps";
+      try {
+        step("work", () => log.push("work"));
+      } finally {
+        pause();
+        step("release", () => log.push("release"));
+      }
+      step("more", () => log.push("went on"));
+    });
+    const world = await setUp([closing]);
+    const id = await world.engine.start(closing);
+    await world.rests(id, { name: "go" });
+    await world.engine.cancel(id);
+    await eventually(async () => expect((await world.engine.history(id)).at(-1).event).toBe("cancelled"));
+    await world.restart();
+    await world.engine.signal(id, "go");
+    await isCancelled(world, id);
+    expect(log).toEqual(["work", "release"]);
   });
 
   test("it aborts a step in flight, and reaches into every branch", async () => {
