@@ -8,6 +8,14 @@ type Compare = (a: unknown, b: unknown) => number;
 
 const SHORT = 64;
 
+/** From this length on, `sort` first looks for a run that is in order. Newer versions of V8 do not below 8. */
+const FEWEST_FOR_RUNS = (() => {
+  "use native";
+  let comparisons = 0;
+  [0, 1, 2, 3].sort((a, b) => (comparisons++, a - b));
+  return comparisons > 3 ? 8 : 0;
+})();
+
 function insertionSort(items: unknown[], compare: Compare): unknown[] {
   if (items.length < 2) return items;
   const descends = +compare(items[1], items[0]) < 0;
@@ -25,6 +33,19 @@ function insertionSort(items: unknown[], compare: Compare): unknown[] {
     sorted = inserted(sorted, low, items[run]);
   }
   return sorted;
+}
+
+function sortWithoutRun(items: unknown[], compare: Compare): unknown[] {
+  let sorted: unknown[] = [];
+  for (const item of items) sorted = inserted(sorted, placeIn(sorted, item, compare, 0, sorted.length), item);
+  return sorted;
+}
+
+function placeIn(sorted: unknown[], item: unknown, compare: Compare, low: number, high: number): number {
+  if (low === high) return low;
+  const middle = (low + high) >> 1;
+  const isBefore = +compare(item, sorted[middle]) < 0;
+  return placeIn(sorted, item, compare, isBefore ? low : middle + 1, isBefore ? middle : high);
 }
 
 function mergeSort(items: unknown[], compare: Compare): unknown[] {
@@ -50,6 +71,7 @@ export function sortedItems(list: List, length: number, compare: Compare, skipsH
     if (item === undefined) missing[missing.length] = item;
     else items[items.length] = item;
   }
+  if (skipsHoles && items.length < FEWEST_FOR_RUNS) return [...sortWithoutRun(items, compare), ...missing];
   return [...mergeSort(items, compare), ...missing];
 }
 

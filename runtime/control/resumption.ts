@@ -4,7 +4,7 @@ import { claim, enter } from "../machine/calls.js";
 import { Cell } from "../machine/cells.js";
 import { CANCELLED, HOLDING, RESUMED, WAITING } from "../machine/cleanup.js";
 import type { Continuation } from "../machine/continuation.js";
-import { cancellation, isObstructed, Jump, scopeWithId, sharedScope } from "../machine/jump.js";
+import { cancellation, isObstructed, Jump, jumpFrom, scopeWithId } from "../machine/jump.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { composable, compose, noteResumed } from "../machine/resume.js";
 import { leaving, unprotect } from "../machine/scopes.js";
@@ -66,11 +66,9 @@ const leaveBody: Code = (_frame, value) => {
 export function exitThrough(root: Scope, error: unknown): Jump {
   // An error is not the body's to catch.
   if (!Jump.is(error)) return cancellation(root.id, undefined, [error]);
-  const { target, value } = error;
-  const floor = target && scopeWithId(error.floor);
-  if (floor?.entry !== rt.scope.entry) return error;
+  const floor = error.target && scopeWithId(error.floor);
   // The target may be inside some of the body's `try` blocks.
-  return new Jump(sharedScope(rt.scope, floor, target!.scope, target!.root).id, value, target, floor.id);
+  return floor?.entry === rt.scope.entry ? jumpFrom(rt.scope, floor, error) : error;
 }
 
 definePrimitives({ resumption, throwing, cancelling });

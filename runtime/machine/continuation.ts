@@ -1,7 +1,7 @@
 import { SegnoError } from "../errors.js";
 import { type Cell, Witness } from "./cells.js";
 import { definePrimitives } from "./origin.js";
-import { hasLostJump, isObstructed, Jump, launched, reportLostJump, scopeWithId, sharedScope } from "./jump.js";
+import { hasLostJump, isObstructed, Jump, jumpFrom, launched, reportLostJump, routeTo, scopeWithId } from "./jump.js";
 import { clock as time, restore, Snapshot } from "./regions.js";
 import { dropTo } from "./scopes.js";
 import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt as registers, Scope } from "./state.js";
@@ -128,8 +128,8 @@ export function jumpTo(k: Continuation, floor: Scope, value: unknown, direct: bo
   if (direct && rt.scope === k.scope) return land(k, floor, value);
   let from = rt.scope;
   while (from.entry !== floor.entry) from = from.entry.scope.parent;
-  const kept = sharedScope(from, floor, k.scope, k.root);
-  if (direct && !isObstructed(rt.scope, kept)) return land(k, floor, value);
+  const { kept, detour } = routeTo(k, from, floor);
+  if (direct && detour === undefined && !isObstructed(rt.scope, kept)) return land(k, floor, value);
   throw launched(new Jump(kept.id, value, k, floor.id), direct);
 }
 
@@ -154,8 +154,9 @@ export const landJump: Code = (_frame, jump) => {
   const { target, floor, value, failures } = jump as Jump;
   const scope = scopeWithId(floor) ?? (target?.root.kind === ENTRY ? rt.scope.entry.scope : undefined);
   if (scope === undefined) throw noTarget();
-  if (target !== null) return land(target, scope, value);
-  return failures?.length ? dropTo(scope, failures.at(-1), true) : dropTo(scope, value, false);
+  if (target === null) return failures?.length ? dropTo(scope, failures.at(-1), true) : dropTo(scope, value, false);
+  const detour = scope.entry === rt.scope.entry ? routeTo(target, rt.scope, scope).detour : undefined;
+  return detour ? dropTo(detour, jumpFrom(detour.parent, scope, jump as Jump), true) : land(target, scope, value);
 };
 
 function noTarget(): SegnoError {

@@ -77,21 +77,41 @@ export function isObstructed(scope: Scope, kept: Scope): boolean {
   return false;
 }
 
-/** The innermost scope at or under `from` that `target` is also inside, or `floor`. All share `floor`'s entry. */
-export function sharedScope(from: Scope, floor: Scope, target: Scope, targetFloor: Scope): Scope {
+/** The way from one scope to a continuation. */
+interface Route {
+  /** The innermost scope that the target is also inside, or the floor. */
+  readonly kept: Scope;
+  /**
+   * A body that a clause has resumed sits on top of that clause. The target may be inside the body's `try`, and still
+   * outside the clause's. This is then the scope just inside the clause's, which the jump skips to from `kept`.
+   */
+  readonly detour: Scope | undefined;
+}
+
+/** `floor` stands for the target's delimiter, and is in the entry of `from`. */
+export function routeTo({ scope: target, root }: Continuation, from: Scope, floor: Scope): Route {
   // The two chains are usually the same objects from some point down. Above it, copies are matched by id.
   let common = from;
   let other = target;
   let ids: Set<number> | undefined;
-  while (common !== other && (common !== floor || other !== targetFloor)) {
-    if (other === targetFloor || (common !== floor && common.depth > other.depth)) {
+  while (common !== other && (common !== floor || other !== root)) {
+    if (other === root || (common !== floor && common.depth > other.depth)) {
       common = common.parent;
     } else {
       if (other.kind === FINALLY) (ids ??= new Set()).add(other.id);
       other = other.parent;
     }
   }
-  if (ids === undefined) return common;
+  if (ids === undefined) return { kept: common, detour: undefined };
   while (from !== common && !ids.has(from.id)) from = from.parent;
-  return from;
+  for (let scope = from; scope !== common && scope.parent !== common; scope = scope.parent) {
+    if (scope.kind !== FINALLY && scope.parent.kind === FINALLY && !ids.has(scope.parent.id))
+      return { kept: from, detour: scope };
+  }
+  return { kept: from, detour: undefined };
+}
+
+/** The jump with the same target, from `scope`. */
+export function jumpFrom(scope: Scope, floor: Scope, { target, value }: Jump): Jump {
+  return new Jump(routeTo(target!, scope, floor).kept.id, value, target, floor.id);
 }

@@ -19,6 +19,7 @@ export const give = (stack, value) => () => (stack.next ? stack.next(value, stac
 /** Pops frames for a `throw`, `return`, `break`, `continue` or `jump`, until one of them takes it. */
 export const leave = (stack, exit) => () => {
   if (exit.type === "jump" && exit.stopsAt(stack)) return exit.land(stack);
+  if (exit.staysIn?.(stack)) return leave(stack.rest, exit);
   return stack.onExit?.(exit, stack.rest) ?? leave(stack.rest, exit);
 };
 

@@ -22,11 +22,9 @@ const exitFrom = (id, value, failures) => ({
 function jumpTo(k, value, stack) {
   const isFloor = (frame) => frame.id === k.root.id;
   if (!find(stack, isFloor)) return refuse(stack, "SEGNO_NO_RESET");
-  const stopsAt = (frame) =>
-    (frame.id !== undefined && k.frames.some(({ id, onExit }) => onExit && id === frame.id)) || isFloor(frame);
-  const land = (rest) =>
-    find(rest, isFloor) ? give(reinstate(k, find(rest, isFloor).rest), value) : refuse(rest, "SEGNO_NO_RESET");
-  return leave(stack, { type: "jump", stopsAt, land });
+  const staysIn = (frame) => frame.id !== undefined && k.frames.some(({ id }) => id === frame.id);
+  const land = (floor) => give(reinstate(k, floor.rest), value);
+  return leave(stack, { type: "jump", stopsAt: isFloor, staysIn, land });
 }
 
 const withPrompt = (stack, tag, next) => {

@@ -27,6 +27,7 @@ test.each([
   ]),
   `[1, 2].flatMap((n) => (choose() ? [n, , [n]] : n))`,
   `[3, 1, 2].toSorted((a, b) => (choose() ? a - b : b - a))`,
+  `[3, 1, 4, 2].sort((a, b) => ((log += [a, b]), choose() ? a - b : b - a)).length`,
   `Array.from({ length: 2 }, ${visit}, "receiver")`,
   `Array.from(new Set("abc").values(), ${visit})`,
   `new Map([[1, "a"], [2, "b"]]).forEach(${visit}, "receiver")`,

@@ -119,6 +119,27 @@ test("a failure in a clause leaves only the try blocks that its choice is outsid
   expect(log).toEqual(["finally"]);
 });
 
+test("a failure that stays inside the body's try still leaves that of the clause which resumed it", () => {
+  const body = () => {
+    try {
+      const n = amb([1, 2]);
+      ask(n);
+      ensure(n > 1);
+    } finally {
+      log.push("body");
+    }
+  };
+  const lending = on(ask, (resume, n) => {
+    try {
+      return resume();
+    } finally {
+      log.push(`returned ${n}`);
+    }
+  });
+  findAll(() => handle(body, lending));
+  expect(log).toEqual(["returned 1", "body", "returned 2"]);
+});
+
 test("a loop of effects inside a try takes constant space, however its clause resumes", () => {
   const loop = () => {
     try {
