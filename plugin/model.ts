@@ -69,6 +69,8 @@ export class Fn {
   // confine
   /** Whether nothing can call its first parameter once it has returned or thrown. */
   confinesResume = false;
+  /** Whether it also uses no method of that parameter. */
+  onlyCallsResume = false;
 
   // capture
   /** The variables of outer compiled functions that it needs, which its factory takes. */

@@ -32,6 +32,8 @@ export const HAS_ENTRY = 16;
 export const HAS_ANSWER = 32;
 /** Trait: nothing can call its first parameter once it has returned or thrown. */
 export const CONFINES_RESUME = 64;
+/** Trait: that, and it does nothing with the parameter but call it. */
+export const ONLY_CALLS_RESUME = 128;
 
 /** A function that an import cycle can call before it has its origin has this string in its text. */
 export const EARLY_MARK = "segno:early";

@@ -6,8 +6,8 @@ import { eachChild, staticKey } from "../ast/walk.js";
 import type { Compilation } from "../compilation.js";
 import type { Fn, Reference, Variable } from "../model.js";
 
-/** What becomes of a value at one place: it is only called, there and then, or it goes into a variable. */
-type Use = "called" | Variable;
+/** What becomes of a value at one place: it or a method of it is only called, there and then, or it goes into a variable. */
+type Use = "called" | "method" | Variable;
 
 /** The operators that call a function which they are given, and do not keep it. */
 const BORROWERS = new Set("handle handlerCase withHandler restartCase reset letCC unwindProtect withEnv".split(" "));
@@ -17,7 +17,12 @@ export function confine(cx: Compilation): void {
   const uses = findUses(cx);
   for (const fn of cx.compiled) {
     const seen = new Set<Variable | Fn>();
-    const isSafe = (use: Use | undefined): boolean => use === "called" || (use !== undefined && isConfined(use));
+    let usesMethods = false;
+
+    function isSafe(use: Use | undefined): boolean {
+      usesMethods ||= use === "method";
+      return typeof use === "object" ? isConfined(use) : use !== undefined;
+    }
 
     function isConfined(variable: Variable): boolean {
       if (seen.has(variable)) return true;
@@ -38,6 +43,7 @@ export function confine(cx: Compilation): void {
     }
 
     fn.confinesResume = isSafe(parameterOf(cx, fn, 0));
+    fn.onlyCallsResume = fn.confinesResume && !usesMethods;
   }
 }
 
@@ -66,7 +72,8 @@ function findUses(cx: Compilation): Map<Reference | Fn, Use> {
   function noteCall({ callee, arguments: args }: t.CallExpression): void {
     const method = t.isMemberExpression(callee) ? staticKey({ key: callee.property, computed: callee.computed }) : null;
     const { object } = callee as t.MemberExpression;
-    note(method === "throw" || method === "cancel" ? object : callee, "called");
+    note(callee, "called");
+    if (method === "throw" || method === "cancel") note(object, "method");
     if (t.isArrayExpression(object) && ARRAY_METHODS.has(method ?? "")) note(args[0], "called");
     const operator = operatorOf(callee);
     const target = cx.references.get(callee)?.variable.constantFunction ?? cx.functionOf.get(callee);

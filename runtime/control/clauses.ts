@@ -1,6 +1,6 @@
 import { badArgument, expectFunction } from "../errors.js";
-import { CONFINES_RESUME, HAS_ANSWER, TAIL_RESUMES } from "../format.js";
-import { definePrimitives, hasTrait, originOf, primitives } from "../machine/origin.js";
+import { CONFINES_RESUME, HAS_ANSWER, ONLY_CALLS_RESUME, TAIL_RESUMES } from "../format.js";
+import { definePrimitives, originOf, primitives } from "../machine/origin.js";
 import type { Callable } from "../machine/state.js";
 
 declare const types: unique symbol;
@@ -41,15 +41,19 @@ export class Clause {
   declare readonly inPlace: boolean;
   /** Whether nothing can call `resume` once the handler has been left. */
   declare readonly confinesResume: boolean;
+  /** Whether `resume` can do without its methods. */
+  declare readonly onlyCallsResume: boolean;
   /** If the handler only works out what to resume with, a plain function that gives that. */
   declare readonly answer: Callable | null;
 
   constructor(key: unknown, handler: Callable) {
     this.key = key;
     this.handler = handler;
-    this.inPlace = hasTrait(handler, TAIL_RESUMES);
-    this.confinesResume = hasTrait(handler, TAIL_RESUMES | CONFINES_RESUME);
-    this.answer = hasTrait(handler, HAS_ANSWER) ? (originOf(handler)!.at(-1) as Callable) : null;
+    const traits = originOf(handler)?.[0] ?? 0;
+    this.inPlace = (traits & TAIL_RESUMES) !== 0;
+    this.confinesResume = (traits & (TAIL_RESUMES | CONFINES_RESUME)) !== 0;
+    this.onlyCallsResume = (traits & ONLY_CALLS_RESUME) !== 0;
+    this.answer = (traits & HAS_ANSWER) !== 0 ? (originOf(handler)!.at(-1) as Callable) : null;
   }
 }
 

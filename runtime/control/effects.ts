@@ -6,7 +6,7 @@ import { Continuation, suspended } from "../machine/continuation.js";
 import { isObstructed } from "../machine/jump.js";
 import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
-import { compose } from "../machine/resume.js";
+import { composable, compose } from "../machine/resume.js";
 import { dropTo, recover, unprotect, within } from "../machine/scopes.js";
 import {
   type Code,
@@ -112,16 +112,14 @@ function suspend(scope: Scope, clause: Clause, ...args: unknown[]): never {
 /** An action. A clause that could run in place comes here if the stack is too full for that. */
 const runClause: Code = (frame, _value, depth) => {
   const scope = frame.a as Scope;
-  const { handler, inPlace, confinesResume } = frame.b as Clause;
+  const { handler, inPlace, confinesResume, onlyCallsResume } = frame.b as Clause;
   const args = frame.c as unknown[];
-  const k = withFate(
-    inPlace ? new Continuation(frame.next, rt.scope, scope) : suspended(frame.next, scope),
-    scope.parent,
-  );
-  const resume = inPlace ? resumeInPlace : resumption(k);
+  const k = inPlace ? new Continuation(frame.next, rt.scope, scope) : suspended(frame.next, scope);
+  const holds = confinesResume && hasCleanup(k);
+  if (holds || !onlyCallsResume) withFate(k, scope.parent);
+  const resume = inPlace ? resumeInPlace : onlyCallsResume ? composable(k, resumption) : resumption(k);
   // The frames of a handler that could have run in place go where `afterHandler` would put them.
-  if (confinesResume && hasCleanup(k))
-    redirect(frame, newFrame(scope.next, finishHolding, GUARDED, k), holding(k, scope.parent));
+  if (holds) redirect(frame, newFrame(scope.next, finishHolding, GUARDED, k), holding(k, scope.parent));
   else redirect(frame, inPlace ? frameOn(scope.next, finishHandler, k) : scope.next, scope.parent);
   if (k.scope.context !== scope.context) return callLater(handler, [resume, ...args]);
   if (args.length === 0) return link(handler, depth)(resume);
@@ -142,7 +140,7 @@ function afterHandler(value: unknown, performer: Scope, scope: Scope, held: Cont
   if (unwinding === false) return dropTo(scope, value, false);
   const tail = value as Tail;
   if (tail.next === null) return tail;
-  const k = withFate(held ?? new Continuation(null, performer, scope), scope.parent);
+  const k = held === null ? new Continuation(null, performer, scope) : withFate(held, scope.parent);
   const frame = (held === null ? save(tail, finishHandler, 0, k) : save(tail, finishHolding, GUARDED, k)) as Frame;
   rt.grafts = { frame, scope, rest: rt.grafts };
   return divert(frame, k);

@@ -22,7 +22,7 @@ export function resumption(k: Continuation): unknown {
 function throwing(k: Continuation): (error: unknown) => unknown {
   const fail = (error: unknown): unknown => {
     if (claim(fail) < 0) return enter(fail, [error]);
-    noteResumed(k.fate!);
+    noteResumed(fateOf(k));
     return capture(compose, k, error, throwValue);
   };
   return closure(fail, [COMPILED, throwing, k]);
@@ -31,8 +31,8 @@ function throwing(k: Continuation): (error: unknown) => unknown {
 function cancelling(k: Continuation): () => void {
   const cancel = (): void => {
     if (claim(cancel) < 0) return enter(cancel, []);
-    const isWaiting = k.fate!.v === WAITING;
-    k.fate!.w = CANCELLED;
+    const isWaiting = fateOf(k).v === WAITING;
+    fateOf(k).w = CANCELLED;
     if (isWaiting && hasCleanup(k)) return capture(compose, k, cancellation(k.root.id, undefined), throwValue);
   };
   return closure(cancel, [COMPILED, cancelling, k]);
@@ -45,6 +45,9 @@ export function withFate(k: Continuation, clause: Scope): Continuation {
   k.fate = new Cell(WAITING, clause.region, 0);
   return k;
 }
+
+/** A stored clause may have been edited to use the methods since. */
+const fateOf = (k: Continuation): Cell => k.fate ?? withFate(k, rt.scope).fate!;
 
 /** The scope for a clause that alone can resume `k`. The frame under that clause must leave it. */
 export const holding = (k: Continuation, outside: Scope): Scope => new Scope(outside, FINALLY, HOLDING, k);

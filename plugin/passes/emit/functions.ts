@@ -9,6 +9,7 @@ import {
   HAS_ENTRY,
   LEAF,
   NEEDS_HOME,
+  ONLY_CALLS_RESUME,
   TAIL_RESUMES,
 } from "../../../runtime/format.js";
 import {
@@ -228,6 +229,7 @@ function traitsOf(fn: Fn): number {
     (fn.isLeaf || fn.isAsync ? LEAF : 0) |
     (onlyTailResumes(fn) ? TAIL_RESUMES : 0) |
     (fn.confinesResume ? CONFINES_RESUME : 0) |
+    (fn.onlyCallsResume ? ONLY_CALLS_RESUME : 0) |
     (fn.sharesEntry ? HAS_ENTRY : 0)
   );
 }
