@@ -1,9 +1,9 @@
 // What Node should run for a file, for both of its module systems. Results are cached on disk.
 import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, writeFileSync, writeSync } from "node:fs";
-import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
+import { type Compiler, importCompiler, isCompiling, withCompiler } from "./compiler.js";
 import { findUp, jsxOptions, packageOf } from "./packages.js";
 import { decodeSource, mayBeMarked } from "./source.js";
 
@@ -20,7 +20,19 @@ const PLAIN_JAVASCRIPT = /\.[cm]?js$/;
 
 /** The compiled code, or null for a file that Node should load as it is. */
 export function loadFile(filename: string): Loaded | null {
-  if (!SOURCE_FILE.test(filename) || filename.startsWith(DIST)) return null;
+  const found = lookUp(filename);
+  return typeof found === "function" ? withCompiler(found) : found;
+}
+
+/** The same, for the hooks' own thread, where some versions of Node cannot `require` a module. */
+export async function loadFileAsync(filename: string): Promise<Loaded | null> {
+  const found = lookUp(filename);
+  return typeof found === "function" ? found(await importCompiler()) : found;
+}
+
+/** The answer, or else how to get it. Babel takes longer to load than most programs take to run, so only a miss loads it. */
+function lookUp(filename: string): Loaded | null | ((compiler: Compiler) => Loaded | null) {
+  if (!SOURCE_FILE.test(filename) || filename.startsWith(DIST) || isCompiling()) return null;
   const bytes = readFileSync(filename);
   const source = decodeSource(bytes);
   const isRunnable = PLAIN_JAVASCRIPT.test(filename) && bytes[0]! < 0xfe;
@@ -31,29 +43,29 @@ export function loadFile(filename: string): Loaded | null {
   const cached = entry && readCache(entry);
   if (cached) return cached.loaded;
 
-  // Babel takes longer to load than most programs take to run, so only a miss loads it.
-  const { transformFile } = createRequire(import.meta.url)("../transform.js") as typeof import("../transform.js");
-  let warned = false;
-  const warn = (message: string): void => {
-    warned = true;
-    // The loader has a thread of its own, whose console may not be flushed before the program ends.
-    writeSync(2, `${message}\n`);
+  return ({ transformFile }) => {
+    let warned = false;
+    const warn = (message: string): void => {
+      warned = true;
+      // The loader may have a thread of its own, whose console may not be flushed before the program ends.
+      writeSync(2, `${message}\n`);
+    };
+    let loaded: Loaded | null;
+    try {
+      const { code, isModule, wasMarked } = transformFile(source, filename, {
+        jsx: "compile",
+        sourceMaps: "inline",
+        warn,
+      });
+      loaded = isRunnable && !wasMarked ? null : { code, isModule };
+    } catch (error) {
+      if (isRunnable && (error as { code?: string }).code === "BABEL_PARSE_ERROR" && !source.includes("use cps"))
+        return null;
+      throw error;
+    }
+    if (entry && !warned) writeCache(entry, loaded);
+    return loaded;
   };
-  let loaded: Loaded | null;
-  try {
-    const { code, isModule, wasMarked } = transformFile(source, filename, {
-      jsx: "compile",
-      sourceMaps: "inline",
-      warn,
-    });
-    loaded = isRunnable && !wasMarked ? null : { code, isModule };
-  } catch (error) {
-    if (isRunnable && (error as { code?: string }).code === "BABEL_PARSE_ERROR" && !source.includes("use cps"))
-      return null;
-    throw error;
-  }
-  if (entry && !warned) writeCache(entry, loaded);
-  return loaded;
 }
 
 interface CacheEntry {
@@ -95,13 +107,3 @@ function writeCache({ file, key }: CacheEntry, loaded: Loaded | null): void {
     // A cache that cannot be written only costs time.
   }
 }
-
-/** The files that TypeScript would try for a relative import that names none. */
-export function candidatesFor(specifier: string): string[] {
-  if (!/^(\.\.?\/|\/|file:)/.test(specifier)) return [];
-  if (/\.[cm]?jsx?$/.test(specifier)) return [specifier.replace(/js(x?)$/, "ts$1"), specifier.replace(/js$/, "tsx")];
-  return ["", "/index"].flatMap((base) => [".ts", ".tsx", ".js"].map((extension) => specifier + base + extension));
-}
-
-/** A file outside any project that has segno installed gets this copy. */
-export const isOwnPackage = (specifier: string): boolean => specifier === "segno" || specifier.startsWith("segno/");

@@ -1,19 +1,16 @@
-// The hooks for `import`.
+// The hooks for `import` that run on a thread of their own, for `module.register`.
 import type { LoadHook, ResolveHook } from "node:module";
 import { fileURLToPath } from "node:url";
-import { candidatesFor, isOwnPackage, loadFile } from "./load.js";
-
-const NOT_FOUND = new Set(["ERR_MODULE_NOT_FOUND", "ERR_UNSUPPORTED_DIR_IMPORT"]);
+import { loadFileAsync } from "./load.js";
+import { attemptsAfter } from "./resolve.js";
 
 export const resolve: ResolveHook = async (specifier, context, next) => {
   try {
     return await next(specifier, context);
   } catch (error) {
-    if (!NOT_FOUND.has((error as { code: string }).code)) throw error;
-    if (isOwnPackage(specifier)) return next(specifier, { ...context, parentURL: import.meta.url });
-    for (const candidate of candidatesFor(specifier)) {
+    for (const attempt of attemptsAfter(error, specifier, context.parentURL)) {
       try {
-        return await next(candidate, context);
+        return await next(attempt.specifier, { ...context, parentURL: attempt.parentURL });
       } catch {
         // The error to report is the one for the name that the user wrote.
       }
@@ -22,8 +19,8 @@ export const resolve: ResolveHook = async (specifier, context, next) => {
   }
 };
 
-export const load: LoadHook = (url, context, next) => {
-  const loaded = url.startsWith("file:") ? loadFile(fileURLToPath(url)) : null;
+export const load: LoadHook = async (url, context, next) => {
+  const loaded = url.startsWith("file:") ? await loadFileAsync(fileURLToPath(url)) : null;
   if (loaded === null) return next(url, context);
   // With no source given, Node hands a CommonJS file to `require`, which has its own hook.
   return loaded.isModule
