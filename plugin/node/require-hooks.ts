@@ -15,8 +15,10 @@ const internals = Module as unknown as {
 };
 
 export function hookRequire(): void {
-  const loadAsIs = internals._extensions[".js"]!;
-  for (const extension of [".js", ".jsx", ".ts", ".tsx", ".cts", ".mts"]) {
+  const { ".js": loadScript, ".mjs": loadModule } = internals._extensions;
+  // Most versions of Node leave .mjs to the hook for .js. Node 20.19.0 and 22.12 do not.
+  for (const extension of [".js", ".jsx", ".ts", ".tsx", ".cts", ".mts", ...(loadModule ? [".mjs"] : [])]) {
+    const loadAsIs = extension === ".mjs" ? loadModule! : loadScript!;
     internals._extensions[extension] = (module, filename) => {
       const loaded = loadFile(filename);
       if (loaded === null) loadAsIs(module, filename);

@@ -14,6 +14,7 @@ const SCRIPT = `const { reset, shift } = require("segno"); exports.five = ${FIVE
 const TYPES = "enum Unused { A }\n";
 const LIBRARIES = {
   "lib.mjs": MODULE,
+  "plain.mjs": "export const five = 5;",
   "lib.mts": TYPES + MODULE,
   "lib.ts": TYPES + MODULE,
   "lib.tsx": TYPES + MODULE,
