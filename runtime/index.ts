@@ -14,5 +14,6 @@ export { invokeRestart, restartCase } from "./control/restarts.js";
 export { TaskGroup, type TaskOwner } from "./control/task-group.js";
 export { unwindProtect } from "./control/unwind-protect.js";
 export { type ClassCodec, registerClass } from "./classes.js";
+export { type Migration, registerMigration } from "./migrations.js";
 export { SegnoError } from "./errors.js";
 export { configure, type Settings } from "./machine/trampoline.js";

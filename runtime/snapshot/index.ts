@@ -6,7 +6,8 @@ import { Reader } from "./reader.js";
 import { Writer } from "./writer.js";
 
 export { type ClassCodec, registerClass } from "../classes.js";
-export type { DeserializeOptions, Migration, SerializeOptions, SuspensionPoint } from "./options.js";
+export { type Migration, registerMigration, type SuspensionPoint } from "../migrations.js";
+export type { CallPlace, DeserializeOptions, SerializeOptions } from "./options.js";
 export type { FrameOutline } from "./outline.js";
 
 /**
@@ -23,7 +24,10 @@ export function serialize(value: unknown, options: SerializeOptions = {}): Uint8
  * It throws `SEGNO_SNAPSHOT_MISMATCH` if that code has changed in a way that the snapshot cannot follow.
  */
 export function deserialize<T = (value?: unknown) => unknown>(bytes: Uint8Array, options: DeserializeOptions = {}): T {
-  return new Reader(unseal("deserialize", bytes, maxBytesOf("deserialize", options, "migration")), options).read() as T;
+  return new Reader(
+    unseal("deserialize", bytes, maxBytesOf("deserialize", options, "migration", "start", "onSkipped")),
+    options,
+  ).read() as T;
 }
 
 /** The stack of each continuation in a snapshot, innermost frame first. It needs none of the snapshot's code. */

@@ -1,4 +1,5 @@
 import { badArgument } from "../errors.js";
+import type { Migration, SuspensionPoint } from "../migrations.js";
 import { DEFAULT_MAX_BYTES } from "./envelope.js";
 
 interface SharedOptions {
@@ -18,41 +19,23 @@ export interface SerializeOptions extends SharedOptions {
 export interface DeserializeOptions extends SharedOptions {
   /** Supplies what the code now needs and the snapshot lacks. */
   migration?: Migration;
+  /** The call that the saved code began with. It supplies a parameter of `fn` that the snapshot had no use for. */
+  start?: { readonly fn: (...args: never[]) => unknown; args(): readonly unknown[] | undefined };
+  /** Hears of each call that is new in the code, can suspend, and comes before the point where the snapshot goes on. */
+  onSkipped?: (call: CallPlace) => void;
 }
 
-/** A call at which a function can be suspended: the callee as the source has it, with its first argument if that is a string. */
-export interface SuspensionPoint {
-  readonly call: string;
-  readonly line: number;
+/** A call in the loaded code. */
+export interface CallPlace extends SuspensionPoint {
+  readonly module: string;
+  readonly function: string;
 }
 
-/**
- * Each method is asked only about a gap between the snapshot and the code. One that returns `undefined` leaves it open.
- * `module` and `function` are as `describe` and the error messages show them.
- */
-export interface Migration {
-  /** The code needs a variable that was not saved. `variables` are those of the same function that were. */
-  variable?(gap: {
-    module: string;
-    function: string;
-    name: string;
-    variables: Record<string, unknown>;
-  }): { value: unknown } | undefined;
-  /** The call that a function waits at is gone, or cannot be told from others. Return the one of `calls` to go on from. */
-  call?(
-    gap: { module: string; function: string; calls: SuspensionPoint[] } & SuspensionPoint,
-  ): SuspensionPoint | undefined;
-  /** A function is gone. Return its new name, its new module, or both. */
-  function?(gap: { module: string; function: string }): { module?: string; function?: string } | undefined;
-  /** A value that went by name is gone. */
-  binding?(gap: { module: string | undefined; name: string }): { value: unknown } | undefined;
-}
-
-export function maxBytesOf(operator: string, options: SharedOptions, own: string): number {
+export function maxBytesOf(operator: string, options: SharedOptions, ...own: string[]): number {
   if (typeof options !== "object" || options === null) throw badArgument(operator, "an object of options", options);
   for (const name of Object.keys(options))
-    if (name !== "names" && name !== "maxBytes" && name !== own)
-      throw badArgument(operator, `names, maxBytes or ${own} as an option`, name);
+    if (name !== "names" && name !== "maxBytes" && !own.includes(name))
+      throw badArgument(operator, `names, maxBytes or ${own.join(", ")} as an option`, name);
   const { maxBytes = DEFAULT_MAX_BYTES } = options;
   if (typeof maxBytes !== "number" || !(maxBytes > 0))
     throw badArgument(operator, "maxBytes to be a positive number", maxBytes);

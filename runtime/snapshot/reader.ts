@@ -3,6 +3,7 @@ import { SegnoError } from "../errors.js";
 import type { Continuation } from "../machine/continuation.js";
 import { Region } from "../machine/regions.js";
 import { type Frame, newScopeId } from "../machine/state.js";
+import { type Migration, withRegistered } from "../migrations.js";
 import { count, malformed } from "./errors.js";
 import { CONTROL_KINDS, eachSegment } from "./kinds/control.js";
 import { DATA_KINDS } from "./kinds/data.js";
@@ -12,7 +13,7 @@ import { LOOP_KINDS } from "./kinds/loops.js";
 import { OBJECT_KINDS } from "./kinds/objects.js";
 import { STATE_KINDS, Timeline } from "./kinds/state.js";
 import { type Given, NAME_KINDS } from "./names/paths.js";
-import type { DeserializeOptions, Migration } from "./options.js";
+import type { DeserializeOptions } from "./options.js";
 import { cached, type Kind } from "./records.js";
 
 const KINDS = new Map<unknown, Kind>(
@@ -52,7 +53,7 @@ export class Reader {
 
   constructor(records: unknown[][], options: DeserializeOptions) {
     this.given = options.names ?? {};
-    this.migration = options.migration ?? {};
+    this.migration = withRegistered(options.migration);
     this.timeline = new Timeline(records.length);
     this.#records = records;
     this.#values = Array.from(records, () => undefined);

@@ -11,6 +11,7 @@ function either(first: Migration = {}, second: Migration = {}): Migration {
     call: (gap) => first.call?.(gap) ?? second.call?.(gap),
     function: (gap) => first.function?.(gap) ?? second.function?.(gap),
     binding: (gap) => first.binding?.(gap) ?? second.binding?.(gap),
+    class: (gap) => first.class?.(gap) ?? second.class?.(gap),
   };
 }
 

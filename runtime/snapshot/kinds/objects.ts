@@ -8,6 +8,7 @@ import { nameOf, SegnoError } from "../../errors.js";
 import { count, expectType, mismatch, text, Unstorable } from "../errors.js";
 import { readMember } from "../names/paths.js";
 import { cached, Draft, draft, kind, pairsOf } from "../records.js";
+import type { Reader } from "../reader.js";
 import type { Writer } from "../writer.js";
 import { containerOf } from "./data.js";
 
@@ -145,19 +146,19 @@ function setProperties(object: object, fields: unknown[]): void {
   }
 }
 
-function classNamed(name: unknown): NonNullable<ReturnType<typeof classesByName.get>> {
-  const registered = classesByName.get(text(name));
+function classNamed(name: unknown, { migration }: Reader): NonNullable<ReturnType<typeof classesByName.get>> {
+  const registered = classesByName.get(text(name)) ?? classesByName.get(migration.class?.({ name: text(name) }) ?? "");
   if (registered !== undefined) return registered;
   throw mismatch(
     `it holds an instance of the class "${name as string}", which is not registered`,
-    "Call registerClass with that name first.",
+    `Call registerClass with that name first, or give the name that it has now with the migration { class: () => "…" }.`,
   );
 }
 
-function prototypeFor(type: unknown, base: unknown): object | null {
+function prototypeFor(type: unknown, base: unknown, reader: Reader): object | null {
   if (type === null) return null;
   if (typeof type === "string") {
-    const { codec, type: registered } = classNamed(type);
+    const { codec, type: registered } = classNamed(type, reader);
     if (codec === undefined) return registered.prototype;
     throw mismatch(
       `the class "${type}" has a codec, and an instance was saved without one`,
@@ -181,7 +182,10 @@ export const OBJECT_KINDS = {
     create([base, type], reader) {
       expectType(reader.owns(base), "an object of the snapshot's own");
       if (type !== undefined)
-        expectType(Reflect.setPrototypeOf(base as object, prototypeFor(type, base)), "an object that can take a class");
+        expectType(
+          Reflect.setPrototypeOf(base as object, prototypeFor(type, base, reader)),
+          "an object that can take a class",
+        );
       return base as object;
     },
     fill(object, [lock, ...fields]) {
@@ -201,8 +205,8 @@ export const OBJECT_KINDS = {
   }),
   coded: kind({
     needs: 2,
-    create([name, saved]) {
-      const { codec } = classNamed(name);
+    create([name, saved], reader) {
+      const { codec } = classNamed(name, reader);
       if (codec !== undefined) return codec.load(saved);
       throw mismatch(
         `an instance of the class "${name as string}" was saved by a codec that it no longer has`,
