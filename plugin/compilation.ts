@@ -4,6 +4,8 @@ import type * as runtime from "../runtime/internal.js";
 import { call, id } from "./ast/build.js";
 import { eachChild } from "./ast/walk.js";
 import type { Fn, Reference, Unit, Variable } from "./model.js";
+import type { Imports } from "./passes/shape/imports.js";
+import type { Shapes } from "./passes/shape/index.js";
 
 export type Helper = keyof typeof runtime;
 
@@ -38,6 +40,16 @@ export interface Description {
   readonly label: string;
   /** For a call: what it calls, a hash of the statement around it, and one of the conditions around that. */
   site?: [label: string, hash: number, guard: number];
+  /** For a call: its index among those of its function's shape. */
+  call?: number;
+  /** Whether it keeps a frame even in tail position. */
+  keepsFrame?: boolean;
+}
+
+/** The names and hashes that `label` gives. */
+export interface Labels {
+  readonly descriptions: Map<t.Node, Description>;
+  readonly functions: Map<Fn, { readonly label: string; readonly hash: number }>;
 }
 
 /** While an import holds the function `known`, calls to it go straight to `entry`. Other calls go through `relink`. */
@@ -57,6 +69,9 @@ export class Compilation {
   isMarked = false;
   readonly functionOf = new Map<t.Node, Fn>();
   readonly descriptions = new Map<t.Node, Description>();
+  /** The labels as they are in every build of the source. A file whose edits are not checked closely has none. */
+  portable: (Labels & { readonly imports: Imports }) | null = null;
+  shapes: Shapes | null = null;
   readonly references = new Map<t.Node, Reference>();
   /** The variables that each scope declares, by the node that opens it. */
   readonly scopes = new Map<t.Node, Variable[]>();

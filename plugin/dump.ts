@@ -44,6 +44,10 @@ export function dump(pass: PassName, cx: Compilation): string {
       ]);
     case "confine":
       return tree((fn) => (fn.confinesResume ? ["does not keep its first parameter"] : []));
+    case "shape":
+      return tree(
+        (fn) => cx.shapes?.of(fn).calls.flatMap(({ label, line }) => (label ? `line ${line}: ${label}` : [])) ?? [],
+      );
     case "capture":
       return tree((fn) => [
         ...listed("captures", fn.captured),

@@ -154,6 +154,8 @@ export class Variable {
   isExported = false;
   /** Whether it is declared in a `switch`, which can jump over its declaration. */
   isSkippable = false;
+  /** How many variables of compiled code it hides. */
+  shadows = 0;
   /** Where its scope begins. */
   scopeStart = 0;
   /** Whether its declaration may give it an iterator helper. */
@@ -217,6 +219,10 @@ export interface Site {
   readonly isGuarded: boolean;
   /** A hash of the branches that it is in. */
   readonly conditions: number;
+  /** Its index among the calls of its function's shape. */
+  readonly call: number | undefined;
+  /** Whether compilers that wrote version 1 snapshots made no site of it. */
+  readonly isRecent: boolean;
   /** Its resume point, and the variables that its frame holds by slot. `liveness` fills them. */
   point: number;
   saved: (string | null)[];

@@ -14,6 +14,7 @@ import { lower } from "./passes/lower/index.js";
 import { mark } from "./passes/mark.js";
 import { place } from "./passes/place.js";
 import { resolve } from "./passes/resolve/index.js";
+import { shape } from "./passes/shape/index.js";
 import { verify } from "./passes/verify.js";
 
 /** The passes, in order. Those up to `capture` only learn about the program, apart from `desugar` and `inherit`. */
@@ -27,6 +28,7 @@ export const PASSES = {
   place,
   link,
   confine,
+  shape,
   capture,
   hoist,
   lift,

@@ -79,8 +79,67 @@ export type FunctionRow = [
 ];
 
 /**
+ * A call that may suspend, or a mention of a function that may. Those of one function are in the order of evaluation.
+ * Every hash and name in a shape is the same for each build of one source.
+ */
+export type CallShape = [
+  /** How messages show it. It is empty for a mention. */
+  label: string,
+  line: number,
+  /** A hash of its callee, and of the arguments that are literals or fixed names. */
+  identity: number,
+  /** The same, with nothing after a first argument that is a string. It is 0 if the callee itself cannot suspend. */
+  name: number,
+  /** The loops and branches around it, as pairs of a construct's number and an arm's. A loop's arm is 0. */
+  place: number[],
+  /** Hashes of its statement, its conditions and its neighbours, which tell it from calls with its identity. */
+  marks: number[],
+  /** How many `finally` blocks it is in. */
+  cleanups: number,
+  /** What it calls, or 0 if only running it can tell. */
+  callee: Target | 0,
+  /** The functions that it is given, */
+  given: Target[],
+  /** and the rows of those that it may run side by side. */
+  branches: number[],
+];
+
+/** A function: its row number plus 1, or the binding and the keys that lead to it. */
+export type Target = number | string[];
+
+/** A variable's name, if its label varies by build; how to read it from a call; and its origin from each site on. */
+export type VariableShape = [name: string, parameter: ParameterPath | [], ...origins: number[]];
+
+/** The row of the function whose first argument has the value, and the keys that lead to it there. */
+export type ParameterPath = [row: number, ...keys: string[]];
+
+/** What deploys need to know about one function, beside its row. */
+export type FunctionShape = [
+  /** Its path, if that varies by build. */
+  path: string,
+  hash: number,
+  line: number,
+  /** 1 if its label is a name that the user gave to it alone. */
+  isNamed: number,
+  /** The names of the calls in it that may suspend, or else of all its calls. */
+  signature: number[],
+  calls: CallShape[],
+  /** For each site, twice the number of its call from 1 or else 0, plus 1 if compilers that wrote version 1 snapshots had no such site. */
+  sites: number[],
+  captured: VariableShape[],
+  variables: VariableShape[],
+];
+
+/** A unit's shapes, after a hash of all the compiled code in its module. */
+export type UnitShape = [version: number, ...functions: FunctionShape[]];
+
+/** In a stored label, this comes between a variable's name and its origin. */
+export const ORIGIN_PREFIX = "@";
+
+/**
  * A table is text: its strings, each followed by `|`, and then its rows as numbers. A number is written in base 45,
  * most significant digit first, with the characters from `DIGIT_ZERO` on. Every digit but the last has 45 added.
+ * In that of the shapes, each number is 3 times a number, a string's index or a list's length, plus 0, 1 or 2.
  */
 export const TABLE_BASE = 45;
 export const DIGIT_ZERO = 34;

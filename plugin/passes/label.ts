@@ -3,7 +3,8 @@
 import * as t from "@babel/types";
 import { CLASS_PREFIX } from "../../runtime/format.js";
 import { boundIdentifiers, eachChild, isMereName, staticKey } from "../ast/walk.js";
-import type { Compilation, Description } from "../compilation.js";
+import type { Compilation, Description, Labels } from "../compilation.js";
+import { Imports } from "./shape/imports.js";
 
 const LONGEST_TEXT = 60;
 const BRANCHES = new Set(["consequent", "alternate", "handler", "finalizer"]);
@@ -15,29 +16,47 @@ interface Hashes {
   shallow: number;
 }
 
-function mix(hash: number, value: number): number {
+export function mix(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ value, 0x9e3779b1);
   return mixed ^ (mixed >>> 15);
 }
 
-function hashText(text: string, seed = 0): number {
+export function hashText(text: string, seed = 0): number {
   let hash = seed;
   for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
   return hash;
 }
 
 /** Hashes are compared only among the few things that share a label, so 21 bits are enough. */
-const digest = (hash: number): number => hash >>> 11;
+export const digest = (hash: number): number => hash >>> 11;
 
 export function label(cx: Compilation): void {
-  const textOf = (node: t.Node): string => cx.descriptions.get(node)?.text ?? OPAQUE;
+  const asWritten: Labels = { descriptions: cx.descriptions, functions: new Map() };
+  labelAll(cx, asWritten, () => null);
+  for (const [fn, labelled] of asWritten.functions) Object.assign(fn, labelled);
+  const imports = new Imports(cx.program);
+  // A dependency is seldom edited, and a library has migrations of its own.
+  if (cx.host.lenient || (cx.host.all && !imports.areDurable)) return;
+  cx.portable = { descriptions: new Map(), functions: new Map(), imports };
+  labelAll(cx, cx.portable, (node) => imports.nameOf(node));
+}
+
+/** `nameOf` gives the name that an expression counts as, if any. */
+function labelAll(cx: Compilation, { descriptions, functions }: Labels, nameOf: (node: t.Node) => string | null): void {
+  const textOf = (node: t.Node): string => descriptions.get(node)?.text ?? OPAQUE;
   /** The calls of the statement that is being visited. They learn its hash when it ends. */
   let calls: Description[] = [];
   /** A hash of the conditions under which the statement runs. It tells twins in different branches apart. */
   let guard = 0;
 
   /** `context` names the place: the declaration, property or call that a function here would belong to. */
-  function visit(node: t.Node, parent: t.Node, context: string): Hashes {
+  function visit(node: t.Node, parent: t.Node, context: string, isProperty = false): Hashes {
+    const name = isProperty ? null : nameOf(node);
+    if (name !== null) {
+      descriptions.set(node, { text: name, label: name });
+      const hash = hashText(name, hashText("Identifier"));
+      return { deep: hash, shallow: hash };
+    }
     const fn = cx.functionOf.get(node);
     const outerCalls = calls;
     const isUnit =
@@ -45,21 +64,22 @@ export function label(cx: Compilation): void {
     if (isUnit) calls = [];
     const own = hashText(ownContent(cx, node), hashText(node.type));
     const hashes = { deep: own, shallow: own };
-    const here = contextAt(node, context);
+    const here = (t.isAssignmentExpression(node) && nameOf(node.left)) || contextAt(node, context);
     const outerGuard = guard;
     let test = 0;
     eachChild(node, (child, key) => {
       guard = fn !== undefined ? 0 : BRANCHES.has(key) ? mix(hashText(key, outerGuard), test) : outerGuard;
       const inner = fn !== undefined ? "" : key === "arguments" ? callContext(node as t.CallExpression, here) : here;
-      const { deep, shallow } = isMereName(node, key) && key === "key" ? keyHashes(node) : visit(child, node, inner);
+      const isKey = isMereName(node, key) && key === "key";
+      const { deep, shallow } = isKey ? keyHashes(node) : visit(child, node, inner, isMereName(node, key));
       hashes.deep = mix(hashes.deep, deep);
       if (fn === undefined) hashes.shallow = mix(hashes.shallow, shallow);
       if (key === "test") test = shallow;
     });
     guard = outerGuard;
     if (fn !== undefined) {
-      fn.label = (fn.kind === "class" ? CLASS_PREFIX : "") + (here || fn.name);
-      fn.hash = digest(hashes.deep);
+      const own = (fn.kind === "class" ? CLASS_PREFIX : "") + (here || fn.name);
+      functions.set(fn, { label: own, hash: digest(hashes.deep) });
     }
     if (t.isExpression(node) || t.isPattern(node)) describe(node, hashes.shallow);
     if (isUnit) {
@@ -81,7 +101,7 @@ export function label(cx: Compilation): void {
       description.site = [site, 0, 1 + (digest(guard) >> 11)];
       calls.push(description);
     }
-    cx.descriptions.set(node, description);
+    descriptions.set(node, description);
   }
 
   /** The callee, and the first argument if it is a string: `step("charge")`. */
@@ -106,7 +126,8 @@ export function label(cx: Compilation): void {
   visit(cx.program, cx.program, "");
 }
 
-const templateShape = ({ quasis }: t.TemplateLiteral): string => quasis.map(({ value }) => value.cooked).join("${}");
+export const templateShape = ({ quasis }: t.TemplateLiteral): string =>
+  quasis.map(({ value }) => value.cooked).join("${}");
 
 /** `{ a: 1 }` and `{ "a": 1 }` are the same to a formatter. */
 function keyHashes(member: t.Node): Hashes {

@@ -1,7 +1,7 @@
 import { DIGIT_ZERO, type FunctionRow, type SiteRow, TABLE_BASE, type VariableRow } from "../format.js";
 
-/** Reads what the compiler's `tableOf` wrote. */
-export function decodeTable(table: string): FunctionRow[] {
+/** A table's strings, and a function that gives each of its numbers in turn. */
+function open(table: string): [string[], () => number] {
   const strings = table.split("|");
   const digits = strings.pop()!;
   let at = 0;
@@ -12,6 +12,23 @@ export function decodeTable(table: string): FunctionRow[] {
       if (!(digit >= TABLE_BASE)) return value;
     }
   }
+  return [strings, number];
+}
+
+/** Reads what the compiler's `treeOf` wrote. */
+export function decodeTree(table: string): unknown {
+  const [strings, number] = open(table);
+  function tree(): unknown {
+    const code = number();
+    const value = Math.floor(code / 3);
+    return code % 3 === 0 ? value : code % 3 === 1 ? strings[value] : Array.from({ length: value }, tree);
+  }
+  return tree();
+}
+
+/** Reads what the compiler's `tableOf` wrote. */
+export function decodeTable(table: string): FunctionRow[] {
+  const [strings, number] = open(table);
   const string = (): string => strings[number()]!;
   const list = <T>(item: () => T): T[] => Array.from({ length: number() }, item);
   let line = 0;

@@ -13,6 +13,8 @@ export interface Unit {
   /** For each row of the table, the function's factory and its resume code, or 0 where it has none. */
   readonly helpers: readonly (object | 0)[];
   table: string | FunctionRow[];
+  /** What deploys need to know besides. Dependencies, libraries and the first release's output have none. */
+  readonly shapes: string | undefined;
   /** Reads the module's bindings, or the variables of native code that the marked function uses. */
   readonly bindings: () => Record<string, () => unknown>;
   /** For a module's own unit, an error whose stack has the module's real path. The engine formats it only on demand. */
@@ -21,6 +23,9 @@ export interface Unit {
 
 /** The units that are evaluated once, in the order that they loaded. */
 export const units: Unit[] = [];
+
+/** For each text of shapes, the file and the table of the local units that have it. The units themselves come and go. */
+export const localTables = new Map<string, Pick<Unit, "file" | "table">>();
 
 const COPIES = Symbol.for("segno.copies");
 const host = globalThis as { [COPIES]?: number; console?: { warn(message: string): void } };
@@ -43,6 +48,7 @@ export function define(
   table: string,
   kind: number,
   bindings: Unit["bindings"],
+  shapes?: string,
 ): void {
   if (format !== FORMAT) {
     throw new SegnoError(
@@ -51,16 +57,25 @@ export function define(
         "Compile it again with the version of segno that runs it, and clear any build cache.",
     );
   }
-  const unit: Unit = { file, kind, helpers, table, bindings, loadedAt: kind === MODULE_UNIT ? new Error() : undefined };
+  const unit: Unit = {
+    file,
+    kind,
+    helpers,
+    table,
+    shapes,
+    bindings,
+    loadedAt: kind === MODULE_UNIT ? new Error() : undefined,
+  };
   for (const helper of helpers) if (helper !== 0) (helper as { unit?: Unit }).unit = unit;
   if (kind !== LOCAL_UNIT) units.push(unit);
+  else if (shapes !== undefined && !localTables.has(shapes)) localTables.set(shapes, { file, table });
 }
 
 export function unitOf(helper: unknown): Unit | undefined {
   return (helper as { unit?: Unit } | null | undefined)?.unit;
 }
 
-export function rowsOf(unit: Unit): FunctionRow[] {
+export function rowsOf(unit: Pick<Unit, "table">): FunctionRow[] {
   return typeof unit.table === "string" ? (unit.table = decodeTable(unit.table)) : unit.table;
 }
 
@@ -70,7 +85,7 @@ export function rowOf(helper: object): FunctionRow | undefined {
 }
 
 /** The labels of the functions from the top of the module down to this one, with `/` between them. */
-export function pathOf(unit: Unit, [parent, label]: FunctionRow): string {
+export function pathOf(unit: Pick<Unit, "table">, [parent, label]: FunctionRow): string {
   const outer = typeof parent === "string" ? parent : pathOf(unit, rowsOf(unit)[parent]!);
   return parent === "" ? label : `${outer}/${label}`;
 }

@@ -8,6 +8,7 @@ import { Writer } from "./writer.js";
 export { type ClassCodec, registerClass } from "../classes.js";
 export { type Migration, registerMigration, type SuspensionPoint } from "../migrations.js";
 export type { CallPlace, DeserializeOptions, SerializeOptions } from "./options.js";
+export { codeVersion, hasSite, siteOf } from "./code/versions.js";
 export type { FrameOutline } from "./outline.js";
 
 /**

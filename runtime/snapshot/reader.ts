@@ -35,6 +35,8 @@ const [UNMADE, WAITING, MADE] = [0, 1, 2];
 export class Reader {
   readonly given: Given;
   readonly migration: Migration;
+  readonly start: DeserializeOptions["start"];
+  readonly onSkipped: DeserializeOptions["onSkipped"];
   readonly timeline: Timeline;
   /** Work that needs every value filled in. Frames come first, then whatever needs those. */
   readonly afterValues: (() => void)[] = [];
@@ -54,6 +56,8 @@ export class Reader {
   constructor(records: unknown[][], options: DeserializeOptions) {
     this.given = options.names ?? {};
     this.migration = withRegistered(options.migration);
+    this.start = options.start;
+    this.onSkipped = options.onSkipped;
     this.timeline = new Timeline(records.length);
     this.#records = records;
     this.#values = Array.from(records, () => undefined);

@@ -42,8 +42,8 @@ export interface Kind<T = unknown> {
 
 export const kind = <T>(definition: Kind<T>): Kind => definition;
 
-/** A variable's name, without the prefix that a cell's label has. */
-export const nameIn = (label: string): string => label.replace(/^\*+/, "");
+/** A variable's name, without the prefix that a cell's label has, and without its origin. */
+export const nameIn = (label: string): string => label.replace(/^\*+|@\w+$/g, "");
 
 export function pairsOf(fields: readonly unknown[]): [unknown, unknown][] {
   return Array.from({ length: fields.length >> 1 }, (_, i) => [fields[2 * i], fields[2 * i + 1]]);

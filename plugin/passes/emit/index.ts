@@ -7,7 +7,8 @@ import type { Fn, Unit, Variable } from "../../model.js";
 import { bindingsOf, kindOf } from "./bindings.js";
 import { emitFunction, type Generated } from "./functions.js";
 import { Helpers } from "./helpers.js";
-import { tableOf } from "./table.js";
+import { shapesOf } from "./shapes.js";
+import { tableOf, treeOf } from "./table.js";
 
 export function emit(cx: Compilation): void {
   const moduleId = cx.host.moduleId();
@@ -36,6 +37,7 @@ export function emit(cx: Compilation): void {
     }
     const [table, kind] = [string(tableOf(cx, members)), number(kindOf(root))];
     const args = [number(FORMAT), string(moduleId), t.arrayExpression(helpers), table, kind, bindingsOf(cx, root)];
+    if (cx.shapes !== null) args.push(string(treeOf(shapesOf(cx, cx.shapes, members))));
     const registration = statement(at(root?.node ?? cx.program, cx.callHelper("define", ...args)));
     if (root === null || root.isDeclaration) {
       host.push(...declarations);

@@ -6,7 +6,7 @@ import { labelOf } from "../hoist/access.js";
 import { needsHome } from "../lift.js";
 
 /** The labels of the functions from the top of the module down to `fn`. */
-function pathTo(fn: Fn): string {
+export function pathTo(fn: Fn): string {
   return fn.parent === null ? "" : fn.parent.parent === null ? fn.label : `${pathTo(fn.parent)}/${fn.label}`;
 }
 
@@ -14,10 +14,11 @@ function pathTo(fn: Fn): string {
 function siteRows(sites: Site[]): SiteRow[] {
   const keyOf = ({ row }: Site): string => `${row[0]} ${row[1]}`;
   const counts = new Map<string, number>();
-  for (const site of sites) counts.set(keyOf(site), (counts.get(keyOf(site)) ?? 0) + 1);
+  for (const site of sites.filter(({ isRecent }) => !isRecent))
+    counts.set(keyOf(site), (counts.get(keyOf(site)) ?? 0) + 1);
   return sites.map((site) => {
     const [label, hash, line, cover] = site.row;
-    return [label, hash + (counts.get(keyOf(site)) === 1 ? 0 : site.conditions * HASH_LIMIT), line, cover];
+    return [label, hash + ((counts.get(keyOf(site)) ?? 1) === 1 ? 0 : site.conditions * HASH_LIMIT), line, cover];
   });
 }
 
@@ -61,10 +62,27 @@ export function tableOf(cx: Compilation, members: Fn[]): string {
       list(ranges);
     });
   });
+  return textOf(items, (index) => index);
+}
+
+type Tree = number | string | readonly Tree[];
+
+/** Nested lists, in the form that the runtime's `decodeTree` reads. */
+export function treeOf(root: Tree): string {
+  const items: (number | string)[] = [];
+  function add(tree: Tree): void {
+    items.push(typeof tree === "string" ? tree : typeof tree === "number" ? 3 * tree : 3 * tree.length + 2);
+    if (typeof tree === "object") tree.forEach(add);
+  }
+  add(root);
+  return textOf(items, (index) => 3 * index + 1);
+}
+
+function textOf(items: (number | string)[], codeOf: (stringIndex: number) => number): string {
   const uses = new Map<string, number>();
   for (const item of items) if (typeof item === "string") uses.set(item, (uses.get(item) ?? 0) + 1);
   const strings = [...uses.keys()].sort((a, b) => uses.get(b)! - uses.get(a)!);
-  const numbers = new Map(strings.map((text, i) => [text, i]));
+  const numbers = new Map(strings.map((text, i) => [text, codeOf(i)]));
   const digits = items.map((item) => digitsOf(typeof item === "string" ? numbers.get(item)! : item)).join("");
   return [...strings.map((text) => text.replaceAll("|", "/")), digits].join("|");
 }

@@ -234,11 +234,13 @@ function importedCall(b: Builder, node: t.Node, variable: Variable, fn: t.Expres
   return t.conditionalExpression(binary(fn, "===", id(known)), direct, linked);
 }
 
+const ITEMS_OF = "(items of ";
+
 /** A call of one of the runtime's helpers that can suspend, for something in the source that is no call. */
 export function helperCall(b: Builder, source: t.Node, helper: Helper, operand: t.Expression, target: string): void {
   const { label } = b.cx.describe(source);
   const node = at(source, call(b.cx.helper(helper), [id(depthName(b)), operand]));
-  b.cx.descriptions.set(node, { text: label, label, site: [`(items of ${label})`, 0, 0] });
+  b.cx.descriptions.set(node, { text: label, label, site: [`${ITEMS_OF}${label})`, 0, 0] });
   addCall(b, node, node, variable(target));
 }
 
@@ -250,13 +252,14 @@ function directCall(b: Builder, node: t.Expression, entry: t.Identifier, args: A
 const isTail = (b: Builder, sink: Sink): boolean => sink.to === "caller" && b.tryDepth === 0;
 
 function addCall(b: Builder, node: t.Expression, expression: t.Expression, sink: Sink): void {
-  if (isTail(b, sink)) {
+  const { site, call: index, keepsFrame = false } = b.cx.describe(node);
+  if (isTail(b, sink) && !keepsFrame) {
     const tailCall = at(node, t.returnStatement(expression));
     if (t.isCallExpression(expression) && t.isIdentifier(expression.callee, { name: b.fn.direct! }))
       b.fn.selfTailCalls.add(tailCall);
     return b.plain(tailCall);
   }
-  const [label, hash, conditions] = b.cx.describe(node).site ?? ["", 0, 0];
+  const [label, hash, conditions] = site ?? ["", 0, 0];
   const line = node.loc?.start.line ?? 0;
   const isGuarded = b.tryDepth > 0;
   const target = sink.to === "variable" ? sink.name : sink.to === "caller" ? b.temporaryFor(node) : null;
@@ -268,6 +271,8 @@ function addCall(b: Builder, node: t.Expression, expression: t.Expression, sink:
       row: [label, hash, line, 2 * b.finallyDepth + (isGuarded ? GUARDED : 0)],
       isGuarded,
       conditions,
+      call: index,
+      isRecent: isTail(b, sink) || label.startsWith(ITEMS_OF),
       point: 0,
       saved: [],
     },

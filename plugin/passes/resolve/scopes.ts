@@ -23,6 +23,8 @@ export class Scope {
     let variable = this.variables.get(name);
     if (variable !== undefined) return variable;
     variable = new Variable(name, kind, this.fn, this.loop);
+    const hidden = this.outer?.find(name);
+    if (hidden?.isManaged && kind !== "implicit") variable.shadows = hidden.shadows + 1;
     variable.scopeStart = this.#start;
     variable.isModuleLevel = this.outer === null;
     if (kind === "let" || kind === "const" || kind === "parameter")

@@ -1,79 +1,33 @@
 // How a snapshot names a function, and how it finds that function in code that may have been edited since.
-import { type FunctionRow, LOCAL_UNIT, type VariableRow } from "../../format.js";
-import { pathOf, rowsOf, type Unit, unitOf } from "../../machine/units.js";
+import { LOCAL_UNIT } from "../../format.js";
+import type { Unit } from "../../machine/units.js";
 import { count, expectType, mismatch, text, Unstorable } from "../errors.js";
 import { unitOfFunction } from "../names/paths.js";
 import type { Reader } from "../reader.js";
-import { cached, type Draft, draft } from "../records.js";
+import { type Draft, draft } from "../records.js";
 import type { Writer } from "../writer.js";
 import { align, type Item } from "./align.js";
+import { type Definition, definitionsIn } from "./definitions.js";
+import { identify, isExtension, printOf, printsIn, textOfPrints } from "./likeness.js";
 import { loadOf, moduleOf, unitsOf } from "./modules.js";
-import type { Outline } from "./sites.js";
 
-interface Namesakes {
-  /** How many units of the module they were looked for in. */
-  readonly loaded: number;
-  readonly hashes: string;
-  /** Which of them this function is. */
-  readonly index: number;
+/** The fields that tell a function from the others of its module that have its path. */
+const fieldsOf = new WeakMap<Definition, { readonly loaded: number; readonly fields: [number, string] }>();
+
+function amongNamesakes(definition: Definition): [index: number, namesakes: string] {
+  // There can be more once more of the module has loaded.
+  const units = loadOf(definition.unit);
+  const known = fieldsOf.get(definition);
+  if (known?.loaded === units.length) return known.fields;
+  const all = units.flatMap(definitionsIn).filter(({ portablePath }) => portablePath === definition.portablePath);
+  const namesakes = definition.shape ? textOfPrints(all.map(printOf)) : all.map(({ hash }) => hash).join(" ");
+  const fields: [number, string] = [all.indexOf(definition), namesakes];
+  fieldsOf.set(definition, { loaded: units.length, fields });
+  return fields;
 }
 
-/** A function of the loaded code. */
-export class Definition {
-  readonly unit: Unit;
-  readonly row: FunctionRow;
-  readonly path: string;
-  readonly factory: object | 0;
-  readonly resume: object | 0;
-  // What `sites.ts` has worked out about it.
-  readonly liveBySite: VariableRow[][] = [];
-  outline: Outline | undefined;
-  #namesakes: Namesakes | undefined;
-
-  constructor(unit: Unit, index: number) {
-    this.unit = unit;
-    this.row = rowsOf(unit)[index]!;
-    this.path = pathOf(unit, this.row);
-    this.factory = unit.helpers[2 * index]!;
-    this.resume = unit.helpers[2 * index + 1]!;
-  }
-
-  get hash(): string {
-    return this.row[2].toString(36);
-  }
-
-  /** The functions of its module that have its path. There can be more once more of the module has loaded. */
-  get namesakes(): Namesakes {
-    const units = loadOf(this.unit);
-    if (this.#namesakes?.loaded === units.length) return this.#namesakes;
-    const all = namesakes(units, this.path);
-    const hashes = all.map(({ hash }) => hash).join(" ");
-    return (this.#namesakes = { loaded: units.length, index: all.indexOf(this), hashes });
-  }
-
-  /** How a message names it. */
-  place(line?: number): string {
-    return `the function ${this.path || "(anonymous)"} (${this.unit.file}${line === undefined ? "" : `:${line}`})`;
-  }
-}
-
-const definitions = new WeakMap<Unit, Definition[]>();
-
-const definitionsIn = (unit: Unit): Definition[] =>
-  cached(definitions, unit, () => rowsOf(unit).map((_, i) => new Definition(unit, i)));
-
-/** The function that a factory or a resume code belongs to. */
-export function definitionOf(helper: unknown): Definition | undefined {
-  const unit = unitOf(helper);
-  return unit && definitionsIn(unit)[unit.helpers.indexOf(helper as object) >> 1];
-}
-
-const namesakes = (units: Unit[], path: string): Definition[] =>
-  units.flatMap((unit) => definitionsIn(unit).filter((other) => other.path === path));
-
-/** `function FILE PATH INDEX HASHES ANCHOR`. The hashes are those of all functions with that path. */
 export function draftOfDefinition(definition: Definition, writer: Writer): Draft | Unstorable {
-  const { unit, path } = definition;
+  const { unit, path, portablePath, shape } = definition;
   const anchor = unit.kind === LOCAL_UNIT ? writer.namer.anchorOf(unit) : null;
   if (anchor === undefined) {
     return new Unstorable(
@@ -82,68 +36,134 @@ export function draftOfDefinition(definition: Definition, writer: Writer): Draft
     );
   }
   return writer.once(definition, () => {
-    const { index, hashes } = definition.namesakes;
-    const code = draft("function", unit.file, path, index, hashes);
-    if (anchor !== null) code.parts.push(draft("name", ...anchor));
+    const code = draft(shape ? "definition" : "function", unit.file, path, ...amongNamesakes(definition));
+    if (anchor !== null || portablePath !== path) code.parts.push(anchor && draft("name", ...anchor));
+    if (portablePath !== path) code.parts.push(portablePath);
     return code;
   });
 }
 
 const parentOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf("/")));
 
-function find(groups: Unit[][], path: string, hashes: string[], index: number): Definition | "unclear" | undefined {
-  const itemOf = (hash: string): Item => ({ label: "", hash });
-  for (const units of groups) {
-    const candidates = namesakes(units, path);
-    if (candidates.length === 0) continue;
-    const at = align(
-      hashes.map(itemOf),
-      index,
-      candidates.map(({ hash }) => itemOf(hash)),
-      true,
-    );
-    return at === undefined ? "unclear" : candidates[at];
-  }
-  // A callback takes its label from the declaration around it, which may have been renamed.
-  const same = groups
-    .flat()
-    .flatMap(definitionsIn)
-    .filter((other) => other.hash === hashes[index] && parentOf(other.path) === parentOf(path));
-  return new Set(same).size === 1 ? same[0] : undefined;
-}
+/** A label such as `undo.push` or `total:items.map` says where a function was, and not which it is. */
+const isNamed = ({ shape }: Definition): boolean => shape?.[3] !== 0;
 
-export function findDefinition(
-  [file, savedPath, savedIndex, savedHashes, anchor]: unknown[],
-  { given, migration }: Reader,
-): Definition {
-  const [module, path, index, hashes] = [
-    moduleOf({ file: text(file) } as Unit),
-    text(savedPath),
-    count(savedIndex),
-    text(savedHashes).split(" "),
-  ];
-  expectType(index < hashes.length, "the index of a function");
-  const near = [anchor, ...Object.values(given)].map(unitOfFunction);
-  const groupsOf = (name: string): Unit[][] => [
-    ...near.flatMap((unit) => (unit?.kind === LOCAL_UNIT && moduleOf(unit) === name ? [[unit]] : [])),
-    unitsOf(name, near),
-  ];
-  const found = find(groupsOf(module), path, hashes, index);
-  if (found instanceof Definition) return found;
-  const moved = migration.function?.({ module, function: path });
-  const again = moved && find(groupsOf(moved.module ?? module), moved.function ?? path, [hashes[index]!], 0);
-  if (again instanceof Definition) return again;
-  const orMigrate = "or say where it is now with a migration's function().";
-  if (groupsOf(module).flat().length === 0)
-    throw mismatch(
-      `the function ${path} is in the module ${module}, which is not loaded`,
-      `Import that module first, ${orMigrate}`,
+/** What else is known of a function that is on the stack: whether a candidate has the call that it waits at. */
+export type Evidence = (candidate: Definition) => boolean;
+
+/** A function as a snapshot has it. What it is in the loaded code can depend on the call that it waits at. */
+export class SavedFunction {
+  /** Whether it was saved with a shape. Its variables then have origins in their labels. */
+  readonly hasShape: boolean;
+  readonly #module: string;
+  readonly #path: string;
+  readonly #portablePath: string;
+  readonly #index: number;
+  readonly #namesakes: string;
+  readonly #near: (Unit | undefined)[];
+  readonly #reader: Reader;
+  #found: Definition | undefined;
+
+  constructor(hasShape: boolean, [file, path, index, namesakes, anchor, portablePath]: unknown[], reader: Reader) {
+    this.hasShape = hasShape;
+    this.#module = moduleOf({ file: text(file) } as Unit);
+    this.#path = text(path);
+    this.#portablePath = text(portablePath ?? path);
+    this.#index = count(index);
+    this.#namesakes = text(namesakes);
+    this.#near = [anchor, ...Object.values(reader.given)].map(unitOfFunction);
+    this.#reader = reader;
+    expectType(this.#index < this.#namesakes.split(" ").length, "the index of a function");
+  }
+
+  resolve(evidence?: Evidence): Definition {
+    return (this.#found ??= this.#find(evidence));
+  }
+
+  #groupsOf(module: string): Definition[][] {
+    const local = this.#near.flatMap((unit) =>
+      unit?.kind === LOCAL_UNIT && moduleOf(unit) === module ? [[unit]] : [],
     );
-  if (found === "unclear") {
-    throw mismatch(
-      `several functions of ${module} go by ${path}, and the edits leave it unclear which was saved`,
-      `Give each a name of its own, or undo one edit, ${orMigrate}`,
+    return [...local, unitsOf(module, this.#near)].map((units) => units.flatMap(definitionsIn));
+  }
+
+  #find(evidence: Evidence | undefined): Definition {
+    const pathOf = (one: Definition): string => (this.hasShape ? one.portablePath : one.path);
+    const groups = this.#groupsOf(this.#module);
+    const namesakes = groups
+      .map((all) => all.filter((one) => pathOf(one) === this.#portablePath))
+      .find((all) => all.length > 0);
+    // A callback takes its label from the declaration around it, which may have been renamed.
+    const renamed = new Set(
+      groups.flat().filter((one) => this.#hasSameText(one) && parentOf(pathOf(one)) === parentOf(this.#portablePath)),
+    );
+    const found = namesakes ? this.#among(namesakes, evidence) : renamed.size === 1 ? [...renamed][0] : undefined;
+    const migrated = found ?? this.#migrated(evidence);
+    if (migrated !== undefined) return migrated;
+    throw this.#refusal(groups.flat().length > 0, namesakes);
+  }
+
+  #hasSameText(candidate: Definition): boolean {
+    if (!this.hasShape) return candidate.hash === this.#namesakes.split(" ")[this.#index];
+    return candidate.shape !== undefined && printOf(candidate).hash === printsIn(this.#namesakes)[this.#index]!.hash;
+  }
+
+  #among(candidates: Definition[], evidence: Evidence | undefined): Definition | undefined {
+    const { shape } = candidates[0]!;
+    if (!this.hasShape) {
+      const itemOf = (hash: string): Item => ({ label: "", hash });
+      const hashes = this.#namesakes.split(" ").map(itemOf);
+      const found =
+        candidates[
+          align(
+            hashes,
+            this.#index,
+            candidates.map(({ hash }) => itemOf(hash)),
+            true,
+          ) ?? -1
+        ];
+      return found && (evidence !== undefined || isNamed(found) || this.#hasSameText(found)) ? found : undefined;
+    }
+    const before = printsIn(this.#namesakes);
+    if (shape === undefined) return before.length === 1 && candidates.length === 1 ? candidates[0] : undefined;
+    const after = candidates.map(printOf);
+    const mayBe = (at: number, isOnlyEdit: boolean): boolean =>
+      (isOnlyEdit && isNamed(candidates[at]!)) ||
+      (evidence?.(candidates[at]!) ?? isExtension(before[this.#index]!, after[at]!));
+    return candidates[identify(before, this.#index, after, mayBe) ?? -1];
+  }
+
+  #migrated(evidence: Evidence | undefined): Definition | undefined {
+    const moved = this.#reader.migration.function?.({ module: this.#module, function: this.#path });
+    if (!moved) return undefined;
+    const path = moved.function ?? this.#path;
+    const isMeant = (one: Definition): boolean =>
+      (one.path === path || one.portablePath === path) && (moved.line === undefined || one.shape?.[2] === moved.line);
+    const meant =
+      this.#groupsOf(moved.module ?? this.#module)
+        .map((all) => all.filter(isMeant))
+        .find((all) => all.length > 0) ?? [];
+    const choices = [meant, meant.filter((one) => this.#hasSameText(one)), meant.filter((one) => evidence?.(one))];
+    return choices.find((all) => all.length === 1)?.[0];
+  }
+
+  #refusal(isLoaded: boolean, namesakes: Definition[] | undefined): Error {
+    const [module, path] = [this.#module, this.#path];
+    const migration = (answer: string): string =>
+      `the migration { function: (gap) => (gap.function === ${JSON.stringify(path)} ? { ${answer} } : undefined) }.`;
+    if (!isLoaded) {
+      const problem = `the function ${path} is in the module ${module}, which is not loaded`;
+      return mismatch(problem, `Import that module first, or say where it is now with ${migration('module: "…"')}`);
+    }
+    if (namesakes === undefined) {
+      const problem = `the function ${path} is no longer in ${module}`;
+      return mismatch(problem, `Put it back, or give its new name with ${migration('function: "…"')}`);
+    }
+    const lines = namesakes.flatMap(({ shape }) => shape?.[2] ?? []);
+    const which = lines.length > 0 ? ` on line ${lines.join(" or ")}` : "";
+    return mismatch(
+      `a function that goes by ${path} in ${module} was saved, and the edits leave it unclear whether it is the one${which}`,
+      `Undo that edit, or say that it is with ${migration(lines.length > 0 ? `line: ${lines[0]}` : "")}`,
     );
   }
-  throw mismatch(`the function ${path} is no longer in ${module}`, `Put it back, ${orMigrate}`);
 }

@@ -1,109 +1,145 @@
-// How a snapshot names a suspension point, and how it finds that point in code that may have been edited since.
-import { GUARDED, HASH_LIMIT, type SiteRow, type VariableRow } from "../../format.js";
+// How a snapshot names the call that a function waits at, and the rules by which that fits code that has been edited.
+// Code with no shape, and snapshots of version 1, have only what `outlines.ts` can check.
+import { type CallShape, GUARDED, type VariableRow } from "../../format.js";
 import { isLiveAt } from "../../machine/units.js";
-import { count, expectType, instanceOf, mismatch, text } from "../errors.js";
+import { count, instanceOf, mismatch, text } from "../errors.js";
 import type { Reader } from "../reader.js";
-import { type Draft, draft, hashOf } from "../records.js";
+import { type Draft, draft } from "../records.js";
 import type { Writer } from "../writer.js";
-import { align, type Item } from "./align.js";
-import { Definition } from "./functions.js";
+import { type Definition, definitionsIn } from "./definitions.js";
+import { SavedFunction } from "./functions.js";
+import { digitsOf, identify, overlaps, type Print, printOf, printsIn, splitDigits, textOfPrints } from "./likeness.js";
+import { GONE, type Match, type Misfit, unclear } from "./misfits.js";
 import { moduleOf } from "./modules.js";
+import { findInOutline, outlineFields } from "./outlines.js";
+import { compareSides, sidesOf } from "./sides.js";
 
 export const liveAt = ({ row, liveBySite }: Definition, site: number): readonly VariableRow[] =>
   (liveBySite[site] ??= row[5].filter((variable) => isLiveAt(site, variable)));
 
-/** For each call of a function, a short hash of its label and one of its statement; and the conditions of twins. */
-export interface Outline {
-  readonly calls: string;
-  readonly conditions: string;
+/** A call in the loaded code. */
+export class Site {
+  readonly definition: Definition;
+  readonly number: number;
+  readonly point: number;
+  readonly newFinallies: number;
+  /** Whether its statement differs from the one that was saved. */
+  readonly isEdited: boolean;
+  /** Whether the labels of its frame's variables have origins. */
+  readonly hasShape: boolean;
+
+  constructor(definition: Definition, { index, isEdited }: Match, savedFinallies: number, hasShape: boolean) {
+    const cover = definition.row[4][index]![3];
+    this.definition = definition;
+    this.number = index + 1;
+    this.point = 2 * this.number + (cover & GUARDED);
+    this.newFinallies = (cover >> 1) - savedFinallies;
+    this.isEdited = isEdited;
+    this.hasShape = hasShape;
+  }
 }
 
-const [LABEL_DIGITS, ITEM_DIGITS] = [3, 7];
-const digits = (hash: number, length: number): string => (hash % 36 ** length).toString(36).padStart(length, "0");
+const sitesWith = (definition: Definition, identity: string): number[] =>
+  definition.row[4].flatMap((_, index) => (digitsOf(definition.callAt(index)?.[2] ?? 0) === identity ? [index] : []));
 
-const callText = ([label, hash]: SiteRow): string =>
-  digits(hashOf(label), LABEL_DIGITS) + digits(hash % HASH_LIMIT, ITEM_DIGITS - LABEL_DIGITS);
-const conditionsText = ([, hash]: SiteRow): string =>
-  hash < HASH_LIMIT ? "" : Math.floor(hash / HASH_LIMIT).toString(36);
+const printsOfBranches = ({ unit }: Definition, call: CallShape): Print[] =>
+  call[9].map((row) => printOf(definitionsIn(unit)[row]!));
 
-function outlineOf(definition: Definition): Outline {
-  const sites = definition.row[4];
-  return (definition.outline ??= {
-    calls: sites.map(callText).join(""),
-    conditions: sites.map(conditionsText).join(" ").trimEnd(),
-  });
-}
+/** The fields after the `finally` depth: what the call is, how many there are like it, and what is around it. */
+const fieldsOf = new WeakMap<object, unknown[]>();
 
-function itemsIn({ calls, conditions }: Outline): Item[] {
-  const each = conditions.split(" ");
-  return Array.from({ length: calls.length / ITEM_DIGITS }, (_, i) => {
-    const item = calls.slice(i * ITEM_DIGITS, (i + 1) * ITEM_DIGITS);
-    return { label: item.slice(0, LABEL_DIGITS), hash: item.slice(LABEL_DIGITS), conditions: each[i] };
-  });
+function shapeFields(definition: Definition, call: CallShape): unknown[] {
+  const identity = digitsOf(call[2]);
+  const twins = sitesWith(definition, identity).length;
+  const marks = (twins === 1 ? call[5].slice(0, 1) : call[5]).map(digitsOf).join("");
+  const fields = [identity + marks, twins, call[6], sidesOf(definition, call).text];
+  return call[9].length === 0 ? fields : [...fields, textOfPrints(printsOfBranches(definition, call))];
 }
 
 export function draftOfSite(definition: Definition, code: Draft, site: number, writer: Writer): Draft {
   const row = definition.row[4][site - 1]!;
   return writer.once(row, () => {
-    const outline = outlineOf(definition);
-    return draft("site", code, row[0], row[2], row[3] >> 1, site - 1, outline.calls, outline.conditions);
+    const call = definition.callAt(site - 1);
+    if (!fieldsOf.has(row))
+      fieldsOf.set(row, call ? shapeFields(definition, call) : outlineFields(definition, site - 1));
+    return draft(call ? "call" : "site", code, row[0], row[2], row[3] >> 1, ...fieldsOf.get(row)!);
   });
 }
 
-/** A call in the loaded code. */
-export class Site {
-  readonly definition: Definition;
-  readonly point: number;
-  readonly live: readonly VariableRow[];
-  readonly newFinallies: number;
-  /** Whether its statement differs from the one that was saved. */
-  readonly isEdited: boolean;
+/** Rules 1, 2 and 4 of "Deploys" in the manual. */
+function findByShape(
+  definition: Definition,
+  [marks, twins, cleanups, sides, branches = ""]: unknown[],
+  reader: Reader,
+): Match | Misfit {
+  const [identity = "", statement, ...others] = splitDigits(text(marks));
+  const candidates = sitesWith(definition, identity);
+  if (candidates.length === 0) return GONE;
+  const callAt = (index: number): CallShape => definition.callAt(index)!;
+  const changesAt = (index: number): ReturnType<typeof compareSides> =>
+    compareSides(text(sides), sidesOf(definition, callAt(index)));
+  const hasMark = (index: number, which: number, mark: string | undefined): boolean =>
+    digitsOf(callAt(index)[5][which]!) === mark;
 
-  constructor(definition: Definition, index: number, savedFinallies: number, savedCall: string) {
-    const row = definition.row[4][index]!;
-    this.definition = definition;
-    this.point = 2 * (index + 1) + (row[3] & GUARDED);
-    this.live = liveAt(definition, index + 1);
-    this.newFinallies = (row[3] >> 1) - savedFinallies;
-    this.isEdited = callText(row) !== savedCall;
+  let fitting = candidates.filter((index) => changesAt(index).moved === undefined);
+  if (fitting.length === 0) return { cause: changesAt(candidates[0]!).moved!, index: candidates[0] };
+  if (candidates.length > 1 || twins !== 1) {
+    // Calls with one identity are told apart by their statements, their conditions and their neighbours, in turn.
+    const isSameStatement = (index: number): boolean => hasMark(index, 0, statement);
+    const [nearest] = fitting;
+    if (candidates.length !== twins || candidates.some(isSameStatement)) fitting = fitting.filter(isSameStatement);
+    for (const [i, mark] of others.entries()) {
+      const isNeeded = fitting.length > 1 || (i === 0 && candidates.length !== twins);
+      if (isNeeded) fitting = fitting.filter((index) => hasMark(index, i + 1, mark));
+    }
+    if (fitting.length !== 1) return unclear(nearest);
   }
+
+  const index = fitting[0]!;
+  if (callAt(index)[6] !== cleanups) return { cause: "that call has moved into or out of a finally block", index };
+  if (!hasSameBranches(printsIn(text(branches)), printsOfBranches(definition, callAt(index))))
+    return { cause: "the functions that it is given are not the same ones in the same order", index };
+  for (const call of changesAt(index).skipped) reader.onSkipped?.(call);
+  return { index, isEdited: !hasMark(index, 0, statement) };
 }
 
-export function findSite(
-  [code, call, line, finallies, savedIndex, calls, conditions = ""]: unknown[],
-  { migration }: Reader,
-): Site {
-  const [definition, label, index] = [instanceOf(Definition, code), text(call), count(savedIndex)];
-  const then: Outline = { calls: text(calls), conditions: text(conditions) };
-  expectType((index + 1) * ITEM_DIGITS <= then.calls.length, "the index of a call");
-  const siteAt = (at: number): Site =>
-    new Site(definition, at, count(finallies), then.calls.slice(index * ITEM_DIGITS, (index + 1) * ITEM_DIGITS));
-  const now = outlineOf(definition);
-  const at =
-    then.calls === now.calls && then.conditions === now.conditions
-      ? index
-      : align(itemsIn(then), index, itemsIn(now), label.endsWith('")'));
-  if (at !== undefined && definition.row[4][at]![0] === label) return siteAt(at);
+function hasSameBranches(before: Print[], after: Print[]): boolean {
+  const isInPlace = (print: Print, index: number): boolean =>
+    print.hash === after[index]!.hash || identify(before, index, after, (at) => overlaps(print, after[at]!)) === index;
+  return before.length === after.length && before.every(isInPlace);
+}
+
+/** Reads a `call` record, or with no `hasShape` a `site`. */
+export function findSite(hasShape: boolean, [code, call, line, finallies, ...fields]: unknown[], reader: Reader): Site {
+  const [saved, label] = [instanceOf(SavedFunction, code), text(call)];
+  const [identity = ""] = hasShape ? splitDigits(text(fields[0])) : [];
+  const withLabel = ({ row }: Definition): number[] =>
+    row[4].flatMap(([other], index) => (other === label ? [index] : []));
+  const definition = saved.resolve((one) => (hasShape ? sitesWith(one, identity) : withLabel(one)).length > 0);
+  const siteAt = (match: Match): Site => new Site(definition, match, count(finallies), saved.hasShape);
+
+  const found = hasShape ? findByShape(definition, fields, reader) : findInOutline(definition, label, fields);
+  if (!("cause" in found)) return siteAt(found);
 
   const points = definition.row[4].map((row) => ({ call: row[0], line: row[2] }));
-  const chosen = migration.call?.({
+  const gap = {
     module: moduleOf(definition.unit),
     function: definition.path,
     call: label,
     line: count(line),
     calls: points,
-  });
+  };
+  const chosen = reader.migration.call?.(gap);
   const match =
     chosen &&
-    (points.includes(chosen)
-      ? chosen
-      : points.find((point) => point.call === chosen.call && point.line === chosen.line));
-  if (match) return siteAt(points.indexOf(match));
-  const cause = points.some((point) => point.call === label)
-    ? "the edits leave it unclear which call that is now"
-    : "that call is gone, or is now the function's last act";
+    (points.includes(chosen) ? chosen : points.find((one) => one.call === chosen.call && one.line === chosen.line));
+  if (match) return siteAt({ index: points.indexOf(match), isEdited: true });
+
+  const nearest = points[found.index ?? withLabel(definition)[0] ?? -1];
+  const answer = nearest ? `{ call: ${JSON.stringify(nearest.call)}, line: ${nearest.line} }` : "gap.calls[…]";
+  const test = `gap.function === ${JSON.stringify(gap.function)} && gap.call === ${JSON.stringify(label)}`;
   throw mismatch(
-    `${definition.place()} was waiting at ${label}, on line ${count(line)}, and ${cause}`,
-    "Put that statement back as it was, or choose a call with a migration's call().",
+    `${definition.place()} was waiting at ${label}, on line ${gap.line}, and ${found.cause}`,
+    `Undo that edit, or go on regardless with the migration { call: (gap) => (${test} ? ${answer} : undefined) }.`,
   );
 }

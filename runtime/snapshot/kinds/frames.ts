@@ -2,12 +2,13 @@
 import { resumption } from "../../control/resumption.js";
 import { FRAME_SLOTS, GUARDED } from "../../format.js";
 import type { Continuation } from "../../machine/continuation.js";
-import { primitives } from "../../machine/origin.js";
+import { definePrimitives, primitives } from "../../machine/origin.js";
 import { type Code, Frame, newFrame } from "../../machine/state.js";
 import { throwValue } from "../../machine/unwind.js";
-import { type Definition, definitionOf, draftOfDefinition } from "../code/functions.js";
+import { type Definition, definitionOf } from "../code/definitions.js";
+import { draftOfDefinition } from "../code/functions.js";
 import { draftOfSite, findSite, liveAt, Site } from "../code/sites.js";
-import { valuesFor } from "../code/variables.js";
+import { neededAt, valuesFor } from "../code/variables.js";
 import { expectType, instanceOf, nullOr, text, Unstorable } from "../errors.js";
 import type { Reader } from "../reader.js";
 import { Draft, draft, kind } from "../records.js";
@@ -25,7 +26,11 @@ const GUARDED_FRAMES = [
   "finishShift",
   "returnToBranch",
 ];
-const RUNTIME_FRAMES = ["returnFromBody", "callArrive", "finishHandler", ...GUARDED_FRAMES];
+const RUNTIME_FRAMES = ["returnFromBody", "callArrive", "finishHandler", "passOn", ...GUARDED_FRAMES];
+
+/** Stands for a tail call that kept its frame only to be checked, in code that a snapshot cannot name. */
+const passOn: Code = (_frame, value) => value;
+definePrimitives({ passOn });
 
 /** The slots from this one on are in an array, in the frame's last. */
 function firstOverflow({ row }: Definition): number {
@@ -42,39 +47,34 @@ export function draftOfFrame(frame: Frame, writer: Writer): Draft | Unstorable {
       frame.a,
     );
   const code = draftOfDefinition(definition, writer);
-  if (code instanceof Unstorable) return code;
   const site = frame.point >> 1;
+  if (code instanceof Unstorable) {
+    const isTailCall = definition.isRecent(site - 1) && definition.callAt(site - 1) !== undefined;
+    return isTailCall ? draft("runtime frame", frame.next, "passOn", undefined) : code;
+  }
   const line = definition.row[4][site - 1]![2];
   const parts: unknown[] = ["frame", frame.next, draftOfSite(definition, code, site, writer)];
   const overflow = firstOverflow(definition);
   const valueIn = (slot: number): unknown =>
     slot < overflow ? frame[SLOTS[slot]!] : (frame.f as unknown[])[slot - overflow];
   const variables = liveAt(definition, site).map(([name, slot]) => [name, valueIn(slot)] as const);
-  for (const [name, value] of variables) {
+  for (const [i, [name, value]] of variables.entries()) {
+    const { label } = neededAt(definition, site)[i]!;
     // An edit may make a handler use `resume` in other ways, so it gets the real continuation, from the frame under it.
-    if (value === primitives.get("resumeInPlace")) parts.push(name, resumption(frame.next!.a as Continuation));
-    else parts.push(name, draftOfWalkedList(name, value, variables, definition, writer) ?? value);
+    if (value === primitives.get("resumeInPlace")) parts.push(label, resumption(frame.next!.a as Continuation));
+    else parts.push(label, draftOfWalkedList(name, value, variables, definition, writer) ?? value);
   }
   const result = new Draft(parts);
   result.owner = { unit: definition.unit, place: () => definition.place(line) };
   return result;
 }
 
-function restore(
-  frame: Frame,
-  { definition, point, live, newFinallies, isEdited }: Site,
-  fields: unknown[],
-  reader: Reader,
-): void {
-  const values = valuesFor(
-    live.map(([label]) => label),
-    fields,
-    definition,
-    { region: () => reader.regionOf(frame), isEdited },
-    reader,
-  );
+function restore(frame: Frame, site: Site, fields: unknown[], reader: Reader): void {
+  const { definition, number, point, newFinallies, isEdited, hasShape } = site;
+  const holder = { definition, hasShape, frame: { region: () => reader.regionOf(frame), isEdited } };
+  const values = valuesFor(neededAt(definition, number), fields, holder, reader);
   const slots: unknown[] = [];
-  live.forEach(([, slot], i) => (slots[slot] = values[i]));
+  liveAt(definition, number).forEach(([, slot], i) => (slots[slot] = values[i]));
   if (firstOverflow(definition) < FRAME_SLOTS) slots[FRAME_SLOTS - 1] = slots.splice(FRAME_SLOTS - 1);
   Object.assign(frame, newFrame(frame.next, definition.resume as Code, point, ...slots));
   if (newFinallies > 0) reader.newFinallies.set(frame, { count: newFinallies, place: definition.place() });
@@ -86,7 +86,8 @@ function frameOver([next]: unknown[]): Frame {
 }
 
 export const FRAME_KINDS = {
-  site: kind({ needs: 7, create: findSite }),
+  site: kind({ needs: Infinity, create: (fields, reader) => findSite(false, fields, reader) }),
+  call: kind({ needs: Infinity, create: (fields, reader) => findSite(true, fields, reader) }),
   frame: kind({
     needs: 1,
     create: frameOver,

@@ -4,8 +4,9 @@ import { nameOf } from "../../errors.js";
 import { Continuation } from "../../machine/continuation.js";
 import { originOf, primitives } from "../../machine/origin.js";
 import type { Callable } from "../../machine/state.js";
-import { Definition, definitionOf, draftOfDefinition, findDefinition } from "../code/functions.js";
-import { valuesFor } from "../code/variables.js";
+import { definitionOf } from "../code/definitions.js";
+import { draftOfDefinition, SavedFunction } from "../code/functions.js";
+import { neededAt, valuesFor } from "../code/variables.js";
 import { expectType, instanceOf, mismatch, Unstorable } from "../errors.js";
 import { Draft, draft, kind } from "../records.js";
 import type { Writer } from "../writer.js";
@@ -57,17 +58,23 @@ export function draftOfFunction(fn: object, writer: Writer): Draft | Unstorable 
     return new Unstorable(`the function ${nameOf(fn)}, a closure made outside compiled code`, FOREIGN_REMEDY);
   const code = draftOfDefinition(definition, writer);
   if (code instanceof Unstorable) return code;
-  const closure = new Draft(["closure", code, ...definition.row[3].flatMap((label, i) => [label, captured[i]])]);
+  const closure = new Draft([
+    "closure",
+    code,
+    ...neededAt(definition, 0).flatMap(({ label }, i) => [label, captured[i]]),
+  ]);
   closure.owner = { unit: definition.unit, place: () => definition.place(definition.row[4][0]?.[2]) };
   return extended(fn, closure, Object.keys(fn));
 }
 
 export const FUNCTION_KINDS = {
-  function: kind({ needs: 5, create: findDefinition }),
+  function: kind({ needs: Infinity, create: (fields, reader) => new SavedFunction(false, fields, reader) }),
+  definition: kind({ needs: Infinity, create: (fields, reader) => new SavedFunction(true, fields, reader) }),
   closure: kind({
     needs: Infinity,
     create([code, ...fields], reader) {
-      const definition = instanceOf(Definition, code);
+      const saved = instanceOf(SavedFunction, code);
+      const definition = saved.resolve();
       // A class's factory would run its static initialisers.
       expectType(!definition.row[1].startsWith(CLASS_PREFIX), "a function");
       if (definition.factory === 0) {
@@ -77,7 +84,9 @@ export const FUNCTION_KINDS = {
         );
       }
       return reader.own(
-        (definition.factory as Callable)(...valuesFor(definition.row[3], fields, definition, null, reader)),
+        (definition.factory as Callable)(
+          ...valuesFor(neededAt(definition, 0), fields, { definition, hasShape: saved.hasShape, frame: null }, reader),
+        ),
       );
     },
   }),

@@ -2,7 +2,7 @@
 import { nameOf } from "../../errors.js";
 import { invoke } from "../../machine/calls.js";
 import { Cursor, type Source } from "../../support/loops.js";
-import type { Definition } from "../code/functions.js";
+import type { Definition } from "../code/definitions.js";
 import { count, expectType, mismatch, nullOr, text, Unstorable } from "../errors.js";
 import { readMember } from "../names/paths.js";
 import { type Draft, draft, hashOf, kind } from "../records.js";

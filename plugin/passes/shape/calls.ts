@@ -1,0 +1,98 @@
+// What one call is: its identity, and what can be known of its callee.
+import * as t from "@babel/types";
+import { BUILTIN_NAMES } from "../../../runtime/format.js";
+import type { Compilation } from "../../compilation.js";
+import type { Fn } from "../../model.js";
+import { digest, hashText, templateShape } from "../label.js";
+import { keyOf, withoutZero } from "./imports.js";
+
+/** A compiled function of this file, or the binding and the keys that lead to a value when the program runs. */
+export type Callee = Fn | string[];
+
+/** Methods of the built-ins. A user's own method with one of these names is taken for the built-in. */
+const COMMON_METHODS = new Set([
+  ...BUILTIN_NAMES.filter((name) => name !== "call" && name !== "apply"),
+  ...(
+    "push pop shift unshift slice splice concat join at includes indexOf has keys values entries flat reverse " +
+    "toString toFixed toISOString getTime trim split startsWith endsWith toLowerCase toUpperCase test then catch"
+  ).split(" "),
+]);
+
+/** The variable at the start of `a.b.c`, with all the names. */
+function pathOf(given: t.Node): [root: t.Identifier, names: string[]] | null {
+  const node = withoutZero(given);
+  if (node.type === "Identifier") return [node, [node.name]];
+  const [key, outer] = [keyOf(node), keyOf(node) === null ? null : pathOf((node as t.MemberExpression).object)];
+  return outer && [outer[0], [...outer[1], key!]];
+}
+
+/** Whether an expression is a name, or a member of one, that compiled code does not declare. */
+function isFixed(cx: Compilation, node: t.Node): boolean {
+  const [root] = pathOf(node) ?? [];
+  const variable = root && cx.references.get(root)?.variable;
+  return variable === undefined ? root?.name === "exports" : !variable.isManaged;
+}
+
+/** The function that an expression is sure to be. */
+export function functionAt(cx: Compilation, node: t.Node): Fn | undefined {
+  return cx.functionOf.get(node) ?? cx.references.get(node)?.variable.constantFunction ?? undefined;
+}
+
+/** What an expression stands for: null if that cannot suspend, and undefined if only running it can tell. */
+export function calleeAt(cx: Compilation, node: t.Node): Callee | null | undefined {
+  const fn = functionAt(cx, node);
+  if (fn !== undefined && (!fn.compiled || fn.isLeaf || fn.isAsync)) return null;
+  const imported = cx.portable!.imports.of(node);
+  if (imported?.source.startsWith("node:") || (!imported && COMMON_METHODS.has(keyOf(node) ?? ""))) return null;
+  if (isFixed(cx, node)) return pathOf(node)![1];
+  const [root] = pathOf(node) ?? [];
+  // A global is the host's.
+  return fn ?? (root !== undefined && !cx.references.has(root) ? null : undefined);
+}
+
+export interface Identity {
+  readonly label: string;
+  readonly identity: number;
+  readonly name: number;
+  /** Whether its first argument is a string, which is taken for a name that the user gave it. */
+  readonly isNamed: boolean;
+}
+
+export function identify(cx: Compilation, call: t.Node): Identity {
+  const { descriptions } = cx.portable!;
+  const textOf = (node: t.Node): string => descriptions.get(node)?.text ?? "";
+  function argumentText(node: t.Node | null): string {
+    if (t.isTemplateLiteral(node)) return JSON.stringify(templateShape(node));
+    if (t.isUnaryExpression(node) && t.isLiteral(node.argument)) return node.operator + argumentText(node.argument);
+    if (t.isRegExpLiteral(node) || t.isNullLiteral(node)) return t.isNullLiteral(node) ? "null" : `/${node.pattern}/`;
+    if (t.isLiteral(node)) return JSON.stringify(node.value);
+    if (t.isArrayExpression(node)) return listText(node.elements).replace(/.+/, "[$&]");
+    return node && (isFixed(cx, node) || (t.isIdentifier(node) && functionAt(cx, node))) ? textOf(node) : "";
+  }
+  const listText = (nodes: (t.Node | null)[]): string => nodes.map(argumentText).join(",").replace(/,+$/, "");
+  const hashOf = (text: string): number => digest(hashText(text));
+
+  const fallback = descriptions.get(call)?.site?.[0] ?? "";
+  if (!("callee" in call))
+    return { label: fallback, identity: hashOf(fallback), name: hashOf(fallback), isNamed: false };
+  const { callee, arguments: args } = call as t.CallExpression;
+  const isNamed = t.isStringLiteral(args[0]) || t.isTemplateLiteral(args[0]);
+  const whole = `${textOf(callee)}(${listText(args)})`;
+  const label = isNamed ? `${textOf(callee)}(${argumentText(args[0]!)})` : whole;
+  return {
+    label: label.length > 80 ? `${label.slice(0, 78)}…)` : label,
+    identity: hashOf(whole),
+    name: hashOf(label),
+    isNamed,
+  };
+}
+
+/** The function expressions that a call is given side by side, as arguments or in an array. */
+export function branchesOf(cx: Compilation, call: t.Node): t.Node[] {
+  const args = (call as t.CallExpression).arguments ?? [];
+  const items = args.flatMap((node): t.Node[] =>
+    t.isArrayExpression(node) ? node.elements.flatMap((one) => one ?? []) : [node],
+  );
+  const branches = items.filter((node) => cx.functionOf.has(node));
+  return branches.length > 1 || args.some((node) => t.isArrayExpression(node)) ? branches : [];
+}

@@ -1,0 +1,97 @@
+// What a file takes from other modules, whether it says so with `import` or as TypeScript's CommonJS output does:
+// `step(…)` in the source is `(0, flow_1.step)(…)` there, and an exported `order` is `exports.order`.
+import * as t from "@babel/types";
+import { eachChild, staticKey } from "../../ast/walk.js";
+
+interface Imported {
+  readonly source: string;
+  readonly name: string;
+}
+
+/** The module in `require("m")`, or in a helper's call around that. */
+function requiredBy(node: t.Node | null | undefined): string | undefined {
+  if (!t.isCallExpression(node)) return undefined;
+  const [first] = node.arguments;
+  return t.isIdentifier(node.callee, { name: "require" }) && t.isStringLiteral(first) ? first.value : requiredBy(first);
+}
+
+const baseOf = (source: string): string => source.replace(/^.*\/|\.[cm]?[jt]sx?$/g, "");
+
+export class Imports {
+  /** Whether the file uses a library that stores continuations. */
+  readonly areDurable: boolean;
+  readonly #named = new Map<string, Imported>();
+  /** The variables that hold a whole module. */
+  readonly #namespaces = new Map<string, string>();
+  /** The names that it takes from more than one module. */
+  readonly #ambiguous = new Set<string>();
+
+  constructor(program: t.Program) {
+    for (const node of program.body) {
+      if (node.type === "ImportDeclaration") this.#addImport(node);
+      else if (node.type === "VariableDeclaration") node.declarations.forEach((one) => this.#addRequire(one));
+    }
+    const sources = [...this.#namespaces.values(), ...Array.from(this.#named.values(), ({ source }) => source)];
+    this.areDurable = sources.some((source) => /^segno\/(flow|web|snapshot)/.test(source));
+    const seen = new Map<string, string>();
+    const search = (node: t.Node): void => {
+      const imported = this.of(node);
+      if (imported === undefined) return eachChild(node, search);
+      if ((seen.get(imported.name) ?? imported.source) !== imported.source) this.#ambiguous.add(imported.name);
+      seen.set(imported.name, imported.source);
+    };
+    if (sources.length > 1) search(program);
+  }
+
+  #addImport({ specifiers, source: { value: source } }: t.ImportDeclaration): void {
+    for (const one of specifiers) {
+      const name = one.type === "ImportSpecifier" ? staticKey({ key: one.imported })! : "default";
+      if (one.type === "ImportNamespaceSpecifier") this.#namespaces.set(one.local.name, source);
+      else this.#named.set(one.local.name, { source, name });
+    }
+  }
+
+  #addRequire({ id, init }: t.VariableDeclarator): void {
+    const source = requiredBy(init);
+    if (source === undefined) return;
+    if (id.type === "Identifier") this.#namespaces.set(id.name, source);
+    for (const one of id.type === "ObjectPattern" ? id.properties : []) {
+      const name = one.type === "ObjectProperty" ? staticKey(one) : null;
+      const local = (one as t.ObjectProperty).value;
+      if (name !== null && local.type === "Identifier") this.#named.set(local.name, { source, name });
+    }
+  }
+
+  /** The export that an expression stands for. */
+  of(given: t.Node): Imported | undefined {
+    const node = withoutZero(given);
+    if (node.type === "Identifier") return this.#named.get(node.name);
+    const source = t.isMemberExpression(node) && t.isIdentifier(node.object) && this.#namespaces.get(node.object.name);
+    return source && keyOf(node) !== null ? { source, name: keyOf(node)! } : undefined;
+  }
+
+  /** The name that an import or an export has in every build, or null for any other expression. */
+  nameOf(given: t.Node): string | null {
+    const node = withoutZero(given);
+    if (t.isMemberExpression(node) && t.isIdentifier(node.object, { name: "exports" })) return keyOf(node);
+    const imported = this.of(node);
+    // A namespace that the user named keeps that name in the output.
+    if (!imported || (t.isMemberExpression(node) && !/_\d+$/.test((node.object as t.Identifier).name))) return null;
+    if (imported.name === "default") return baseOf(imported.source);
+    return this.#ambiguous.has(imported.name)
+      ? `${imported.source.replace(/\.[cm]?[jt]sx?$/, "")}.${imported.name}`
+      : imported.name;
+  }
+}
+
+export const keyOf = (node: t.Node): string | null =>
+  t.isMemberExpression(node) || t.isOptionalMemberExpression(node)
+    ? staticKey({ key: node.property, computed: node.computed })
+    : null;
+
+/** `(0, f)` is `f`, called with no receiver. */
+export function withoutZero(node: t.Node): t.Node {
+  const isWrapped =
+    t.isSequenceExpression(node) && node.expressions.length === 2 && t.isNumericLiteral(node.expressions[0]);
+  return isWrapped ? node.expressions[1]! : node;
+}

@@ -1,0 +1,304 @@
+// Describes each function so that a snapshot can be shown to fit it after an edit: its calls that may suspend, where
+// they stand among its loops and branches, and the calls whose results each variable has been given.
+import * as t from "@babel/types";
+import { boundIdentifiers, eachChild, isMereName, staticKey } from "../../ast/walk.js";
+import type { Compilation } from "../../compilation.js";
+import type { Fn, Variable } from "../../model.js";
+import { digest, hashText, mix } from "../label.js";
+import { branchesOf, type Callee, calleeAt, identify } from "./calls.js";
+import { Origins, type Sources } from "./origins.js";
+import { keepFrames } from "./tails.js";
+
+/** `CallShape`, before its functions have rows. */
+export interface Call {
+  readonly label: string;
+  readonly line: number;
+  readonly identity: number;
+  readonly name: number;
+  readonly place: number[];
+  readonly marks: [statement: number, conditions: number, neighbours: number];
+  readonly cleanups: number;
+  readonly callee: Callee | undefined;
+  readonly given: Callee[];
+  readonly branches: Fn[];
+  /** When its operands begin, as `Origins` counts. */
+  readonly time: number;
+}
+
+export class Shape {
+  readonly calls: Call[] = [];
+  /** The names of the calls that may suspend, in it and in the functions that it holds, but for the bodies of named calls. */
+  readonly suspending = new Set<number>();
+  /** The names of its other calls. */
+  readonly others = new Set<number>();
+  createdAt = 0;
+  isNamed = true;
+}
+
+export class Shapes {
+  readonly origins = new Origins();
+  /** The variables that hold part of a function's first argument for good, with the keys that lead to it. */
+  readonly parameters = new Map<Variable, string[]>();
+  readonly #shapes = new Map<Fn, Shape>();
+
+  of(fn: Fn): Shape {
+    return this.#shapes.get(fn) ?? this.#shapes.set(fn, new Shape()).get(fn)!;
+  }
+}
+
+export function shape(cx: Compilation): void {
+  if (cx.portable === null) return;
+  new Walk(cx, (cx.shapes = new Shapes()), cx.functions[0]!).visit(cx.program);
+  keepFrames(cx);
+}
+
+const NONE: Sources = [];
+const ABRUPT = /^(Break|Continue|Return|Throw)Statement$/;
+
+class Walk {
+  readonly #cx: Compilation;
+  readonly #shapes: Shapes;
+  readonly #fn: Fn;
+  readonly #shape: Shape;
+  #place: number[] = [];
+  #constructs = 0;
+  #conditions = 0;
+  #cleanups = 0;
+  /** The functions that the operands of the call being visited have mentioned, and whether that call has a name. */
+  #operands: { readonly given: Callee[]; readonly isNamed: boolean } | null = null;
+  /** The latest call of any kind, and its record if it has one. */
+  #previous: { readonly name: number; readonly call: Call | undefined } = { name: 0, call: undefined };
+
+  constructor(cx: Compilation, shapes: Shapes, fn: Fn) {
+    this.#cx = cx;
+    this.#shapes = shapes;
+    this.#fn = fn;
+    this.#shape = shapes.of(fn);
+  }
+
+  /** Gives the calls whose results the node's value comes from. */
+  visit(node: t.Node | null | undefined): Sources {
+    if (!node) return NONE;
+    const inner = this.#cx.functionOf.get(node);
+    if (inner !== undefined && inner !== this.#fn) return this.#nested(inner);
+    if (this.#cx.isSuspension(node)) return this.#call(node);
+    switch (node.type) {
+      case "Identifier":
+        return this.#name(node);
+      case "VariableDeclarator":
+        return this.#assign(node.id, node.init);
+      case "AssignmentExpression":
+        return this.#assign(node.left, node.right);
+      case "UpdateExpression":
+        return this.#assign(node.argument, null);
+      case "IfStatement":
+      case "ConditionalExpression":
+        return this.#branch(node.test, [[node.consequent], node.alternate ? [node.alternate] : []]);
+      case "SwitchStatement":
+        return this.#switch(node);
+      case "ForStatement":
+        this.visit(node.init);
+        return this.#inLoop(() => [node.test, node.body, node.update].forEach((part) => this.visit(part)));
+      case "ForOfStatement":
+      case "ForInStatement":
+        this.#assign(node.left.type === "VariableDeclaration" ? node.left.declarations[0]!.id : node.left, node.right);
+        return this.#inLoop(() => this.visit(node.body));
+      case "WhileStatement":
+      case "DoWhileStatement":
+        return this.#inLoop(() => this.#children(node));
+      case "TryStatement":
+        return this.#try(node);
+      default:
+        return this.#children(node);
+    }
+  }
+
+  #children(node: t.Node): Sources {
+    const sources: number[] = [];
+    eachChild(node, (child, key) => void (isMereName(node, key) || sources.push(...this.visit(child))));
+    return t.isExpression(node) || !t.isStatement(node) ? sources : NONE;
+  }
+
+  #nested(fn: Fn): Sources {
+    const own = this.#shapes.of(fn);
+    own.createdAt = this.#shapes.origins.now;
+    own.isNamed = this.#operands?.isNamed ?? true;
+    const [first] = "params" in fn.node ? fn.node.params : [];
+    if (fn.compiled && first) this.#noteParameter(first, []);
+    new Walk(this.#cx, this.#shapes, fn).visit(fn.node);
+    if (!this.#operands?.isNamed) for (const name of own.suspending) this.#shape.suspending.add(name);
+    // One with a name of its own is mentioned where that name is used.
+    if (fn.binding?.constantFunction !== fn) this.#mention(fn.node);
+    return this.#operands === null ? NONE : [...own.suspending];
+  }
+
+  #noteParameter(pattern: t.Node, keys: string[]): void {
+    const variable = this.#cx.references.get(pattern)?.variable;
+    if (variable !== undefined && !variable.isReassigned) this.#shapes.parameters.set(variable, keys);
+    for (const one of pattern.type === "ObjectPattern" ? pattern.properties : []) {
+      const key = one.type === "ObjectProperty" ? staticKey(one) : null;
+      if (key !== null) this.#noteParameter((one as t.ObjectProperty).value, [...keys, key]);
+    }
+  }
+
+  #name(node: t.Identifier): Sources {
+    const reference = this.#cx.references.get(node);
+    if (reference === undefined || reference.mode === "init") return NONE;
+    const { variable, mode } = reference;
+    const mayBeFunction = variable.constantFunction !== null || (variable.kind === "import" && this.#operands !== null);
+    if (mode === "read" && mayBeFunction) this.#mention(node);
+    return this.#shapes.origins.sourcesOf(variable);
+  }
+
+  #mention(node: t.Node): void {
+    const callee = calleeAt(this.#cx, node);
+    if (!callee) return;
+    if (this.#operands !== null) this.#operands.given.push(callee);
+    else
+      this.#add(node, { label: "", identity: 0, name: 0, callee: undefined, given: [callee], branches: [], time: 0 });
+  }
+
+  #add(node: t.Node, call: Omit<Call, "line" | "place" | "marks" | "cleanups">): Call {
+    const statement = this.#cx.portable!.descriptions.get(node)?.site?.[1] ?? 0;
+    const line = node.loc?.start.line ?? 0;
+    const marks: Call["marks"] = [statement, digest(this.#conditions), this.#previous.name];
+    const added = { ...call, line, place: this.#place, marks, cleanups: this.#cleanups };
+    this.#shape.calls.push(added);
+    return added;
+  }
+
+  #call(node: t.Node): Sources {
+    const cx = this.#cx;
+    const { isNamed, ...identity } = identify(cx, node);
+    const time = this.#shapes.origins.now;
+    const target = "callee" in node ? (node.callee as t.Node) : null;
+    const callee = target === null ? undefined : calleeAt(cx, target);
+    const [outer, given] = [this.#operands, [] as Callee[]];
+    this.#operands = {
+      given,
+      isNamed: isNamed || (target !== null && cx.portable!.imports.of(target)?.name === "step"),
+    };
+    const { isNamed: hidesOperands } = this.#operands;
+    const sources = this.#children(node);
+    this.#operands = outer;
+
+    const branches = branchesOf(cx, node).map((branch) => cx.functionOf.get(branch)!);
+    let call: Call | undefined;
+    if (this.#fn.compiled) {
+      // Even one that is taken not to suspend has a site, and a snapshot can wait in a function that it is given.
+      const isKept = callee !== null;
+      call = this.#add(node, {
+        ...identity,
+        name: isKept ? identity.name : 0,
+        callee: callee ?? undefined,
+        given,
+        branches,
+        time,
+      });
+      const description = cx.descriptions.get(node);
+      if (description !== undefined) description.call = this.#shape.calls.length - 1;
+    }
+    (callee !== null && this.#fn.compiled ? this.#shape.suspending : this.#shape.others).add(identity.name);
+    const before = this.#previous.call?.marks;
+    if (before !== undefined) before[2] = digest(mix(before[2], identity.name));
+    this.#previous = { name: identity.name, call };
+    if (callee === null) return sources;
+    return hidesOperands ? [identity.name] : [identity.name, ...sources];
+  }
+
+  #assign(target: t.Node, value: t.Node | null | undefined): Sources {
+    const sources = this.visit(value);
+    const bind = (pattern: t.Node | null, given: Sources): void => {
+      for (const name of boundIdentifiers(pattern)) {
+        const variable = this.#cx.references.get(name)?.variable;
+        if (variable?.isManaged) this.#shapes.origins.give(variable, given);
+      }
+    };
+    const through = (key: string, given: Sources): Sources => given.map((source) => digest(hashText(key, source)));
+    const destructure = (pattern: t.Node | null, given: Sources): void => {
+      if (t.isObjectPattern(pattern)) {
+        for (const one of pattern.properties)
+          destructure(
+            t.isObjectProperty(one) ? one.value : one,
+            through((t.isObjectProperty(one) && staticKey(one)) || "", given),
+          );
+      } else if (t.isArrayPattern(pattern)) {
+        pattern.elements.forEach((one, i) => destructure(one, through(String(i), given)));
+      } else {
+        bind(pattern, given);
+      }
+    };
+    const branches =
+      value && t.isArrayPattern(target) && this.#cx.isSuspension(value) ? branchesOf(this.#cx, value) : [];
+    if (branches.length === 0) destructure(target, sources);
+    // As in `[a, b] = all(…)`, each name takes the result of one branch.
+    else
+      (target as t.ArrayPattern).elements.forEach((one, i) =>
+        destructure(one, this.#resultsOf(branches[i]) ?? sources),
+      );
+    if (t.isMemberExpression(target)) this.#noteChange(target);
+    if (!t.isIdentifier(target)) this.#children(target);
+    return sources;
+  }
+
+  #resultsOf(branch: t.Node | undefined): Sources | undefined {
+    return branch && [...this.#shapes.of(this.#cx.functionOf.get(branch)!).suspending];
+  }
+
+  /** After `order.total = …`, `order` is no longer the argument that it was. */
+  #noteChange({ object }: t.MemberExpression): void {
+    if (t.isMemberExpression(object)) return this.#noteChange(object);
+    const variable = this.#cx.references.get(object)?.variable;
+    if (variable !== undefined) this.#shapes.parameters.delete(variable);
+  }
+
+  #within(arm: [construct: number, arm: number], condition: string, visit: () => void): void {
+    const [place, conditions] = [this.#place, this.#conditions];
+    this.#place = [...place, ...arm];
+    if (condition !== "") this.#conditions = hashText(condition, conditions);
+    visit();
+    [this.#place, this.#conditions] = [place, conditions];
+  }
+
+  #inLoop(visit: () => void): Sources {
+    this.#within([++this.#constructs, 0], "", visit);
+    return NONE;
+  }
+
+  #labelOf = (node: t.Node | null | undefined): string =>
+    (node && this.#cx.portable!.descriptions.get(node)?.label) ?? "";
+
+  #branch(test: t.Node, arms: t.Node[][]): Sources {
+    const [construct, sources] = [++this.#constructs, [...this.visit(test)]];
+    for (const [i, arm] of arms.entries()) {
+      const visit = (): void => arm.forEach((node) => sources.push(...this.visit(node)));
+      this.#within([construct, i + 1], `${i} ${this.#labelOf(test)}`, visit);
+    }
+    return sources;
+  }
+
+  #switch({ discriminant, cases }: t.SwitchStatement): Sources {
+    this.visit(discriminant);
+    const construct = ++this.#constructs;
+    let arm = 1;
+    for (const one of cases) {
+      this.#within([construct, arm], `case ${this.#labelOf(one.test)}`, () => this.#children(one));
+      const last = one.consequent.at(-1);
+      // A case that falls through shares its arm with the next.
+      if (ABRUPT.test((t.isBlockStatement(last) ? last.body.at(-1) : last)?.type ?? "")) arm++;
+    }
+    return NONE;
+  }
+
+  #try({ block, handler, finalizer }: t.TryStatement): Sources {
+    this.visit(block);
+    const conditions = this.#conditions;
+    this.#conditions = hashText("catch", conditions);
+    this.visit(handler);
+    this.#conditions = conditions;
+    this.#cleanups++;
+    this.visit(finalizer);
+    this.#cleanups--;
+    return NONE;
+  }
+}

@@ -1,0 +1,40 @@
+// Where the value of each variable has come from, at each point of a walk through the program.
+import type { Variable } from "../../model.js";
+import { digest, mix } from "../label.js";
+
+/** The names of calls that may suspend. */
+export type Sources = readonly number[];
+
+/** Past this many sources, a value passes on one hash for them all. */
+const MOST_SOURCES = 16;
+
+const hashOf = (sources: Iterable<number>): number => digest([...sources].sort((a, b) => a - b).reduce(mix, 1));
+
+export class Origins {
+  #now = 0;
+  readonly #histories = new Map<Variable, { sources: Set<number>; changes: [time: number, hash: number][] }>();
+
+  get now(): number {
+    return this.#now;
+  }
+
+  sourcesOf(variable: Variable): Sources {
+    return [...(this.#histories.get(variable)?.sources ?? [])];
+  }
+
+  give(variable: Variable, given: Sources): void {
+    if (given.length === 0) return;
+    const history = this.#histories.get(variable) ?? { sources: new Set(), changes: [] };
+    this.#histories.set(variable, history);
+    for (const source of given) history.sources.add(source);
+    const hash = hashOf(history.sources);
+    if (history.sources.size > MOST_SOURCES) history.sources = new Set([hash]);
+    history.changes.push([++this.#now, hash]);
+  }
+
+  /** A hash of its declaration and its sources up to `time`. It is 0 if it hides no variable and has no source. */
+  at(variable: Variable, time: number): number {
+    const [, hash = 0] = this.#histories.get(variable)?.changes.findLast(([changed]) => changed <= time) ?? [];
+    return variable.shadows === 0 ? hash : digest(mix(hash, variable.shadows));
+  }
+}

@@ -1,0 +1,138 @@
+// The calls that may suspend, by the side of a waiting call that they are on. The functions that a call is known to run
+// count as part of it, so a step is seen to move even if it moves into a helper.
+import { type CallShape, LEAF, type Target } from "../../format.js";
+import { originOf } from "../../machine/origin.js";
+import { readBinding, readMember } from "../names/paths.js";
+import type { CallPlace } from "../options.js";
+import { cached } from "../records.js";
+import { type Definition, definitionOfValue, definitionsIn } from "./definitions.js";
+import { digitsOf, splitDigits } from "./likeness.js";
+import { moduleOf, unitsOf } from "./modules.js";
+
+/** A function with a shape; true for anything else that may suspend; false for what cannot. */
+function resolveTarget({ unit }: Definition, target: Target): Definition | boolean {
+  if (typeof target === "number") return definitionsIn(unit)[target - 1]!;
+  const root = [unit, ...unitsOf(moduleOf(unit), [unit])].map((one) => readBinding(one, target[0]!)).find(Boolean);
+  const value = target.slice(1).reduce(readMember, root);
+  if (value === undefined) return true;
+  const definition = definitionOfValue(value);
+  return definition?.shape ? definition : ((originOf(value)?.[0] ?? LEAF) & LEAF) === 0;
+}
+
+/** What a call may run. */
+interface Reach {
+  /** By their names. */
+  readonly calls: Map<string, CallPlace>;
+  readonly functions: Set<Definition>;
+}
+
+function reachOf(owner: Definition, calls: readonly CallShape[]): Reach {
+  const reach: Reach = { calls: new Map(), functions: new Set() };
+  const suspending = new Map<Definition, boolean>();
+
+  function enter(found: Definition | boolean): boolean {
+    if (typeof found === "boolean") return found;
+    if (!suspending.has(found)) {
+      reach.functions.add(found);
+      suspending.set(found, false).set(found, found.calls.filter((call) => add(found, call, false)).length > 0);
+    }
+    return suspending.get(found)!;
+  }
+
+  /** Gives whether the call may suspend. One whose callee is unknown counts only where it is the function's own. */
+  function add(inside: Definition, [call, line, , name, , , , callee, given]: CallShape, isOwn: boolean): boolean {
+    const targets = given.map((target) => resolveTarget(inside, target)).filter((found) => found !== true);
+    const passesOn = targets.filter(enter).length > 0;
+    const suspends = name !== 0 && (callee === 0 || enter(resolveTarget(inside, callee)));
+    if (suspends && (callee !== 0 || isOwn))
+      reach.calls.set(digitsOf(name), { module: moduleOf(inside.unit), function: inside.path, call, line });
+    return suspends || passesOn;
+  }
+
+  for (const call of calls) add(owner, call, true);
+  return reach;
+}
+
+/** Whether a function may be called again by what it calls. */
+export function mayRecur(definition: Definition): boolean {
+  const { functions, calls } = reachOf(definition, definition.calls);
+  return functions.has(definition) || [...calls.values()].some(({ call }) => /\.body\(/.test(call));
+}
+
+/** `b` is before, `a` after, `i` inside, and `x` in another branch. The number of loops around both follows. */
+function sideOf({ calls }: Definition, index: number, waiting: CallShape): string {
+  if (calls[index] === waiting) return "i";
+  const [here, there] = [waiting[4], calls[index]![4]];
+  let [at, loops] = [0, 0];
+  for (; at < here.length && here[at] === there[at] && here[at + 1] === there[at + 1]; at += 2)
+    if (here[at + 1] === 0) loops++;
+  const isApart = at < here.length && here[at] === there[at];
+  return (isApart ? "x" : index < calls.indexOf(waiting) ? "b" : "a") + (loops || "");
+}
+
+export interface Sides {
+  /** For each side, the names of its calls. */
+  readonly names: Map<string, string[]>;
+  /** Where a call with each side and name is, in the loaded code. */
+  readonly places: Map<string, CallPlace>;
+  readonly text: string;
+}
+
+const reaches = new WeakMap<Definition, Reach[]>();
+const known = new WeakMap<Definition, Map<CallShape, Sides>>();
+
+export function sidesOf(definition: Definition, waiting: CallShape): Sides {
+  return cached(
+    cached(known, definition, () => new Map()),
+    waiting,
+    () => {
+      const [names, places] = [new Map<string, string[]>(), new Map<string, CallPlace>()];
+      const all = cached(reaches, definition, () => definition.calls.map((call) => reachOf(definition, [call])));
+      for (const [index, { calls }] of all.entries()) {
+        const side = sideOf(definition, index, waiting);
+        for (const [name, place] of calls) {
+          if (side === "i" && name === digitsOf(waiting[3])) continue;
+          cached(names, side, () => []).push(name);
+          places.set(`${side} ${name}`, place);
+        }
+      }
+      return { names, places, text: Array.from(names, ([side, list]) => `${side}:${list.join("")}`).join(" ") };
+    },
+  );
+}
+
+function namesIn(text: string): Map<string, string[]> {
+  return new Map(text.split(" ").map((part) => [part.split(":")[0]!, splitDigits(part.split(":")[1] ?? "")]));
+}
+
+/** The sides and names that `more` has more of than `fewer`. */
+function surplus(more: Map<string, string[]>, fewer: Map<string, string[]>): [side: string, name: string][] {
+  return [...more].flatMap(([side, names]) => {
+    const left = new Map<string, number>();
+    for (const name of fewer.get(side) ?? []) left.set(name, (left.get(name) ?? 0) + 1);
+    return names.flatMap((name): [string, string][] =>
+      left.set(name, (left.get(name) ?? 0) - 1).get(name)! < 0 ? [[side, name]] : [],
+    );
+  });
+}
+
+const SIDE_NAMES: Record<string, string> = { b: "before", a: "after", i: "inside", x: "in another branch than" };
+
+function describeMove(from: string, to: string): string {
+  if (from[0] !== to[0]) return `was ${SIDE_NAMES[from[0]!]} it and is now ${SIDE_NAMES[to[0]!]} it`;
+  return `has moved ${Number(from.slice(1)) < Number(to.slice(1)) ? "into" : "out of"} a loop around it`;
+}
+
+/** How the sides have changed since they had this text: a call that has moved, and the new ones that are already passed. */
+export function compareSides(saved: string, now: Sides): { moved: string | undefined; skipped: CallPlace[] } {
+  if (saved === now.text) return { moved: undefined, skipped: [] };
+  const then = namesIn(saved);
+  const [gone, come] = [surplus(then, now.names), surplus(now.names, then)];
+  const placeOf = (side: string, name: string): CallPlace => now.places.get(`${side} ${name}`)!;
+  const [moved] = come.flatMap(([to, name]) => {
+    const [from] = gone.find(([, other]) => other === name) ?? [];
+    const { call, line } = placeOf(to, name);
+    return from === undefined ? [] : `${call}, on line ${line}, ${describeMove(from, to)}`;
+  });
+  return { moved, skipped: come.flatMap(([side, name]) => (side[0] === "b" ? placeOf(side, name) : [])) };
+}
