@@ -8,6 +8,8 @@ import type { Coroutine } from "./coroutine.js";
 export interface TaskOwner {
   /** Takes the error of a `finally` block that threw while its call was being cancelled. */
   cleanupFailed(error: unknown): void;
+  /** Hears of `SEGNO_NOT_COMPILED`, `SEGNO_NATIVE_FRAME` or `SEGNO_LOST_JUMP` before it is thrown in the owner's code. */
+  misused?(error: Error): void;
 }
 
 /** The calls of marked code's async functions that have not ended. The promise of one that is stopped never settles. */

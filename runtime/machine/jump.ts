@@ -1,6 +1,6 @@
 // A jump that has `finally` blocks or native frames in its way travels as an exception. All others never throw.
-import { SegnoError } from "../errors.js";
 import type { Continuation } from "./continuation.js";
+import { misuse } from "./owners.js";
 import { ENTRY, FINALLY, OUTSIDE, rt, type Scope } from "./state.js";
 
 /** It names scopes by id, because a `finally` on its way may be captured and resumed in copies of them. */
@@ -47,7 +47,7 @@ export const hasLostJump = (): boolean => rt.expectsJump !== null && rt.expectsJ
 
 export function reportLostJump(): never {
   rt.expectsJump = null;
-  throw new SegnoError(
+  throw misuse(
     "SEGNO_LOST_JUMP",
     "A jump (a failure in a search, abort, a restart, or a letCC continuation) was stopped on its way out, and the code " +
       "that it should have left went on. A jump cannot pass a promise: return a value from the async function or the " +

@@ -1,8 +1,9 @@
 // The errors for a capture that cannot be made. They work out why, because the remedies differ.
-import { nameOf, SegnoError } from "../errors.js";
+import { nameOf, type SegnoError } from "../errors.js";
 import { copiesLoaded } from "./units.js";
 import { callerOfEntry, callerOfOperator, type NativeCaller } from "./native-callers.js";
 import { sourceOf } from "./origin.js";
+import { misuse } from "./owners.js";
 import { type Entry, OUTSIDE, rt, type Scope } from "./state.js";
 import { trampoline } from "./trampoline.js";
 
@@ -53,7 +54,7 @@ const UNKNOWN: NativeCaller = { kind: "function", name: "" };
 /** `operator` is the function that normal code has called, and `name` is what the message calls it. */
 export function notCompiled(operator: object, name: string): SegnoError {
   const caller = callerOfOperator(operator) ?? UNKNOWN;
-  return new SegnoError(
+  return misuse(
     "SEGNO_NOT_COMPILED",
     `${name} was called from ${describe(caller)}: code that was not compiled cannot be captured. ${remedy(caller, rt.callee)}`,
   );
@@ -63,7 +64,7 @@ export function unmarked(): SegnoError {
   const message =
     `cps() got a function that was not compiled. Write the function inline, as in cps(() => …), and import cps ` +
     `from "segno". If it is inline, the plugin did not run. ${ADD_PLUGIN}`;
-  return new SegnoError("SEGNO_NOT_COMPILED", copiesLoaded() > 1 ? TWO_COPIES : message);
+  return misuse("SEGNO_NOT_COMPILED", copiesLoaded() > 1 ? TWO_COPIES : message);
 }
 
 /** `operator` has a delimiter, but it is on the far side of `entry`. */
@@ -73,12 +74,12 @@ export function nativeFrame(operator: string, { via, entered, owner }: Entry): S
       `${operator} cannot capture through a native frame: the body of iterate, solutions, runAsync, a process or an ` +
       "async function is driven by normal code. Call it outside that body, or make an async function a plain one " +
       "that uses wait. For a search, use findFirst or findAll.";
-    return new SegnoError("SEGNO_NATIVE_FRAME", message);
+    return misuse("SEGNO_NATIVE_FRAME", message);
   }
   const caller = callerOfEntry(trampoline, entered, via) ?? UNKNOWN;
   const native = caller.kind === "function" && caller.name !== "" ? caller.name : describe(caller);
   const called = entered === null || caller.kind === "language" ? "" : ` (the caller of ${nameOf(entered)})`;
-  return new SegnoError(
+  return misuse(
     "SEGNO_NATIVE_FRAME",
     `${operator} cannot capture through the native frame of ${native}${called}. ${remedy(caller, via)}`,
   );
