@@ -31,6 +31,22 @@ export function waitInFlow(): SegnoError {
   );
 }
 
+export function inCallback(operator: string): SegnoError {
+  return new SegnoError(
+    "SEGNO_NO_FLOW",
+    `${operator} was called from an async function or a timer that the flow started, which cannot be stored. Remove ` +
+      "async and await, and use a loop or all([…]). Make each promise inside a step.",
+  );
+}
+
+export function stillRunning(ms: number): SegnoError {
+  return new SegnoError(
+    "SEGNO_WAIT_IN_FLOW",
+    `The flow called an async function, which cannot be stored and has not ended after ${ms} ms. Call it in a step: ` +
+      "step(name, () => promise).",
+  );
+}
+
 export function unknownFlow(name: string): SegnoError {
   return new SegnoError(
     "SEGNO_UNKNOWN_FLOW",
@@ -49,6 +65,11 @@ export function idTaken(id: string, flow: string): SegnoError {
 export function runCancelled(id: string, options?: { cause: unknown }): SegnoError {
   const cleanup = options === undefined ? "" : ` Its clean-up failed: ${messageOf(options.cause)}`;
   return new SegnoError("SEGNO_RUN_CANCELLED", `The run ${quote(id)} was cancelled.${cleanup}`, options);
+}
+
+export function leftAfterMistake(id: string, cause: Error): SegnoError {
+  const message = `The run ${quote(id)} met a mistake in its code, and this engine no longer holds it. ${cause.message}`;
+  return new SegnoError(String(codeOf(cause)), message, { cause });
 }
 
 export function runParked(id: string, reason: string, options?: { cause: unknown }): SegnoError {

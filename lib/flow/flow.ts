@@ -2,6 +2,7 @@ import { isCps, SegnoError } from "segno";
 import type { Migration } from "segno/snapshot";
 import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
 import { expectName } from "./checks.js";
+import { mistaken } from "./watch.js";
 
 /** The options of `flow`. */
 export interface FlowOptions {
@@ -49,17 +50,21 @@ export function flow<Input = void, Output = void>(
 export function expectBody(operator: string, body: unknown): void {
   expectFunction(operator, body, "a body to be a function");
   if (Object.prototype.toString.call(body) === "[object AsyncFunction]") {
-    throw new SegnoError(
-      "SEGNO_WAIT_IN_FLOW",
-      `${operator} got an async function, but a promise cannot be stored. Remove async, and move each await into ` +
-        "step(name, async () => …).",
+    throw mistaken(
+      new SegnoError(
+        "SEGNO_WAIT_IN_FLOW",
+        `${operator} got an async function, but a promise cannot be stored. Remove async, and move each await into ` +
+          "step(name, async () => …).",
+      ),
     );
   }
   if (!isCps(body)) {
-    throw new SegnoError(
-      "SEGNO_NOT_COMPILED",
-      `${operator} got a function that was not compiled. Start it with "use cps". If the mark is there, the plugin did ` +
-        'not run: use "node --import segno/register", "segno/babel" or "segno/unplugin".',
+    throw mistaken(
+      new SegnoError(
+        "SEGNO_NOT_COMPILED",
+        `${operator} got a function that was not compiled. Start it with "use cps". If the mark is there, the plugin did ` +
+          'not run: use "node --import segno/register", "segno/babel" or "segno/unplugin".',
+      ),
     );
   }
 }

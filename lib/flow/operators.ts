@@ -11,6 +11,7 @@ import {
   stepRequest,
   type WaitOptions,
 } from "./requests.js";
+import { isStray } from "./watch.js";
 
 /** A flow's input, which may be left out if it can be undefined, and then options. */
 export type InputAnd<Input, Options> = undefined extends Input
@@ -32,12 +33,14 @@ type Results<B extends Bodies> = { -readonly [I in keyof B]: B[I] extends () => 
  */
 export function step<T>(name: string, fn: (context: StepContext) => T, options: StepOptions = {}): Awaited<T> {
   "use cps";
+  if (isStray("step")) return undefined as never;
   return ask(stepRequest(name, fn, options));
 }
 
 /** Waits for so many milliseconds, or until a date. Meanwhile the run is only in the store. */
 export function sleep(time: number | Date): void {
   "use cps";
+  if (isStray("sleep")) return undefined as never;
   return ask(sleepRequest(time));
 }
 
@@ -47,6 +50,7 @@ export function waitFor<T = unknown>(name: string): T;
 export function waitFor<T = unknown>(name: string, options: WaitOptions): T | undefined;
 export function waitFor(name: string, options: WaitOptions = {}): unknown {
   "use cps";
+  if (isStray("waitFor")) return undefined as never;
   return ask(signalRequest(name, options));
 }
 
@@ -57,6 +61,7 @@ export function child<Input, Output>(
 ): Output;
 export function child(flow: Flow, input?: unknown, options: StartOptions = {}): unknown {
   "use cps";
+  if (isStray("child")) return undefined as never;
   return ask(childRequest(flow, input, options));
 }
 
@@ -65,6 +70,7 @@ export function all<const B extends Bodies>(bodies: B): Results<B>;
 export function all<const B extends Bodies>(...bodies: B): Results<B>;
 export function all(...bodies: unknown[]): unknown {
   "use cps";
+  if (isStray("all")) return undefined as never;
   return join(groupOf("all", bodies));
 }
 
@@ -73,11 +79,13 @@ export function race<const B extends Bodies>(bodies: B): Results<B>[number];
 export function race<const B extends Bodies>(...bodies: B): Results<B>[number];
 export function race(...bodies: unknown[]): unknown {
   "use cps";
+  if (isStray("race")) return undefined as never;
   return join(groupOf("race", bodies));
 }
 
 /** Runs `body` to its end. A cancellation that comes meanwhile takes effect when it has ended. */
 export function uncancellable<T>(body: () => T): T {
   "use cps";
+  if (isStray("uncancellable")) return undefined as never;
   return join(groupOf("uncancellable", [[body]]));
 }

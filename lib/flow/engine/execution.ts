@@ -7,6 +7,7 @@ import type { Child, Release, Save } from "../ledger/progress.js";
 import type { Message, Run } from "../ledger/types.js";
 import type { ChildRequest, Outcome, Request, StepRequest } from "../requests.js";
 import { encode, storableError } from "../values.js";
+import type { Watch } from "../watch.js";
 import { type Arrival, eventOf, inOrder, keyOf, match, topicOf, waitOf } from "./arrivals.js";
 import { decodingOf } from "./decoding.js";
 import type { Settings } from "./options.js";
@@ -17,6 +18,7 @@ export class Execution {
   readonly steps: Steps;
   readonly #program: Program;
   readonly #settings: Settings;
+  readonly #watch: Watch;
   readonly #flow: string;
   readonly #nonce: string;
   /** The children that the store knows of, and that this execution has seen the requests for. */
@@ -27,10 +29,11 @@ export class Execution {
   #events: string[] = [];
   #taken: number[] = [];
 
-  constructor(run: Run, snapshot: Uint8Array, settings: Settings, onResult: () => void) {
+  constructor(run: Run, snapshot: Uint8Array, settings: Settings, watch: Watch, onResult: () => void) {
     this.#program = new Program(run.flow, snapshot, settings);
     this.#program.number(run.seq);
     this.#settings = settings;
+    this.#watch = watch;
     this.#flow = run.flow;
     this.#nonce = run.nonce;
     this.steps = new Steps(run.id, settings.clock, this.#program.names, onResult);
@@ -80,10 +83,10 @@ export class Execution {
     const program = this.#program;
     if (!program.hasBegun) {
       this.#events.push("began");
-      program.advance();
+      program.advance(this.#watch);
     } else if (run.cancelling && !program.isCancelled) {
       this.#events.push("cancelled");
-      program.advance("cancel");
+      program.advance(this.#watch, "cancel");
     } else {
       const arrivals = match(this.#nonce, program.requests, messages, upTo);
       this.#attendToSteps(arrivals, upTo, mayStartSteps);
@@ -166,7 +169,7 @@ export class Execution {
         outcome = { error };
       }
     }
-    this.#program.advance({ request, outcome });
+    this.#program.advance(this.#watch, { request, outcome });
   }
 
   /** A child wrote its outcome in the terms of its own flow. */
@@ -189,7 +192,7 @@ export class Execution {
     const isUnknown = (request: Request): request is ChildRequest =>
       request.kind === "child" && request.serial === undefined && !this.#settings.flows.has(request.name);
     for (let request; (request = this.#program.requests.find(isUnknown));)
-      this.#program.advance({ request, outcome: { error: unknownFlow(request.name) } });
+      this.#program.advance(this.#watch, { request, outcome: { error: unknownFlow(request.name) } });
   }
 
   #release(always: boolean, now: number): Release {

@@ -1,11 +1,11 @@
 // A run's code and continuation, while it is in memory.
 import { Coroutine } from "segno";
 import { deserialize, serialize } from "segno/snapshot";
-import { runClean } from "../../shared/context.js";
 import { unknownFlow, waitInFlow } from "../errors.js";
 import type { Flow } from "../flow.js";
 import { enter } from "../frames.js";
 import { type Delivery, type Outcome, type Request, type Resume, Suspension } from "../requests.js";
+import { mistaken, type Watch } from "../watch.js";
 import { type Decoding, decodingOf } from "./decoding.js";
 import type { Settings } from "./options.js";
 
@@ -18,7 +18,7 @@ const END_OF_TIME = 8.64e15;
 export const deadline = (time: number): number => Math.min(Math.ceil(time), END_OF_TIME);
 
 function refuseToWait(): never {
-  throw waitInFlow();
+  throw mistaken(waitInFlow());
 }
 
 function entering(body: Flow["body"]): (input: unknown) => unknown {
@@ -54,21 +54,22 @@ export class Program {
     return serialize([this.#next, this.isCancelled, ...this.requests], { names: this.names });
   }
 
-  /** Runs the flow until it waits or ends. With no delivery, it runs from the start. */
-  advance(delivery?: Delivery): void {
+  /** Runs the flow until it waits or ends. With no delivery, it runs from the start. It throws at a mistake in the code. */
+  advance(watch: Watch, delivery?: Delivery): void {
     const next = this.#next;
     const [code, argument] = typeof next === "function" ? [next, delivery] : [entering(next.body), next.input];
     if (delivery === "cancel") this.isCancelled = true;
     this.requests = [];
     try {
       // The coroutine adds no frame, and never suspends. It is here so that `wait` fails with advice for flows.
-      const coroutine = new Coroutine(code as (argument: unknown) => unknown, refuseToWait);
-      const value = runClean(() => coroutine.resume(argument));
+      const coroutine = new Coroutine(code as (argument: unknown) => unknown, refuseToWait, () => watch.calls);
+      const value = watch.run(() => coroutine.resume(argument));
       if (value instanceof Suspension) ({ k: this.#next, requests: this.requests } = value);
       else this.outcome = { value };
     } catch (error) {
       this.outcome = { error };
     }
+    if (watch.mistake !== undefined) throw watch.mistake;
   }
 
   /** Turns the durations of new requests into deadlines. */

@@ -1,10 +1,12 @@
 // The time for which one engine holds one run: from its claim until the run waits, ends, is parked or is taken away.
 import { steadyClock } from "../../shared/clock.js";
-import { codeOf, messageOf, runParked } from "../errors.js";
+import { nextTurn } from "../../shared/turns.js";
+import { codeOf, leftAfterMistake, messageOf, runParked, stillRunning } from "../errors.js";
 import { oldestWith } from "../ledger/changes.js";
 import { type Journal, method } from "../ledger/journal.js";
-import { finish, park, type Save, save } from "../ledger/progress.js";
+import { finish, handBack, park, type Save, save } from "../ledger/progress.js";
 import type { Message, Run } from "../ledger/types.js";
+import { Watch } from "../watch.js";
 import { Execution } from "./execution.js";
 import type { Settings } from "./options.js";
 
@@ -13,12 +15,21 @@ const FAIR_SHARE = 100;
 
 const [FIRST_RETRY, LAST_RETRY] = [50, 2000];
 
+/** How long a run waits for promises and timers of unmarked code, which may be a library's own and never end. */
+const OFFSHOOT_PATIENCE = 1000;
+const OFFSHOOT_POLL = 2;
+
 export class Tenure {
   /** Never rejects. */
   readonly done: Promise<void>;
   readonly #journal: Journal;
   readonly #settings: Settings;
   readonly #isEngineFull: () => boolean;
+  readonly #watch = new Watch((mistake) => {
+    if (this.#isOver) this.#settings.report(leftAfterMistake(this.#run.id, mistake));
+    else this.#nudge();
+  });
+  #isOver = false;
   #run: Run;
   #execution: Execution | undefined;
   /** `leaving` starts no more steps, `evicted` does not wait for them or for the store, and `lost` writes nothing. */
@@ -69,6 +80,7 @@ export class Tenure {
       // The lease runs out, and an engine goes on from the last checkpoint.
       this.#settings.report(error);
     }
+    this.#isOver = true;
     this.#execution?.steps.interrupt();
   }
 
@@ -76,12 +88,20 @@ export class Tenure {
     const { id, seq } = this.#run;
     const checkpoint = await this.#insist(() => this.#journal.read(method("checkpoint"), id, seq));
     if (checkpoint === undefined) return;
-    const execution = (this.#execution = new Execution(this.#run, checkpoint.snapshot, this.#settings, this.#nudge));
+    const execution = (this.#execution = new Execution(
+      this.#run,
+      checkpoint.snapshot,
+      this.#settings,
+      this.#watch,
+      this.#nudge,
+    ));
     const isStale = (): boolean => this.#run.status === "parked" || execution.lacksChildren;
     for (let saves = 0; ;) {
       this.#hasNews = false;
       await this.#turn(execution);
+      if (execution.hasProgressed && this.#hasCallbacks() && !(await this.#outwaitCallbacks())) return this.#handBack();
       if (this.#state === "lost") return;
+      if (this.#watch.mistake !== undefined) throw this.#watch.mistake;
       if (execution.hasEnded) return this.#finish(execution);
       const letGo = this.#whetherToLetGo(execution, saves);
       if (letGo === "never" && !execution.hasProgressed && !isStale()) {
@@ -108,6 +128,30 @@ export class Tenure {
       if (messages.length === limit) upTo = Math.min(upTo, messages.at(-1)!.at);
     }
     if (this.#state !== "lost") execution.turn(this.#run, messages, upTo, this.#state === "holding");
+  }
+
+  #hasCallbacks(): boolean {
+    return !this.#watch.calls.isEmpty || this.#watch.offshoots.isBusy;
+  }
+
+  /** A callback may yet try to take a step, so nothing is stored before it ends. Gives false if the run must go first. */
+  async #outwaitCallbacks(): Promise<boolean> {
+    const [watch, { lease }, since] = [this.#watch, this.#settings, steadyClock.now()];
+    await new Promise<void>(nextTurn);
+    while (watch.mistake === undefined && this.#hasCallbacks()) {
+      if (this.#state === "evicted" || this.#state === "lost") return false;
+      const waited = steadyClock.now() - since;
+      if (watch.calls.isEmpty && waited >= OFFSHOOT_PATIENCE) break;
+      if (!watch.calls.isEmpty && waited >= lease) watch.misused(stillRunning(lease));
+      else await new Promise<void>((resolve) => steadyClock.after(OFFSHOOT_POLL, resolve));
+    }
+    return true;
+  }
+
+  async #handBack(): Promise<void> {
+    this.#watch.calls.kill();
+    const kept = this.#execution!.steps.unstored(true);
+    await this.#insist(() => this.#journal.write(handBack, this.#run, kept, this.#settings.now()));
   }
 
   #whetherToLetGo(execution: Execution, saves: number): "never" | "if idle" | "always" {

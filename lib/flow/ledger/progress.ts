@@ -126,6 +126,12 @@ export function finish(tables: Tables, held: Run, ending: Ending, taken: readonl
   end(tables, run, ending, now);
 }
 
+/** Lets a run go as its last checkpoint has it. */
+export function handBack(tables: Tables, held: Run, kept: readonly Kept[], now: number): void {
+  const run = lockHeld(tables, held);
+  if (run !== undefined) tables.update({ ...withKept(tables, run, kept, now), owner: null, wakeAt: now });
+}
+
 const [SOONEST_RETRY, LATEST_RETRY] = [5000, 3_600_000];
 
 export interface Parking {

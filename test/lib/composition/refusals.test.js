@@ -7,6 +7,7 @@ import { chooseMatch, find, match, pattern } from "segno/match";
 import { call, receive, runProcess, self, send, spawn } from "segno/otp";
 import { confirm, replay } from "segno/web";
 import { describe, expect, test } from "vitest";
+import { eventually } from "../flow/support.js";
 import { setUp, useWorld, webFlow } from "./support.js";
 
 useWorld();
@@ -14,6 +15,14 @@ useWorld();
 async function inFlow(body) {
   const subject = flow("subject", body);
   return (await setUp([subject])).run(subject);
+}
+/** A mistake in a flow's own code parks the run, and is the cause of what `onError` gets. */
+async function mistakeInFlow(body) {
+  const subject = flow("subject", body);
+  const world = await setUp([subject]);
+  await expect(world.run(subject)).rejects.toMatchObject({ code: "SEGNO_RUN_PARKED" });
+  await eventually(() => expect(world.errors.length).toBe(1));
+  throw world.errors[0].cause;
 }
 const inStep = (fn) => inFlow(() => step("apart", fn));
 const inWebFlow = (body) => replay(webFlow(body));
@@ -65,7 +74,7 @@ describe("an operator outside its own kind of task", () => {
 
   test("wait in a flow", () =>
     expectRefusal(
-      inFlow(() => wait(Promise.resolve())),
+      mistakeInFlow(() => wait(Promise.resolve())),
       "SEGNO_WAIT_IN_FLOW",
       "cannot be stored",
       "step(",
@@ -113,7 +122,7 @@ describe.each([
     ["wait", runAsync, () => wait(Promise.resolve())],
     ["The effect ask", (body) => runAsync(answering, body), ask],
     ["receive", runProcess, receive],
-    ["step", inFlow, aStep],
+    ["step", mistakeInFlow, aStep],
     ["call", inWebFlow, aPage],
     ...(name === "iterate" ? [["A choice", (body) => runAsync(findAll, body), () => amb([1, 2])]] : []),
   ];

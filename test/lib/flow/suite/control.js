@@ -157,7 +157,7 @@ export function control(setUp) {
     expect(door.calls.length).toBe(1);
   });
 
-  test("wait in a flow throws where it stands, and points to step", async () => {
+  test("wait in a flow parks the run, and points to step", async () => {
     const impatient = flow("impatient", () => {
       "use cps";
       sleep(0);
@@ -167,6 +167,7 @@ export function control(setUp) {
         return [code, message];
       }
     });
-    expect(await runThrough([impatient], 0)).toEqual(["SEGNO_WAIT_IN_FLOW", expect.stringContaining("step(name")]);
+    const { engine } = await setUp([impatient]);
+    await expect(engine.result(await engine.start(impatient))).rejects.toThrow(/is parked.*step\(name/);
   });
 }
