@@ -47,6 +47,16 @@ export function stillRunning(ms: number): SegnoError {
   );
 }
 
+export function stepMoved(name: string): SegnoError {
+  const method = (answer: string): string => `step: ({ name }) => (name === ${quote(name)} ? ${answer} : undefined)`;
+  return new SegnoError(
+    "SEGNO_SNAPSHOT_MISMATCH",
+    `The run has finished a step ${quote(name)}, at a call that the code no longer has, and is about to take one with ` +
+      "that name. If the step has only moved, it would run twice. To give its result without running it, use the " +
+      `migration { ${method("{ value: … }")} }. To take it again, use { ${method('"again"')} }.`,
+  );
+}
+
 export function unknownFlow(name: string): SegnoError {
   return new SegnoError(
     "SEGNO_UNKNOWN_FLOW",

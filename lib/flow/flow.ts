@@ -1,13 +1,13 @@
 import { isCps, SegnoError } from "segno";
-import type { Migration } from "segno/snapshot";
 import { badArgument, expectFunction, expectKeys } from "../shared/checks.js";
 import { expectName } from "./checks.js";
+import type { FlowMigration } from "./migration.js";
 import { mistaken } from "./watch.js";
 
 /** The options of `flow`. */
-export interface FlowOptions {
+export interface FlowOptions<Input = unknown> {
   /** Fills gaps between this flow's stored runs and its present code. It is asked before the engine's. */
-  readonly migration?: Migration;
+  readonly migration?: FlowMigration<Input>;
 }
 
 /** A function whose runs are stored. Make one with `flow`. */
@@ -17,10 +17,10 @@ export class Flow<Input = never, Output = unknown> {
   /** Call it from another flow to run it as part of that run, and not as a child. */
   readonly body: (input: Input) => Output;
   /** @internal */
-  readonly migration: Migration | undefined;
+  readonly migration: FlowMigration | undefined;
 
   /** @internal */
-  constructor(name: string, body: (input: Input) => Output, migration: Migration | undefined) {
+  constructor(name: string, body: (input: Input) => Output, migration: FlowMigration | undefined) {
     this.name = name;
     this.body = body;
     this.migration = migration;
@@ -37,13 +37,13 @@ const LONGEST_NAME = 100;
 export function flow<Input = void, Output = void>(
   name: string,
   body: (input: Input) => Output,
-  options: FlowOptions = {},
+  options: FlowOptions<NoInfer<Input>> = {},
 ): Flow<Input, Output> {
   expectName("flow", "the name", name, LONGEST_NAME);
   expectBody(`flow("${name}")`, body);
   expectKeys("flow", options, ["migration"]);
   expectMigration("flow", options.migration);
-  return new Flow(name, body, options.migration);
+  return new Flow(name, body, options.migration as FlowMigration | undefined);
 }
 
 /** Checks a function that is to be suspended as part of a flow. */

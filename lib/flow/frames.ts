@@ -13,6 +13,9 @@ export function enter<Input>(body: (input: Input) => unknown, input: Input): unk
   return reset(() => body(input), TAG);
 }
 
+/** Leaves the flow, or its innermost branch, past every `catch`. */
+export const bailOut = (): never => abort(undefined, TAG, { isCancel: true });
+
 /** Suspends the flow, or its innermost branch, until `request` is answered. */
 export function ask<T>(request: Request): T {
   "use cps";

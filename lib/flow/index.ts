@@ -7,5 +7,6 @@ export type { CheckReport, ListOptions, RunInfo } from "./engine/reports.js";
 export { type Flow, flow, type FlowOptions } from "./flow.js";
 export type { HistoryEntry, RunStatus, Wait } from "./ledger/types.js";
 export { memoryStore } from "./memory/index.js";
+export type { FlowMigration } from "./migration.js";
 export { all, child, race, sleep, type StartOptions, step, uncancellable, waitFor } from "./operators.js";
 export type { RetryPolicy, StepContext, StepOptions, WaitOptions } from "./requests.js";

@@ -1,5 +1,6 @@
 // What a suspended flow asks of the engine, and what it gets back. Requests are stored in snapshots, as they are here.
 import { boundFn } from "segno";
+import { siteOf } from "segno/snapshot";
 import { badArgument, expectDuration, expectFunction, expectKeys } from "../shared/checks.js";
 import { expectCount, expectName } from "./checks.js";
 import { expectFlow, type Flow } from "./flow.js";
@@ -63,6 +64,8 @@ export interface StepRequest extends Progress, Pick<StepOptions, "timeout"> {
   readonly name: string;
   readonly fn: (context: StepContext) => unknown;
   readonly retry?: RetryPolicy;
+  /** The user's call that takes it. */
+  site?: string;
   failures?: number;
   /** The message of the last failure. */
   error?: string;
@@ -103,6 +106,13 @@ export class Suspension {
   constructor(k: Resume, requests: readonly Request[]) {
     this.k = k;
     this.requests = requests;
+    // A branch that ends in its step has left no frame, and gets the site of its `all` or `race`.
+    let site: string | undefined;
+    for (const request of requests) {
+      if (request.kind !== "step" || request.site !== undefined || request.serial !== undefined) continue;
+      if ((site ??= siteOf(k)) === undefined) break;
+      request.site = site;
+    }
   }
 }
 

@@ -3,6 +3,9 @@ import { TaskGroup, type TaskOwner } from "segno";
 import { inCallback } from "./errors.js";
 import { Offshoots } from "./offshoots.js";
 
+/** A loop that catches a mistake and tries again at once would never give the event loop back. */
+const MOST_REPEATS = 100;
+
 let running: Watch | undefined;
 
 export class Watch implements TaskOwner {
@@ -12,9 +15,12 @@ export class Watch implements TaskOwner {
   readonly calls: TaskGroup = new TaskGroup(this);
   readonly offshoots: Offshoots<Watch> = new Offshoots(this);
   readonly #onLateMistake: (error: Error) => void;
+  readonly #bailOut: () => never;
+  #repeats = 0;
 
   /** `onLateMistake` hears of one that is made outside `run`, by a callback. */
-  constructor(onLateMistake: (error: Error) => void) {
+  constructor(bailOut: () => never, onLateMistake: (error: Error) => void) {
+    this.#bailOut = bailOut;
     this.#onLateMistake = onLateMistake;
   }
 
@@ -31,6 +37,7 @@ export class Watch implements TaskOwner {
   }
 
   misused(error: Error): void {
+    if (running === this && ++this.#repeats % MOST_REPEATS === 0) this.#bailOut();
     if (this.mistake !== undefined) return;
     this.mistake = error;
     this.offshoots.mute();

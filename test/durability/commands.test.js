@@ -49,7 +49,9 @@ test("runs follow an edit, are parked by one that does not fit, and go on after 
   deploy(`step("before", () => console.log("before")); waitFor("paid"); return step("after", () => euros + " EUR");`);
   expect(await flows("deploys.db", "check", "order.ts")).toEqual({
     code: 0,
-    stdout: "2 of 2 unfinished runs can resume with this code.\n",
+    stdout: expect.stringMatching(
+      /^step\("before"\) at .*order:2 is new, and 2 runs will skip it: (a, b|b, a)\n2 of 2 unfinished runs can resume with this code.\n$/,
+    ),
     stderr: "",
   });
   expect((await serve("a", "pay")).stdout).toBe("12 EUR\n");
@@ -60,7 +62,7 @@ test("runs follow an edit, are parked by one that does not fit, and go on after 
   const problem = expect.stringMatching(/flow\("order"\).*order\.ts.*cents/);
   expect([check.code, JSON.parse(check.stdout)]).toEqual([
     1,
-    { checked: 1, problems: [{ id: "b", flow: "order", error: problem }] },
+    { checked: 1, problems: [{ id: "b", flow: "order", error: problem }], skipped: [] },
   ]);
   expect(await serve("b", "pay")).toEqual({ code: 0, stdout: "SEGNO_RUN_PARKED\n", stderr: problem });
   expect(await json("deploys.db", "list", "--status", "parked")).toMatchObject([{ id: "b", error: problem }]);

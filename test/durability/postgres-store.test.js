@@ -11,10 +11,11 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
+const TABLES = ["runs", "checkpoints", "messages", "deployments", "engines"];
 let isInstalled = false;
 
 testStore(async () => {
-  if (isInstalled) await sql(url, "DELETE FROM segno_runs; DELETE FROM segno_checkpoints; DELETE FROM segno_messages");
+  if (isInstalled) await sql(url, TABLES.map((table) => `DELETE FROM segno_${table};`).join(""));
   isInstalled = true;
   return postgresStore(url);
 });

@@ -42,14 +42,14 @@ const STORES = {
 };
 
 describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) => {
-  async function restored() {
+  async function restored(version = 1) {
     const place = await create();
-    await execute(place, readFileSync(path.join(import.meta.dirname, `fixtures/${kind}.v1.sql`), "utf8"));
+    await execute(place, readFileSync(path.join(import.meta.dirname, `fixtures/${kind}.v${version}.sql`), "utf8"));
     return place;
   }
 
-  test("the runs of a version 1 store go on to their ends", async () => {
-    const engine = await open({ flows, store: store(await restored()) });
+  test.each([1, 2])("the runs of a version %i store go on to their ends", async (version) => {
+    const engine = await open({ flows, store: store(await restored(version)) });
     for (const id of ["child", "handled", "handled late", "cancelled", "escaping"]) await engine.signal(id, "go", id);
     const ends = {};
     for (const { id } of await engine.list()) ends[id] = await engine.result(id).catch(String);
@@ -66,6 +66,39 @@ describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) =
       failed: "RangeError: declined",
       new: ["new", "called"],
     });
+  });
+
+  test("a version 1 store gives the inputs whose first checkpoint it had kept, and keeps them for good", async () => {
+    const place = await restored();
+    const engine = await open({ flows, store: store(place), history: 1 });
+    await engine.result("simple");
+    await engine.result("waiting");
+    const database = await connect(store(place));
+    onTestFinished(() => database.close());
+    const starts = "SELECT run FROM segno_checkpoints WHERE seq = 0 AND run IN ('simple', 'waiting')";
+    expect(await (database.all ?? database.query)(starts)).toEqual([{ run: "simple" }]);
+    await engine.result("new");
+    expect((await engine.history("new")).map(({ seq }) => seq)).toEqual([1]);
+    expect(
+      await (database.all ?? database.query)("SELECT seq FROM segno_checkpoints WHERE run = 'new' ORDER BY seq"),
+    ).toEqual([{ seq: 0 }, { seq: 1 }]);
+  });
+
+  test("what a run remembers of its steps does not grow with its age", async () => {
+    const counting = flow("counting", () => {
+      "use cps";
+      for (let i = 0; i < 200; i++) step(`item ${i}`, () => {});
+    });
+    const place = await create();
+    const engine = await open({ flows: [counting], store: store(place), history: 1 });
+    await engine.result(await engine.start(counting));
+    const database = await connect(store(place));
+    onTestFinished(() => database.close());
+    const [{ size }] = await (database.all ?? database.query)(
+      "SELECT max(length(finished)) AS size FROM segno_checkpoints",
+    );
+    expect(size).toBeGreaterThan(100);
+    expect(size).toBeLessThan(500);
   });
 
   test("a newer store is refused", async () => {

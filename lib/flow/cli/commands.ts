@@ -1,7 +1,10 @@
 import { describe, outline } from "segno/snapshot";
 import type { Engine } from "../engine/engine.js";
+import type { CheckReport } from "../engine/reports.js";
 import type { RunStatus } from "../ledger/types.js";
 import { plural, table, timeOf, waitsOf } from "./text.js";
+
+const MOST_IDS = 3;
 
 export class UsageError extends Error {
   readonly code = "SEGNO_USAGE";
@@ -131,6 +134,20 @@ const rewind: Command = {
   },
 };
 
+/** One line for each call, however many runs have passed it. */
+function skippedLines(skipped: CheckReport["skipped"]): string[] {
+  const runs = new Map<string, string[]>();
+  for (const { id, module, call, line } of skipped) {
+    const place = `${call} at ${module}:${line}`;
+    if (!runs.has(place)) runs.set(place, []);
+    runs.get(place)!.push(id);
+  }
+  return Array.from(runs, ([place, ids]) => {
+    const some = `${ids.slice(0, MOST_IDS).join(", ")}${ids.length > MOST_IDS ? ", …" : ""}`;
+    return `${place} is new, and ${plural(ids.length, "run")} will skip it: ${some}`;
+  });
+}
+
 const check: Command = {
   usage: "MODULE…",
   summary: "Try every unfinished run against the flows, and the migration, that the modules export.",
@@ -142,7 +159,11 @@ const check: Command = {
     const { checked, problems } = report;
     const lines = problems.map(({ id, flow, error }) => `${id} (${flow}): ${error}`);
     const verdict = `${checked - problems.length} of ${plural(checked, "unfinished run")} can resume with this code.`;
-    return { data: report, text: [...lines, verdict].join("\n"), hasFailed: problems.length > 0 };
+    return {
+      data: report,
+      text: [...lines, ...skippedLines(report.skipped), verdict].join("\n"),
+      hasFailed: problems.length > 0,
+    };
   },
 };
 

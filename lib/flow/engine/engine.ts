@@ -53,14 +53,19 @@ export class Engine {
     const engine = new Engine(journal, settings);
     const worker = engine.#worker;
     // A listener is called by whoever wrote the run, and the worker goes on to take the runs of others.
-    journal.listen((run) => {
-      runClean(() => worker.observe(run));
-      engine.#results.observe(run);
+    const roused = (): void => void runClean(() => worker.look());
+    journal.listen({
+      written(run) {
+        runClean(() => worker.observe(run));
+        engine.#results.observe(run);
+      },
+      roused,
     });
     try {
       await journal.ledger.attend(worker.flows, {
         changed: (id) => void engine.#refresh(id),
         due: () => worker.lookWhenThereIsRoom(),
+        roused,
         failed: settings.report,
       });
       await worker.open();
@@ -83,7 +88,7 @@ export class Engine {
     const id = newId("start", options);
     await this.#for("start", id).write(
       commands.start,
-      { id, flow: flow.name },
+      { id, flow: flow.name, deployment: this.#worker.deployment },
       runClean(() => encode({ input })),
       this.#settings.now(),
     );
@@ -180,6 +185,7 @@ export class Engine {
     this.#sweeper?.cancel();
     await this.#journal.settle();
     this.#results.close();
+    await this.#worker.withdraw();
     await this.#journal.close();
   }
 

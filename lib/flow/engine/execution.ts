@@ -1,7 +1,8 @@
 // A run between two saves: it takes in what has arrived, starts the steps that are stored, and says what to store next.
 // It does no I/O of its own.
 import { deserialize } from "segno/snapshot";
-import { messageOf, runCancelled, unknownFlow } from "../errors.js";
+import { runClean } from "../../shared/context.js";
+import { messageOf, runCancelled, stepMoved, unknownFlow } from "../errors.js";
 import type { Ending } from "../ledger/changes.js";
 import type { Child, Release, Save } from "../ledger/progress.js";
 import type { Message, Run } from "../ledger/types.js";
@@ -10,8 +11,9 @@ import { encode, storableError } from "../values.js";
 import type { Watch } from "../watch.js";
 import { type Arrival, eventOf, inOrder, keyOf, match, topicOf, waitOf } from "./arrivals.js";
 import { decodingOf } from "./decoding.js";
+import { Finished } from "./finished.js";
 import type { Settings } from "./options.js";
-import { deadline, Program } from "./program.js";
+import { deadline, type Program } from "./program.js";
 import { backOff, Steps } from "./steps.js";
 
 export class Execution {
@@ -19,7 +21,7 @@ export class Execution {
   readonly #program: Program;
   readonly #settings: Settings;
   readonly #watch: Watch;
-  readonly #flow: string;
+  readonly #finished: Finished;
   readonly #nonce: string;
   /** The children that the store knows of, and that this execution has seen the requests for. */
   readonly #children = new Map<string, ChildRequest>();
@@ -29,12 +31,12 @@ export class Execution {
   #events: string[] = [];
   #taken: number[] = [];
 
-  constructor(run: Run, snapshot: Uint8Array, settings: Settings, watch: Watch, onResult: () => void) {
-    this.#program = new Program(run.flow, snapshot, settings);
+  constructor(run: Run, program: Program, finished: string, settings: Settings, watch: Watch, onResult: () => void) {
+    this.#program = program;
     this.#program.number(run.seq);
     this.#settings = settings;
     this.#watch = watch;
-    this.#flow = run.flow;
+    this.#finished = new Finished(finished, program.names);
     this.#nonce = run.nonce;
     this.steps = new Steps(run.id, settings.clock, this.#program.names, onResult);
     const stored = new Set(run.children.map(({ topic }) => topic));
@@ -99,14 +101,14 @@ export class Execution {
         else if (arrival.request.kind === "signal" && arrival.message !== undefined) break;
       }
     }
-    this.#refuseUnknownChildren();
+    this.#screenNewRequests();
     this.steps.dropUnwanted();
     program.setDeadlines(this.#settings.now());
     this.#fresh.clear();
   }
 
   /** What to store. It throws if the run holds a value that cannot be stored. */
-  change(run: Run, letGo: "never" | "if idle" | "always"): Save {
+  change(run: Run, letGo: "never" | "if idle" | "always", deployment: number): Save {
     const seq = run.seq + 1;
     const snapshot = this.hasProgressed ? this.#program.snapshot() : undefined;
     this.#fresh = new Set(this.#program.number(seq));
@@ -115,8 +117,9 @@ export class Execution {
     const event = others.length === 0 ? first! : `${first}, and ${others.length} more`;
     const at = this.#settings.now();
     return {
-      checkpoint: snapshot && { seq, at, event, waitingFor, snapshot },
+      checkpoint: snapshot && { seq, at, event, waitingFor, snapshot, finished: this.#finished.text },
       history: this.#settings.history,
+      deployment,
       waitingFor,
       taken: this.#taken,
       newChildren: this.#newChildren().map((request) => this.#childOf(request)),
@@ -168,14 +171,16 @@ export class Execution {
       } catch (error) {
         outcome = { error };
       }
+      this.#finished.add(request.name, request.site);
     }
     this.#program.advance(this.#watch, { request, outcome });
   }
 
   /** A child wrote its outcome in the terms of its own flow. */
   #outcomeIn({ payload }: Message, request: Request): Outcome {
-    const author = request.kind === "child" ? request.name : this.#flow;
-    return deserialize<Outcome>(payload, decodingOf(author, this.#settings));
+    const { options } =
+      request.kind === "child" ? decodingOf(this.#childOf(request), this.#settings) : this.#program.decoding;
+    return deserialize<Outcome>(payload, options);
   }
 
   /** Sets the time of another attempt, if the step's policy allows one. That policy's `when` may throw. */
@@ -187,12 +192,29 @@ export class Execution {
     return true;
   }
 
-  /** No engine like this one would ever run such a child, and its parent would wait in silence. */
-  #refuseUnknownChildren(): void {
-    const isUnknown = (request: Request): request is ChildRequest =>
-      request.kind === "child" && request.serial === undefined && !this.#settings.flows.has(request.name);
-    for (let request; (request = this.#program.requests.find(isUnknown));)
-      this.#program.advance(this.#watch, { request, outcome: { error: unknownFlow(request.name) } });
+  /** Answers at once the new requests that must not be carried out. Each answer may lead to more. */
+  #screenNewRequests(): void {
+    for (let i = 0; i < this.#program.requests.length; i++) {
+      const request = this.#program.requests[i]!;
+      const outcome = request.serial === undefined ? this.#answerFor(request) : undefined;
+      if (outcome === undefined) continue;
+      this.#program.advance(this.#watch, { request, outcome });
+      i = -1;
+    }
+  }
+
+  /** It throws for a step that may have been taken already, unless a migration decides. */
+  #answerFor(request: Request): Outcome | undefined {
+    // No engine like this one would ever run such a child, and its parent would wait in silence.
+    if (request.kind === "child" && !this.#settings.flows.has(request.name))
+      return { error: unknownFlow(request.name) };
+    if (request.kind !== "step" || !this.#finished.takeMoved(request.name)) return undefined;
+    const { name, site } = request;
+    const answer = runClean(() => this.#program.decoding.step(name));
+    if (answer === "again") return undefined;
+    if (typeof answer !== "object" || answer === null || !("value" in answer)) throw stepMoved(name);
+    this.#finished.add(name, site);
+    return { value: answer.value };
   }
 
   #release(always: boolean, now: number): Release {

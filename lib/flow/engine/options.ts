@@ -1,11 +1,12 @@
-import type { Migration } from "segno/snapshot";
+import { codeVersion } from "segno/snapshot";
 import { type Clock, expectClock, realClock, steadyClock } from "../../shared/clock.js";
 import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
 import { runClean } from "../../shared/context.js";
-import { expectCount } from "../checks.js";
+import { expectCount, expectName } from "../checks.js";
 import type { Store } from "../database.js";
 import { messageOf } from "../errors.js";
 import { expectFlow, expectMigration, type Flow } from "../flow.js";
+import type { FlowMigration } from "../migration.js";
 
 /** The options of `openEngine`. */
 export interface EngineOptions {
@@ -19,23 +20,27 @@ export interface EngineOptions {
   readonly history?: number;
   /** For how many milliseconds it may be silent before other engines take its runs. The default is 10,000. */
   readonly lease?: number;
+  /** A name for this build, the same in each of its engines. The default is a hash of the marked code that is loaded. */
+  readonly deployment?: string;
   /** Fills gaps between stored runs and the present code. */
-  readonly migration?: Migration;
+  readonly migration?: FlowMigration;
   /** The source of time for sleeps, timeouts and retries. Tests pass a `virtualClock()`. */
   readonly clock?: Clock;
   /** Hears of what no call can throw: a store that fails, and a run that is parked or put off. The default prints. */
   readonly onError?: (error: unknown) => void;
 }
 
-export interface Settings extends Required<Pick<EngineOptions, "concurrency" | "history" | "lease" | "clock">> {
+export interface Settings extends Required<
+  Pick<EngineOptions, "concurrency" | "history" | "lease" | "deployment" | "clock">
+> {
   readonly flows: ReadonlyMap<string, Flow>;
-  readonly migration: Migration | undefined;
+  readonly migration: FlowMigration | undefined;
   /** In whole milliseconds, as stores keep it. */
   now(): number;
   report(error: unknown): void;
 }
 
-const KNOWN = ["flows", "store", "concurrency", "history", "lease", "migration", "clock", "onError"];
+const KNOWN = ["flows", "store", "concurrency", "history", "lease", "deployment", "migration", "clock", "onError"];
 const SHORTEST_LEASE = 100;
 
 /** An outage fails every run's writes in the same words, many times a second. */
@@ -75,6 +80,8 @@ export function settingsOf(options: EngineOptions): Settings {
   expectCount("openEngine", "concurrency", concurrency, 0);
   expectCount("openEngine", "history", history);
   expectCount("openEngine", "lease", lease, SHORTEST_LEASE);
+  const { deployment = codeVersion() } = options;
+  expectName("openEngine", "deployment", deployment);
   expectMigration("openEngine", migration);
   expectFunction("openEngine", onError, "onError to be a function");
   expectClock("openEngine", clock);
@@ -84,6 +91,7 @@ export function settingsOf(options: EngineOptions): Settings {
     concurrency,
     history,
     lease,
+    deployment,
     clock,
     migration,
     now,

@@ -1,12 +1,12 @@
 // A run's code and continuation, while it is in memory.
 import { Coroutine } from "segno";
-import { deserialize, serialize } from "segno/snapshot";
+import { deserialize, type DeserializeOptions, serialize } from "segno/snapshot";
 import { unknownFlow, waitInFlow } from "../errors.js";
 import type { Flow } from "../flow.js";
 import { enter } from "../frames.js";
 import { type Delivery, type Outcome, type Request, type Resume, Suspension } from "../requests.js";
 import { mistaken, type Watch } from "../watch.js";
-import { type Decoding, decodingOf } from "./decoding.js";
+import { type Decoding, decodingOf, type Origin } from "./decoding.js";
 import type { Settings } from "./options.js";
 
 /** A run's first snapshot, and every later one. */
@@ -27,7 +27,8 @@ function entering(body: Flow["body"]): (input: unknown) => unknown {
 }
 
 export class Program {
-  readonly names: Decoding["names"];
+  readonly decoding: Decoding;
+  readonly names: Decoding["options"]["names"];
   /** What it waits for now. A branch that is held up behind an effect handler has requests that are not here. */
   requests: readonly Request[] = [];
   /** A cancellation has been delivered, and its `finally` blocks are running. */
@@ -36,12 +37,12 @@ export class Program {
   #next: Resume | { readonly body: Flow["body"]; readonly input: unknown };
 
   /** It throws if the engine lacks the flow, or the snapshot is damaged or does not fit the code. */
-  constructor(name: string, snapshot: Uint8Array, settings: Settings) {
-    const flow = settings.flows.get(name);
-    if (flow === undefined) throw unknownFlow(name);
-    const decoding = decodingOf(name, settings);
-    this.names = decoding.names;
-    const stored = deserialize<Stored>(snapshot, decoding);
+  constructor(origin: Origin, snapshot: Uint8Array, settings: Settings, onSkipped?: DeserializeOptions["onSkipped"]) {
+    const flow = settings.flows.get(origin.flow);
+    if (flow === undefined) throw unknownFlow(origin.flow);
+    this.decoding = decodingOf(origin, settings);
+    this.names = this.decoding.options.names;
+    const stored = deserialize<Stored>(snapshot, { ...this.decoding.options, ...(onSkipped && { onSkipped }) });
     if (Array.isArray(stored)) [this.#next, this.isCancelled, ...this.requests] = stored;
     else this.#next = { body: flow.body, input: stored.input };
   }

@@ -1,10 +1,13 @@
 // What an engine tells of its runs.
+import type { CallPlace } from "segno/snapshot";
 import { badArgument, expectKeys } from "../../shared/checks.js";
+import { runClean } from "../../shared/context.js";
 import { expectCount, expectName } from "../checks.js";
 import { codeOf, messageOf } from "../errors.js";
-import { list, snapshotOf } from "../ledger/commands.js";
+import { list, snapshotOf, startOf } from "../ledger/commands.js";
 import type { Journal } from "../ledger/journal.js";
 import { ENDED, type Filter, OPEN, type Run, type RunStatus, type Wait } from "../ledger/types.js";
+import { withOrigin } from "./decoding.js";
 import type { Settings } from "./options.js";
 import { Program } from "./program.js";
 
@@ -43,6 +46,8 @@ export interface CheckReport {
   readonly checked: number;
   /** Those that this code could not resume. */
   readonly problems: readonly { readonly id: string; readonly flow: string; readonly error: string }[];
+  /** The steps and waits that are new in this code, and that a run will not take because it is already past them. */
+  readonly skipped: readonly ({ readonly id: string; readonly flow: string } & CallPlace)[];
 }
 
 export function infoOf(run: Run): RunInfo {
@@ -74,15 +79,33 @@ export function filterOf(options: ListOptions): Filter {
 
 const PAGE = 500;
 
+/** Gives the new calls that the run has passed. It throws if the run does not fit. */
+async function tryOut(run: Run, journal: Journal, settings: Settings): Promise<CallPlace[]> {
+  const snapshot = await journal.read(snapshotOf, run.id, undefined);
+  return withOrigin(
+    run,
+    settings,
+    () => journal.read(startOf, run.id),
+    (origin) => {
+      // Several branches may have passed the same call.
+      const calls = new Map<string, CallPlace>();
+      runClean(() => new Program(origin, snapshot, settings, (call) => calls.set(JSON.stringify(call), call)));
+      return [...calls.values()];
+    },
+  );
+}
+
 export async function check(journal: Journal, settings: Settings): Promise<CheckReport> {
   const problems: CheckReport["problems"][number][] = [];
+  const skipped: CheckReport["skipped"][number][] = [];
   let checked = 0;
   for (let after: string | undefined; ;) {
     const runs = await journal.read(list, { statuses: OPEN, after, limit: PAGE });
-    if (runs.length === 0) return { checked, problems };
-    for (const { id, flow } of runs) {
+    if (runs.length === 0) return { checked, problems, skipped };
+    for (const run of runs) {
+      const { id, flow } = run;
       try {
-        void new Program(flow, await journal.read(snapshotOf, id, undefined), settings);
+        for (const call of await tryOut(run, journal, settings)) skipped.push({ id, flow, ...call });
       } catch (error) {
         if (codeOf(error) === "SEGNO_STORE_FAILED") throw error;
         // One that has ended and been removed meanwhile needs no code.

@@ -3,16 +3,17 @@ import { SegnoError } from "segno";
 import { deserialize } from "segno/snapshot";
 import { runClean } from "../../shared/context.js";
 import { codeOf, engineClosed, noRun, runParked } from "../errors.js";
+import { startOf } from "../ledger/commands.js";
 import { type Journal, method } from "../ledger/journal.js";
 import { ENDED, type Run } from "../ledger/types.js";
 import type { Outcome } from "../requests.js";
-import { decodingOf } from "./decoding.js";
+import { decodingOf, hasMigration } from "./decoding.js";
 import type { Settings } from "./options.js";
 
 const SETTLED = [...ENDED, "parked" as const];
 
-/** Makes the result, or throws. */
-type Waiter = (result: () => unknown) => void;
+/** Is given a function that gives the run as it settled, or throws. */
+type Waiter = (settled: () => Run) => void;
 
 export class Results {
   readonly #journal: Journal;
@@ -25,12 +26,15 @@ export class Results {
   }
 
   async of(id: string): Promise<unknown> {
-    const result = await new Promise<() => unknown>((waiter) => {
+    const settled = await new Promise<() => Run>((waiter) => {
       // It listens before it reads, so that it cannot miss the end.
       this.#waiters.set(id, (this.#waiters.get(id) ?? new Set()).add(waiter));
       this.#read(id, [waiter]).catch((error: unknown) => this.#settle(id, [waiter], thrower(error)));
     });
-    return runClean(result);
+    const run = settled();
+    if (run.status === "parked") throw runParked(id, run.error!);
+    const start = hasMigration(run.flow, this.#settings) ? await this.#journal.read(startOf, id) : undefined;
+    return runClean(() => this.#resultOf(run, start));
   }
 
   awaits(id: string): boolean {
@@ -39,7 +43,7 @@ export class Results {
 
   /** Takes note of a run that was written in this process. */
   observe(run: Run, waiters: Iterable<Waiter> = this.#waiters.get(run.id) ?? []): void {
-    if (SETTLED.includes(run.status)) this.#settle(run.id, waiters, () => this.#resultOf(run));
+    if (SETTLED.includes(run.status)) this.#settle(run.id, waiters, () => run);
   }
 
   /** Reads what other processes have done. */
@@ -53,12 +57,11 @@ export class Results {
     for (const [id, waiters] of this.#waiters) this.#settle(id, waiters, thrower(engineClosed()));
   }
 
-  /** What a run that has ended or is parked returns, or throws. */
-  #resultOf({ id, flow, status, outcome, error }: Run): unknown {
-    if (status === "parked") throw runParked(id, error!);
+  /** What a run that has ended returns, or throws. */
+  #resultOf({ id, flow, status, outcome, error }: Run, start: Uint8Array | undefined): unknown {
     let decoded: Outcome;
     try {
-      decoded = deserialize<Outcome>(outcome!, decodingOf(flow, this.#settings));
+      decoded = deserialize<Outcome>(outcome!, decodingOf({ id, flow, start }, this.#settings).options);
     } catch (cause) {
       // The class of the run's error may not be loaded here.
       if (error === null || codeOf(cause) !== "SEGNO_SNAPSHOT_MISMATCH") throw cause;
@@ -75,11 +78,11 @@ export class Results {
     else this.observe(run, waiters);
   }
 
-  #settle(id: string, waiters: Iterable<Waiter>, result: () => unknown): void {
+  #settle(id: string, waiters: Iterable<Waiter>, settled: () => Run): void {
     const all = this.#waiters.get(id);
     for (const waiter of waiters) {
       all?.delete(waiter);
-      waiter(result);
+      waiter(settled);
     }
     if (all?.size === 0) this.#waiters.delete(id);
   }

@@ -1,14 +1,18 @@
 // The time for which one engine holds one run: from its claim until the run waits, ends, is parked or is taken away.
-import { steadyClock } from "../../shared/clock.js";
+import { realClock, steadyClock } from "../../shared/clock.js";
 import { nextTurn } from "../../shared/turns.js";
 import { codeOf, leftAfterMistake, messageOf, runParked, stillRunning } from "../errors.js";
+import { bailOut } from "../frames.js";
 import { oldestWith } from "../ledger/changes.js";
+import { startOf } from "../ledger/commands.js";
 import { type Journal, method } from "../ledger/journal.js";
 import { finish, handBack, park, type Save, save } from "../ledger/progress.js";
 import type { Message, Run } from "../ledger/types.js";
 import { Watch } from "../watch.js";
+import { withOrigin } from "./decoding.js";
 import { Execution } from "./execution.js";
 import type { Settings } from "./options.js";
+import { Program } from "./program.js";
 
 /** After this many saves, a run makes room if the engine is full. */
 const FAIR_SHARE = 100;
@@ -24,8 +28,9 @@ export class Tenure {
   readonly done: Promise<void>;
   readonly #journal: Journal;
   readonly #settings: Settings;
+  readonly #deployment: number;
   readonly #isEngineFull: () => boolean;
-  readonly #watch = new Watch((mistake) => {
+  readonly #watch = new Watch(bailOut, (mistake) => {
     if (this.#isOver) this.#settings.report(leftAfterMistake(this.#run.id, mistake));
     else this.#nudge();
   });
@@ -37,10 +42,11 @@ export class Tenure {
   #hasNews = false;
   #wake: (() => void) | undefined;
 
-  constructor(run: Run, journal: Journal, settings: Settings, isEngineFull: () => boolean) {
+  constructor(run: Run, journal: Journal, settings: Settings, deployment: number, isEngineFull: () => boolean) {
     this.#run = run;
     this.#journal = journal;
     this.#settings = settings;
+    this.#deployment = deployment;
     this.#isEngineFull = isEngineFull;
     this.done = this.#hold();
   }
@@ -88,9 +94,16 @@ export class Tenure {
     const { id, seq } = this.#run;
     const checkpoint = await this.#insist(() => this.#journal.read(method("checkpoint"), id, seq));
     if (checkpoint === undefined) return;
+    const program = await withOrigin(
+      this.#run,
+      this.#settings,
+      () => this.#insist(() => this.#journal.read(startOf, id)),
+      (origin) => new Program(origin, checkpoint.snapshot, this.#settings),
+    );
     const execution = (this.#execution = new Execution(
       this.#run,
-      checkpoint.snapshot,
+      program,
+      checkpoint.finished,
       this.#settings,
       this.#watch,
       this.#nudge,
@@ -108,7 +121,7 @@ export class Tenure {
         await this.#idle(this.#state === "holding" ? execution.nextDeadline() : Infinity);
         continue;
       }
-      const change = execution.change(this.#run, letGo);
+      const change = execution.change(this.#run, letGo, this.#deployment);
       if (!(await this.#insist(() => this.#save(change)))) return;
       execution.markStored(change);
       saves++;
@@ -186,7 +199,7 @@ export class Tenure {
     if (!checkpoint || release || run.status !== "running" || taken.length + newChildren.length + pastChildren.size > 0)
       return undefined;
     const oldest = oldestWith(run, checkpoint.seq, history);
-    const news = await this.#journal.ledger.advance?.(run, checkpoint, oldest);
+    const news = await this.#journal.ledger.advance?.(run, checkpoint, oldest, this.#deployment);
     return news && { ...run, ...news, seq: checkpoint.seq, oldest };
   }
 
@@ -204,9 +217,14 @@ export class Tenure {
       error: messageOf(cause),
       kept: this.#execution?.steps.unstored(true) ?? [],
       isWorthRetrying: this.#execution === undefined || codeOf(cause) === "SEGNO_SNAPSHOT_MISMATCH",
+      deployment: this.#deployment,
+      realTime: realClock.now(),
     };
-    await this.#insist(() => this.#journal.write(park, run, parking, this.#settings.now()));
-    if (run.error !== parking.error) this.#settings.report(runParked(run.id, parking.error, { cause }));
+    const isParked = await this.#insist(() => this.#journal.write(park, run, parking, this.#settings.now()));
+    if (isParked && run.error !== parking.error) this.#settings.report(runParked(run.id, parking.error, { cause }));
+    // That a run does not fit is no fault while another engine can have it. A mistake is one in any case.
+    const { mistake } = this.#watch;
+    if (!isParked && mistake !== undefined) this.#settings.report(leftAfterMistake(run.id, mistake));
   }
 
   /** Tries until the store answers, so that an outage makes no step repeat. */

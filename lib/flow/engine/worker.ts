@@ -1,8 +1,9 @@
 // The part of an engine that takes due runs from the store, and holds them while they have work to do.
-import { steadyClock, type Timer } from "../../shared/clock.js";
+import { realClock, steadyClock, type Timer } from "../../shared/clock.js";
 import { runClean } from "../../shared/context.js";
 import { runPutOff } from "../errors.js";
 import { claim, type Lease } from "../ledger/claims.js";
+import { join, leave } from "../ledger/deployments.js";
 import { type Journal, method } from "../ledger/journal.js";
 import type { Run } from "../ledger/types.js";
 import type { Settings } from "./options.js";
@@ -14,7 +15,9 @@ const CONTENTION_DELAY = 25;
 export class Worker {
   /** The flows that it runs. */
   readonly flows: readonly string[];
-  readonly #id = crypto.randomUUID();
+  readonly id = crypto.randomUUID();
+  /** The number of its deployment. A client has 0. */
+  deployment = 0;
   readonly #journal: Journal;
   readonly #settings: Settings;
   readonly #tenures = new Map<string, Tenure>();
@@ -23,6 +26,8 @@ export class Worker {
   #alarm: Timer | undefined;
   #looking: Promise<void> | undefined;
   #mustLookAgain = false;
+  /** At its last look, another deployment was alive. */
+  #isShared = false;
   #awaitingRoom: (() => void)[] = [];
 
   constructor(journal: Journal, settings: Settings) {
@@ -31,10 +36,11 @@ export class Worker {
     this.flows = settings.concurrency === 0 ? [] : [...settings.flows.keys()];
   }
 
-  /** Gives parked runs another chance, as this engine's code may be new, and starts taking runs. */
+  /** Makes itself known to the other engines, and starts taking runs. */
   async open(): Promise<void> {
     if (this.flows.length === 0) return;
-    await this.#journal.write(method("unpark"), this.flows, this.#settings.now());
+    const { deployment, lease, now } = this.#settings;
+    this.deployment = await this.#journal.write(join, this, deployment, realClock.now() + lease, now());
     this.#state = "open";
     void this.look();
   }
@@ -57,10 +63,25 @@ export class Worker {
     for (const run of await this.#journal.read(method("find"), { ids })) tenures.get(run.id)?.observe(run);
   }
 
+  /** Keeps its runs, and its place among the living. */
   async renewLeases(): Promise<void> {
-    if (this.#tenures.size === 0) return;
-    const { owner, wakeAt } = this.#lease();
-    await this.#journal.write(method("renew"), [...this.#tenures.keys()], owner, wakeAt);
+    if (this.deployment === 0) return;
+    const [journal, held, { wakeAt }] = [this.#journal, [...this.#tenures.keys()], this.#lease()];
+    await Promise.all([
+      held.length > 0 && journal.write(method("renew"), held, this.id, wakeAt),
+      journal.write(method("attend"), this.id, this.deployment, this.flows, realClock.now() + this.#settings.lease),
+    ]);
+  }
+
+  /** Comes last, once no renewal can follow it. If the store is out of reach, others wait for the lease to run out. */
+  async withdraw(): Promise<void> {
+    if (this.deployment === 0) return;
+    try {
+      await this.#journal.write(leave, this, this.deployment, realClock.now(), this.#settings.now());
+      await this.#journal.rouse();
+    } catch (error) {
+      this.#settings.report(error);
+    }
   }
 
   /** Takes the runs that are due, as far as there is room, and sets the alarm for the next. It never rejects. */
@@ -69,9 +90,11 @@ export class Worker {
     return (this.#looking ??= this.#lookUntilDone());
   }
 
+  /** Answers a wake-up that no other engine got. The run may be one that only another deployment can take. */
   async lookWhenThereIsRoom(): Promise<void> {
     if (this.#isFull() && this.#state === "open") await new Promise<void>((go) => this.#awaitingRoom.push(go));
     await this.look();
+    if (this.#isShared && this.#state === "open") await this.#journal.rouse().catch(this.#settings.report);
   }
 
   /** Steps in flight get `grace` milliseconds to end. Then every run is handed back. */
@@ -89,7 +112,7 @@ export class Worker {
   readonly #isFull = (): boolean => this.#tenures.size >= this.#settings.concurrency;
 
   #lease(): Lease {
-    return { owner: this.#id, wakeAt: this.#settings.now() + this.#settings.lease };
+    return { owner: this.id, wakeAt: this.#settings.now() + this.#settings.lease };
   }
 
   async #lookUntilDone(): Promise<void> {
@@ -108,8 +131,10 @@ export class Worker {
 
   async #takeDueRuns(): Promise<void> {
     const { clock, concurrency } = this.#settings;
-    const held = [...this.#tenures.keys()];
-    const wakes = (await this.#journal.read(method("earliest"), this.flows, held))
+    const taker = { deployment: this.deployment, realTime: realClock.now(), except: [...this.#tenures.keys()] };
+    const prospects = await this.#journal.read(method("earliest"), this.flows, taker);
+    this.#isShared = prospects.some(({ isShared }) => isShared);
+    const wakes = prospects
       .flatMap(({ flow, wakeAt }) => (wakeAt === null ? [] : { flow, wakeAt }))
       .sort((a, b) => a.wakeAt - b.wakeAt);
     this.#alarm?.cancel();
@@ -117,7 +142,7 @@ export class Worker {
     const now = this.#settings.now();
     const due = wakes.filter(({ wakeAt }) => wakeAt <= now).map(({ flow }) => flow);
     if (due.length === 0) return void (this.#alarm = clock.after(wakes[0].wakeAt - clock.now(), () => this.look()));
-    const runs = await this.#journal.write(claim, due, held, concurrency - this.#tenures.size, this.#lease(), now);
+    const runs = await this.#journal.write(claim, due, taker, concurrency - this.#tenures.size, this.#lease(), now);
     for (const run of runs) {
       if (run.owner === null) this.#settings.report(runPutOff(run));
       else this.#begin(run);
@@ -127,7 +152,7 @@ export class Worker {
   }
 
   #begin(run: Run): void {
-    const tenure = runClean(() => new Tenure(run, this.#journal, this.#settings, this.#isFull));
+    const tenure = runClean(() => new Tenure(run, this.#journal, this.#settings, this.deployment, this.#isFull));
     if (this.#state === "closed") tenure.evict();
     this.#tenures.set(run.id, tenure);
     void tenure.done.then(() => {

@@ -7,12 +7,13 @@ export const hasEnded = (run: Run): boolean => ENDED.includes(run.status);
 export interface NewRun {
   readonly id: string;
   readonly flow: string;
+  readonly deployment: number;
   readonly parent?: string;
   readonly watchers?: readonly Link[];
 }
 
 /** Gives false, and changes nothing, if the id is taken. */
-export function create(tables: Tables, { id, flow, parent, watchers }: NewRun, first: Checkpoint): boolean {
+export function create(tables: Tables, { id, flow, deployment, parent, watchers }: NewRun, first: Checkpoint): boolean {
   const isNew = tables.insert({
     id,
     flow,
@@ -29,6 +30,9 @@ export function create(tables: Tables, { id, flow, parent, watchers }: NewRun, f
     owner: null,
     fence: 0,
     crashes: 0,
+    deployment,
+    misfits: [],
+    leftTo: null,
     wakeAt: first.at,
     outcome: null,
     error: null,
@@ -45,6 +49,7 @@ export const firstCheckpoint = (snapshot: Uint8Array, at: number): Checkpoint =>
   event: "started",
   waitingFor: [],
   snapshot,
+  finished: "",
 });
 
 /** The oldest checkpoint to keep once `seq` is added. */
@@ -55,7 +60,7 @@ export function withCheckpoint(tables: Tables, run: Run, checkpoint: Checkpoint,
   tables.addCheckpoint(run.id, checkpoint);
   if (oldest > run.oldest) tables.dropCheckpoints(run.id, run.oldest, oldest);
   const { seq, waitingFor, at } = checkpoint;
-  return { ...run, seq, oldest, waitingFor, crashes: 0, updatedAt: at };
+  return { ...run, seq, oldest, waitingFor, crashes: 0, misfits: [], leftTo: null, updatedAt: at };
 }
 
 export function withMessage(tables: Tables, run: Run, topic: string, payload: Uint8Array, now: number): Run {

@@ -1,7 +1,7 @@
 // How an engine takes the runs that are due.
 "use cps";
 import { crashesOf } from "../errors.js";
-import type { Run, Tables } from "./types.js";
+import type { Run, Tables, Taker } from "./types.js";
 
 export interface Lease {
   readonly owner: string;
@@ -36,7 +36,7 @@ function taken(due: Run, lease: Lease, now: number): Run {
 export function claim(
   tables: Tables,
   flows: readonly string[],
-  except: readonly string[],
+  taker: Taker,
   limit: number,
   lease: Lease,
   now: number,
@@ -44,7 +44,7 @@ export function claim(
   const claimed: Run[] = [];
   for (const flow of flows) {
     if (claimed.length === limit) break;
-    for (const run of tables.due(flow, now, except, limit - claimed.length)) {
+    for (const run of tables.due(flow, now, taker, limit - claimed.length)) {
       claimed.push(taken(run, lease, now));
       tables.update(claimed.at(-1)!);
     }

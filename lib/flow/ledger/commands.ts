@@ -23,7 +23,7 @@ export function existing(run: Run | undefined, id: string): Run {
 }
 
 function checkpointOf(tables: Tables, run: Run, seq: number): Checkpoint {
-  const checkpoint = tables.checkpoint(run.id, seq);
+  const checkpoint = seq < run.oldest ? undefined : tables.checkpoint(run.id, seq);
   if (checkpoint !== undefined) return checkpoint;
   throw new SegnoError(
     "SEGNO_NO_CHECKPOINT",
@@ -78,7 +78,10 @@ export function fork(tables: Tables, id: string, seq: number | undefined, newId:
   const run = existing(tables.lock(id), id);
   const checkpoint = checkpointOf(tables, run, seq ?? run.seq);
   const first = { ...checkpoint, at: now, event: `forked from ${checkpoint.seq} of "${id}"` };
-  if (!create(tables, { id: newId, flow: run.flow }, first)) throw idTaken(newId, tables.get(newId)?.flow ?? run.flow);
+  const { flow, deployment } = run;
+  if (!create(tables, { id: newId, flow, deployment }, first)) throw idTaken(newId, tables.get(newId)?.flow ?? flow);
+  const origin = first.seq > 0 && tables.checkpoint(id, 0);
+  if (origin) tables.addCheckpoint(newId, origin);
 }
 
 export function remove(tables: Tables, id: string): void {
@@ -93,6 +96,11 @@ export function list(tables: Tables, filter: Filter): Run[] {
   const runs = tables.find(filter);
   if (runs.length === 0 && filter.after !== undefined) existing(tables.get(filter.after), filter.after);
   return runs;
+}
+
+/** The snapshot that holds a run's input. Version 1 of the tables did not keep it for good. */
+export function startOf(tables: Tables, id: string): Uint8Array | undefined {
+  return tables.checkpoint(id, 0)?.snapshot;
 }
 
 export function historyOf(tables: Tables, id: string): HistoryEntry[] {

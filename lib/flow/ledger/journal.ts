@@ -1,7 +1,10 @@
 import { connect, type Database, type Store } from "../database.js";
 import type { Ledger, Run, Tables } from "./types.js";
 
-type Listener = (run: Run) => void;
+interface Listener {
+  written(run: Run): void;
+  roused(): void;
+}
 
 /** The engines of this process that have each store open. */
 const listenersOf = new WeakMap<Store, Set<Listener>>();
@@ -75,8 +78,14 @@ export class Journal {
 
   async write<Args extends unknown[], T>(rule: Rule<Args, T>, ...args: Args): Promise<T> {
     const { result, written } = await this.#track(this.ledger.write(applied(recorded<T>, [applied(rule, args)])));
-    for (const run of written) for (const listener of this.#listeners) listener(run);
+    for (const run of written) for (const listener of this.#listeners) listener.written(run);
     return result;
+  }
+
+  /** Has every engine of the store look for runs. */
+  async rouse(): Promise<void> {
+    for (const listener of this.#listeners) listener.roused();
+    await this.#track(Promise.resolve(this.ledger.rouse?.()));
   }
 
   /** Waits for the reads and writes that have begun. */

@@ -15,6 +15,7 @@ import {
   withMessage,
   woken,
 } from "./changes.js";
+import { heirOf } from "./deployments.js";
 import type { Checkpoint, Link, Run, Tables, Wait } from "./types.js";
 
 function lockHeld(tables: Tables, held: Run): Run | undefined {
@@ -47,6 +48,7 @@ export interface Release {
 export interface Save {
   readonly checkpoint: Checkpoint | undefined;
   readonly history: number;
+  readonly deployment: number;
   readonly waitingFor: readonly Wait[];
   /** The messages that the checkpoint has taken in. */
   readonly taken: readonly number[];
@@ -59,7 +61,8 @@ export interface Save {
 /** Starts a child, or joins the run that has its id. If no outcome will be posted later, it is posted now. */
 function withChild(tables: Tables, parent: Run, { id, topic, flow, start }: Child, now: number): Run {
   const watcher = { id: parent.id, topic };
-  while (!create(tables, { id, flow, parent: parent.id, watchers: [watcher] }, firstCheckpoint(start, now))) {
+  const run = { id, flow, deployment: parent.deployment, parent: parent.id, watchers: [watcher] };
+  while (!create(tables, run, firstCheckpoint(start, now))) {
     const other = tables.lock(id);
     if (other === undefined) continue;
     if (id === parent.id) {
@@ -111,7 +114,7 @@ export function save(tables: Tables, held: Run, change: Save, now: number): Run 
   let run = lockHeld(tables, held);
   if (run === undefined) return undefined;
   if (checkpoint !== undefined && checkpoint.seq > run.seq)
-    run = withCheckpoint(tables, run, checkpoint, change.history);
+    run = { ...withCheckpoint(tables, run, checkpoint, change.history), deployment: change.deployment };
   for (const seq of change.taken) tables.dropMessage(run.id, seq);
   run = withChildren(tables, { ...run, status: "running", error: null, waitingFor: change.waitingFor }, change, now);
   if (release !== undefined) run = released(tables, run, release, now);
@@ -137,22 +140,31 @@ const [SOONEST_RETRY, LATEST_RETRY] = [5000, 3_600_000];
 export interface Parking {
   readonly error: string;
   readonly kept: readonly Kept[];
-  /** Whether another engine, with other code, might do better. If so the run is offered again, less and less often. */
+  /** Whether it is offered again, less and less often, even if no other deployment is alive. */
   readonly isWorthRetrying: boolean;
+  /** That of the engine which could not go on. */
+  readonly deployment: number;
+  readonly realTime: number;
 }
 
-export function park(tables: Tables, held: Run, { error, kept, isWorthRetrying }: Parking, now: number): void {
-  const run = lockHeld(tables, held);
-  if (run === undefined) return;
+/** Gives false if it has left the run to another deployment instead. */
+export function park(tables: Tables, held: Run, parking: Parking, now: number): boolean {
+  const { error, kept, deployment } = parking;
+  const locked = lockHeld(tables, held);
+  if (locked === undefined) return true;
+  const misfits = [...new Set([...locked.misfits, deployment])];
+  const run = { ...withKept(tables, locked, kept, now), misfits, owner: null };
+  const live = tables.live(run.flow, parking.realTime);
+  const leftTo = heirOf(run, live);
+  if (leftTo !== null) {
+    tables.update({ ...run, leftTo, wakeAt: now });
+    return false;
+  }
+  // An older deployment that may not have it now can have it once the newer ones have died.
+  const isWorthRetrying = parking.isWorthRetrying || live.some((other) => !misfits.includes(other));
   const since = run.status === "parked" ? run.updatedAt : now;
   const retryAt = isWorthRetrying ? now + Math.min(Math.max(now - since, SOONEST_RETRY), LATEST_RETRY) : null;
   const wakeAt = run.cancelling && !held.cancelling ? now : retryAt;
-  tables.update({
-    ...withKept(tables, run, kept, now),
-    status: "parked",
-    error,
-    owner: null,
-    wakeAt,
-    updatedAt: since,
-  });
+  tables.update({ ...run, status: "parked", error, leftTo, wakeAt, updatedAt: since });
+  return true;
 }

@@ -50,4 +50,20 @@ export const schemaFor = ({ ordinal, bytes }: ColumnTypes): string[] => [
      payload ${bytes} NOT NULL,
      PRIMARY KEY (run, seq)
    );`,
+  // With these defaults, engines that opened the store at version 1 can go on until they are replaced.
+  `ALTER TABLE segno_runs ADD COLUMN deployment bigint NOT NULL DEFAULT 0;
+   ALTER TABLE segno_runs ADD COLUMN misfits text NOT NULL DEFAULT '[]';
+   ALTER TABLE segno_runs ADD COLUMN left_to bigint;
+   ALTER TABLE segno_checkpoints ADD COLUMN finished text NOT NULL DEFAULT '';
+   CREATE TABLE segno_deployments (
+     ordinal ${ordinal},
+     name text NOT NULL UNIQUE
+   );
+   CREATE TABLE segno_engines (
+     flow text NOT NULL,
+     id text NOT NULL,
+     deployment bigint NOT NULL,
+     alive_until bigint NOT NULL,
+     PRIMARY KEY (flow, id)
+   );`,
 ];

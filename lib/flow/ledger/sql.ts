@@ -1,6 +1,6 @@
 // The tables in SQL that SQLite and PostgreSQL both take.
 "use cps";
-import type { Checkpoint, Filter, HistoryEntry, Message, Run, Tables } from "./types.js";
+import type { Checkpoint, Filter, HistoryEntry, Message, Prospect, Run, Tables } from "./types.js";
 
 export type Value = string | number | Uint8Array | null;
 
@@ -20,7 +20,7 @@ export interface Dialect {
 
 const FIELDS = (
   "id flow status nonce parent seq oldest waitingFor children watchers mail cancelling owner fence crashes wakeAt " +
-  "outcome error createdAt updatedAt"
+  "deployment misfits leftTo outcome error createdAt updatedAt"
 ).split(" ") as (keyof Run)[];
 
 const columnOf = (field: string): string => field.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);
@@ -46,11 +46,19 @@ function valuesOf(run: Run): Value[] {
 }
 
 function runOf(row: Stored<Run>): Run {
-  const [waitingFor, children, watchers] = [row.waitingFor, row.children, row.watchers].map((text) => JSON.parse(text));
-  return { ...row, waitingFor, children, watchers, cancelling: row.cancelling === 1 };
+  const lists = [row.waitingFor, row.children, row.watchers, row.misfits];
+  const [waitingFor, children, watchers, misfits] = lists.map((text) => JSON.parse(text));
+  return { ...row, waitingFor, children, watchers, misfits, cancelling: row.cancelling === 1 };
 }
 
 const json = JSON.stringify;
+
+/** `mayTake` of deployments.ts, for the row `run`, the deployment $3 and the real time $4. Most runs pass its first test. */
+const MAY_TAKE = `(run.deployment <= $3 AND run.left_to IS NULL OR NOT EXISTS (
+  SELECT 1 FROM segno_engines AS other WHERE other.flow = run.flow AND other.alive_until > $4 AND (
+    run.deployment > $3 AND other.deployment >= run.deployment OR other.deployment = run.left_to AND run.left_to <> $3
+  )
+))`;
 
 export function sqlTables({ locking, skipping, items, rows, run: execute, written }: Dialect): Tables {
   const among = (parameter: string): string => `(SELECT value FROM ${items(parameter)})`;
@@ -90,22 +98,55 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
       execute("DELETE FROM segno_runs WHERE id = $1", id);
     },
 
-    earliest: (flows, except) =>
-      rows(
-        `SELECT flows.value AS flow, (
-           SELECT wake_at FROM segno_runs WHERE flow = flows.value AND wake_at IS NOT NULL AND id NOT IN ${among("$2")}
-           ORDER BY wake_at LIMIT 1
-         ) AS "wakeAt" FROM ${among("$1")} AS flows`,
+    deployment(name) {
+      execute("INSERT INTO segno_deployments (name) VALUES ($1) ON CONFLICT (name) DO NOTHING", name);
+      return rows<{ ordinal: number }>("SELECT ordinal FROM segno_deployments WHERE name = $1", name)[0]!.ordinal;
+    },
+
+    attend: (engine, deployment, flows, until) =>
+      execute(
+        `INSERT INTO segno_engines (flow, id, deployment, alive_until) SELECT value, $2, $3, $4 FROM ${items("$1")}
+         WHERE TRUE ON CONFLICT (flow, id) DO UPDATE SET alive_until = $4`,
         json(flows),
-        json(except),
+        engine,
+        deployment,
+        until,
       ),
 
-    due: (flow, now, except, limit) =>
+    withdraw: (engine, realTime) =>
+      execute("DELETE FROM segno_engines WHERE id = $1 OR alive_until <= $2", engine, realTime),
+
+    live: (flow, realTime) =>
+      rows<{ deployment: number }>(
+        "SELECT DISTINCT deployment FROM segno_engines WHERE flow = $1 AND alive_until > $2",
+        flow,
+        realTime,
+      ).map(({ deployment }) => deployment),
+
+    earliest: (flows, { except, deployment, realTime }) =>
+      rows<Prospect>(
+        `SELECT flows.value AS flow, (
+           SELECT wake_at FROM segno_runs AS run
+           WHERE flow = flows.value AND wake_at IS NOT NULL AND id NOT IN ${among("$2")} AND ${MAY_TAKE}
+           ORDER BY wake_at LIMIT 1
+         ) AS "wakeAt", EXISTS (
+           SELECT 1 FROM segno_engines WHERE flow = flows.value AND deployment <> $3 AND alive_until > $4
+         ) AS "isShared" FROM ${among("$1")} AS flows`,
+        json(flows),
+        json(except),
+        deployment,
+        realTime,
+      ).map((row) => ({ ...row, isShared: Boolean(row.isShared) })),
+
+    due: (flow, now, { except, deployment, realTime }, limit) =>
       runs(
-        `SELECT ${RUN} FROM segno_runs WHERE flow = $1 AND wake_at <= $2 AND id NOT IN ${among("$3")}
-         ORDER BY wake_at LIMIT $4 ${skipping}`,
+        `SELECT ${RUN} FROM segno_runs AS run
+         WHERE flow = $1 AND wake_at <= $2 AND id NOT IN ${among("$5")} AND ${MAY_TAKE}
+         ORDER BY wake_at LIMIT $6 ${skipping}`,
         flow,
         now,
+        deployment,
+        realTime,
         json(except),
         limit,
       ),
@@ -121,7 +162,8 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
 
     unpark: (flows, now) =>
       execute(
-        `UPDATE segno_runs SET status = 'running', error = NULL, owner = NULL, fence = fence + 1, wake_at = $2
+        `UPDATE segno_runs SET status = 'running', error = NULL, owner = NULL, fence = fence + 1, wake_at = $2,
+           misfits = '[]', left_to = NULL
          WHERE status = 'parked' AND flow IN ${among("$1")}`,
         json(flows),
         now,
@@ -129,7 +171,8 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
 
     checkpoint: (id, seq) =>
       rows<Stored<Checkpoint>>(
-        `SELECT seq, at, event, waiting_for AS "waitingFor", snapshot FROM segno_checkpoints WHERE run = $1 AND seq = $2`,
+        `SELECT seq, at, event, waiting_for AS "waitingFor", snapshot, finished FROM segno_checkpoints
+         WHERE run = $1 AND seq = $2`,
         id,
         seq,
       ).map((row) => ({ ...row, waitingFor: JSON.parse(row.waitingFor) }))[0],
@@ -137,23 +180,25 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
     history: (id) =>
       rows<Stored<HistoryEntry>>(
         `SELECT seq, at, event, waiting_for AS "waitingFor", length(snapshot) AS bytes FROM segno_checkpoints
-         WHERE run = $1 ORDER BY seq`,
+         WHERE run = $1 AND seq >= (SELECT oldest FROM segno_runs WHERE id = $1) ORDER BY seq`,
         id,
       ).map((row) => ({ ...row, waitingFor: JSON.parse(row.waitingFor) })),
 
-    addCheckpoint: (id, { seq, at, event, waitingFor, snapshot }) =>
+    addCheckpoint: (id, { seq, at, event, waitingFor, snapshot, finished }) =>
       execute(
-        "INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot) VALUES ($1, $2, $3, $4, $5, $6)",
+        `INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot, finished)
+         VALUES ($1, $2, $3, $4, $5, $6, $7)`,
         id,
         seq,
         at,
         event,
         json(waitingFor),
         snapshot,
+        finished,
       ),
 
     dropCheckpoints: (id, from, to) =>
-      execute("DELETE FROM segno_checkpoints WHERE run = $1 AND seq >= $2 AND seq < $3", id, from, to),
+      execute("DELETE FROM segno_checkpoints WHERE run = $1 AND seq >= $2 AND seq < $3", id, from || 1, to),
 
     messages: (id, topics, limit) =>
       rows<Message>(

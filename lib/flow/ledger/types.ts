@@ -5,7 +5,7 @@
 
 /**
  * `running`: an engine has it, or it is ready for one. `waiting`: for a time, a signal, a child or a step's next try.
- * `parked`: the code does not fit its snapshot, or it holds a value that cannot be stored.
+ * `parked`: the code does not fit its snapshot, has a mistake, or holds a value that cannot be stored.
  */
 export type RunStatus = "running" | "waiting" | "parked" | "completed" | "failed" | "cancelled";
 
@@ -39,7 +39,7 @@ export interface Run {
   /** The start of its idempotency keys. A rewind changes it. */
   readonly nonce: string;
   readonly parent: string | null;
-  /** Its checkpoints are those from `oldest` to `seq`. */
+  /** Its checkpoints are those from `oldest` to `seq`. Checkpoint 0 stays too, out of sight, as it holds the input. */
   readonly seq: number;
   readonly oldest: number;
   readonly waitingFor: readonly Wait[];
@@ -54,6 +54,11 @@ export interface Run {
   readonly fence: number;
   /** How many engines have died or stalled while they held it, since its last checkpoint. */
   readonly crashes: number;
+  /** The number of the deployment that wrote its last checkpoint, or 0. */
+  readonly deployment: number;
+  /** The deployments that could not go on from that checkpoint, and the one that it was left to for that reason. */
+  readonly misfits: readonly number[];
+  readonly leftTo: number | null;
   /** When an engine should take it. While one holds it, this is the end of the lease. */
   readonly wakeAt: number | null;
   /** An `Outcome`, once it has ended. */
@@ -78,6 +83,23 @@ export interface HistoryEntry {
 
 export interface Checkpoint extends Omit<HistoryEntry, "bytes"> {
   readonly snapshot: Uint8Array;
+  /** The steps that the run has finished, as `engine/finished.ts` writes them. */
+  readonly finished: string;
+}
+
+/** An engine that asks for runs. Whether a process lives is a matter of `realTime`, whatever the engine's clock. */
+export interface Taker {
+  readonly deployment: number;
+  readonly realTime: number;
+  /** The runs that it holds already. */
+  readonly except: readonly string[];
+}
+
+/** When a flow next has a run for an engine, and whether another deployment has a live engine for that flow. */
+export interface Prospect {
+  readonly flow: string;
+  readonly wakeAt: number | null;
+  readonly isShared: boolean;
 }
 
 /** A signal, or the outcome of a child or a step, that a run has not taken yet. */
@@ -111,18 +133,28 @@ export interface Tables {
   /** With its checkpoints and messages. */
   remove(id: string): void;
 
-  /** The first `wakeAt` of each flow's runs. */
-  earliest(flows: readonly string[], except: readonly string[]): { flow: string; wakeAt: number | null }[];
+  /** The number of the deployment with this name. A new name gets a higher one than any before. */
+  deployment(name: string): number;
+  /** Notes that an engine runs `flows`, and counts as alive until that real time. */
+  attend(engine: string, deployment: number, flows: readonly string[], until: number): void;
+  /** Forgets this engine, and all that are dead. */
+  withdraw(engine: string, realTime: number): void;
+  /** The deployments that have a live engine for `flow`. */
+  live(flow: string, realTime: number): number[];
+
+  /** This and `due` see only the runs that the taker may take: see `mayTake` in deployments.ts. */
+  earliest(flows: readonly string[], taker: Taker): Prospect[];
   /** Locks the runs that have been due the longest, and passes over any that are locked. */
-  due(flow: string, now: number, except: readonly string[], limit: number): Run[];
+  due(flow: string, now: number, taker: Taker, limit: number): Run[];
   renew(ids: readonly string[], owner: string, wakeAt: number): void;
-  /** Makes these flows' parked runs due. */
+  /** Makes these flows' parked runs due, for any deployment to try again. */
   unpark(flows: readonly string[], now: number): void;
 
   checkpoint(id: string, seq: number): Checkpoint | undefined;
+  /** From `oldest` on. */
   history(id: string): HistoryEntry[];
   addCheckpoint(id: string, checkpoint: Checkpoint): void;
-  /** From `from`, up to but not including `to`. */
+  /** From `from`, up to but not including `to`. It spares checkpoint 0. */
   dropCheckpoints(id: string, from: number, to: number): void;
 
   /** The oldest first. */
@@ -137,6 +169,8 @@ export interface Observer {
   changed(id?: string): void;
   /** A run is due. It resolves when the engine has taken what it can. */
   due(): Promise<void>;
+  /** Another engine has left a run to others, or has gone. */
+  roused(): void;
   failed(error: unknown): void;
 }
 
@@ -149,7 +183,14 @@ export interface Ledger {
    * A quicker way to do what most saves do: add a checkpoint to a run that stays held, and keep those from `oldest` on.
    * It gives undefined, and changes nothing, unless `run` has the stored `fence` and `seq`.
    */
-  advance?(run: Run, checkpoint: Checkpoint, oldest: number): Promise<Pick<Run, "cancelling" | "mail"> | undefined>;
+  advance?(
+    run: Run,
+    checkpoint: Checkpoint,
+    oldest: number,
+    deployment: number,
+  ): Promise<Pick<Run, "cancelling" | "mail"> | undefined>;
+  /** Has the engines of other processes look for runs, in a store where they do not see every write. */
+  rouse?(): Promise<void>;
   /** Joins the store as an engine that runs `flows`, which may be none. */
   attend(flows: readonly string[], observer: Observer): Promise<void>;
   close(): Promise<void>;

@@ -1,8 +1,9 @@
 import { Heap, type HeapEntry } from "../../shared/heap.js";
 import { nextTurn } from "../../shared/turns.js";
 import type { MemoryDatabase } from "../database.js";
+import { mayTake } from "../ledger/deployments.js";
 import { COMPONENT } from "../ledger/schema.js";
-import type { Checkpoint, Ledger, Message, Run, Tables } from "../ledger/types.js";
+import type { Checkpoint, Ledger, Message, Run, Tables, Taker } from "../ledger/types.js";
 
 interface Slot {
   run: Run;
@@ -22,7 +23,14 @@ function memoryTables(): Tables {
   const slots = new Map<string, Slot>();
   const alarms = new Map<string, Heap<Slot>>();
   const slotOf = (id: string): Slot => slots.get(id)!;
+  const deployments = new Map<string, number>();
+  const engines = new Map<string, { deployment: number; flows: readonly string[]; until: number }>();
   let ordinals = 0;
+
+  const live = (flow: string, realTime: number): number[] =>
+    [...engines.values()].flatMap(({ deployment, flows, until }) =>
+      until > realTime && flows.includes(flow) ? deployment : [],
+    );
 
   function alarmsOf(flow: string): Heap<Slot> {
     if (!alarms.has(flow)) alarms.set(flow, new Heap());
@@ -37,14 +45,14 @@ function memoryTables(): Tables {
     slot.alarm = run.wakeAt === null ? undefined : heap.push(run.wakeAt, slot);
   }
 
-  function due(flow: string, now: number, except: readonly string[], limit: number): Run[] {
-    const [heap, excepted] = [alarmsOf(flow), new Set(except)];
+  function due(flow: string, now: number, { except, deployment, realTime }: Taker, limit: number): Run[] {
+    const [heap, excepted, alive] = [alarmsOf(flow), new Set(except), live(flow, realTime)];
     const passed: Slot[] = [];
     const found: Run[] = [];
     while (found.length < limit && heap.size > 0 && heap.peek()!.priority <= now) {
       const slot = heap.pop()!.value;
       passed.push(slot);
-      if (!excepted.has(slot.run.id)) found.push(slot.run);
+      if (!excepted.has(slot.run.id) && mayTake(deployment, slot.run, alive)) found.push(slot.run);
     }
     for (const slot of passed) slot.alarm = heap.push(slot.run.wakeAt!, slot);
     return found;
@@ -76,8 +84,17 @@ function memoryTables(): Tables {
 
     remove: (id) => void slots.delete(id),
 
-    earliest: (flows, except) =>
-      flows.map((flow) => ({ flow, wakeAt: due(flow, Infinity, except, 1)[0]?.wakeAt ?? null })),
+    deployment: (name) => deployments.get(name) ?? deployments.set(name, deployments.size + 1).size,
+    attend: (engine, deployment, flows, until) => void engines.set(engine, { deployment, flows, until }),
+    withdraw: (engine) => void engines.delete(engine),
+    live,
+
+    earliest: (flows, taker) =>
+      flows.map((flow) => ({
+        flow,
+        wakeAt: due(flow, Infinity, taker, 1)[0]?.wakeAt ?? null,
+        isShared: live(flow, taker.realTime).some((other) => other !== taker.deployment),
+      })),
 
     renew(ids, owner, wakeAt) {
       for (const run of ids.map(get)) if (run?.owner === owner) update({ ...run, wakeAt });
@@ -86,22 +103,30 @@ function memoryTables(): Tables {
     unpark(flows, now) {
       for (const { run } of slots.values()) {
         if (run.status === "parked" && flows.includes(run.flow))
-          update({ ...run, status: "running", error: null, owner: null, fence: run.fence + 1, wakeAt: now });
+          update({
+            ...run,
+            status: "running",
+            error: null,
+            owner: null,
+            fence: run.fence + 1,
+            wakeAt: now,
+            misfits: [],
+            leftTo: null,
+          });
       }
     },
 
     checkpoint: (id, seq) => slots.get(id)?.checkpoints.get(seq),
 
     history: (id) =>
-      Array.from(slots.get(id)?.checkpoints.values() ?? [], ({ snapshot, ...entry }) => ({
-        ...structuredClone(entry),
-        bytes: snapshot.length,
-      })),
+      [...(slots.get(id)?.checkpoints.values() ?? [])]
+        .filter(({ seq }) => seq >= slotOf(id).run.oldest)
+        .map(({ snapshot, finished: _, ...entry }) => ({ ...structuredClone(entry), bytes: snapshot.length })),
 
     addCheckpoint: (id, checkpoint) => void slotOf(id).checkpoints.set(checkpoint.seq, checkpoint),
 
     dropCheckpoints(id, from, to) {
-      for (let seq = from; seq < to; seq++) slotOf(id).checkpoints.delete(seq);
+      for (let seq = from || 1; seq < to; seq++) slotOf(id).checkpoints.delete(seq);
     },
 
     messages(id, topics, limit) {

@@ -8,16 +8,19 @@ import { ENQUEUE, openQueue, taskOf } from "./queue.js";
 export const SCHEMA = schemaFor({ ordinal: "bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY", bytes: "bytea" });
 
 const CHANNEL = "segno_runs";
+const ROUSING = "segno_engines";
 
 /** A step's whole save, in one round trip. It changes no indexed column of the run, so the row is updated in place. */
 const ADVANCE = `
   WITH held AS (
-    UPDATE segno_runs SET seq = $3, oldest = $9, waiting_for = $6, crashes = 0, updated_at = $4
+    UPDATE segno_runs SET seq = $3, oldest = $9, waiting_for = $6, crashes = 0, updated_at = $4,
+      deployment = $11, misfits = '[]', left_to = NULL
     WHERE id = $1 AND fence = $2 AND seq = $3::bigint - 1 AND owner = $10 RETURNING cancelling, mail
   ), added AS (
-    INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot) SELECT $1, $3, $4, $5, $6, $7 FROM held
+    INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot, finished)
+    SELECT $1, $3, $4, $5, $6, $7, $12 FROM held
   ), dropped AS (
-    DELETE FROM segno_checkpoints WHERE run = $1 AND seq >= $8 AND seq < $9 AND EXISTS (SELECT FROM held)
+    DELETE FROM segno_checkpoints WHERE run = $1 AND seq >= $8 AND seq > 0 AND seq < $9 AND EXISTS (SELECT FROM held)
   )
   SELECT cancelling = 1 AS cancelling, mail FROM held`;
 
@@ -44,23 +47,29 @@ export async function postgresLedger(database: PostgresDatabase): Promise<Ledger
   await database.migrate(COMPONENT, SCHEMA);
   const queue = await openQueue(database.url);
   const tables = tablesOn(database);
-  let stopListening: (() => void) | undefined;
+  const subscriptions: (() => void)[] = [];
   return {
     read: async <T>(body: (tables: Tables) => T): Promise<T> => runAsync(body, tables),
     write: <T>(body: (tables: Tables) => T) => database.transaction<T>((queries) => runAsync(body, tablesOn(queries))),
 
-    async advance(run, { seq, at, event, waitingFor, snapshot }, oldest) {
+    async advance(run, { seq, at, event, waitingFor, snapshot, finished }, oldest, deployment) {
       const values = [run.id, run.fence, seq, at, event, JSON.stringify(waitingFor), snapshot, run.oldest, oldest];
-      return (await database.query<{ cancelling: boolean; mail: number }>(ADVANCE, ...values, run.owner))[0];
+      return (
+        await database.query<{ cancelling: boolean; mail: number }>(ADVANCE, ...values, run.owner, deployment, finished)
+      )[0];
     },
 
+    rouse: async () => void (await database.query(`NOTIFY ${ROUSING}`)),
+
     async attend(flows, observer) {
-      stopListening = await database.listen(CHANNEL, observer.changed, () => observer.changed());
-      if (flows.length > 0) queue.serve(flows, observer.due);
+      subscriptions.push(await database.listen(CHANNEL, observer.changed, () => observer.changed()));
+      if (flows.length === 0) return;
+      subscriptions.push(await database.listen(ROUSING, observer.roused, () => {}));
+      queue.serve(flows, observer.due);
     },
 
     async close() {
-      stopListening?.();
+      for (const stopListening of subscriptions) stopListening();
       await queue.close();
     },
   };

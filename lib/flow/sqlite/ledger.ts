@@ -73,9 +73,10 @@ export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
       if (database.path === undefined) return;
       if (flows.length > 0) {
         // With no other engine alive, the leases are those of dead ones, and need not run out.
-        withdraw = await announce(database.path, () =>
-          database.run("UPDATE segno_runs SET wake_at = 0 WHERE status = 'running' AND owner IS NOT NULL"),
-        );
+        withdraw = await announce(database.path, () => {
+          database.run("UPDATE segno_runs SET wake_at = 0 WHERE status = 'running' AND owner IS NOT NULL");
+          database.run("DELETE FROM segno_engines");
+        });
       }
       let seen = dataVersion();
       poll = setInterval(() => {

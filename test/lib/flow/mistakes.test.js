@@ -37,6 +37,15 @@ async function marked(isLate) {
   mail();
 }
 
+function insist(action) {
+  "use cps";
+  for (;;) {
+    try {
+      return action();
+    } catch {}
+  }
+}
+
 function mistakes() {
   "use cps";
   return {
@@ -46,6 +55,9 @@ function mistakes() {
     "an unmarked branch": ["NOT_COMPILED", () => all([unmarked.step])],
     "an async branch": ["WAIT_IN_FLOW", () => all([marked])],
     wait: ["WAIT_IN_FLOW", () => wait(delay(1))],
+    "a loop that tries again": ["NATIVE_FRAME", () => insist(() => unmarked.step())],
+    "many async callbacks": ["NATIVE_FRAME", () => Array.from({ length: 300 }).forEach(async () => await mail())],
+    "many unmarked ones": ["NATIVE_FRAME", () => Array.from({ length: 300 }).forEach(unmarked.early)],
     "a lost jump": ["LOST_JUMP", () => (letCC((k) => unmarked.swallowing(() => k())), mail())],
     "a marked async function": ["NATIVE_FRAME", () => void marked(false)],
     "a marked async function, after an await": ["NO_FLOW", () => void marked(true)],

@@ -92,6 +92,7 @@ test.each([
   ["a flow", () => openEngine({ flows: [nothing], store: memoryStore() })],
   ["a name of its own", () => openEngine({ flows: [echo, flow("echo", nothing)], store: memoryStore() })],
   ["history", () => openEngine({ flows: [], store: memoryStore(), history: 0 })],
+  ["deployment", () => openEngine({ flows: [], store: memoryStore(), deployment: 2 })],
   ["clock", () => openEngine({ flows: [], store: memoryStore(), clock: Date })],
   ["the path of a file", () => sqliteStore()],
   ["postgres:// URL", () => postgresStore()],

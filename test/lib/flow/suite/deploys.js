@@ -1,6 +1,6 @@
 // Edits to source files are tested in test/durability. Here a release differs in whether it has a binding.
 import { Socket } from "node:net";
-import { flow, step, waitFor } from "segno/flow";
+import { child, flow, step, waitFor } from "segno/flow";
 import { expect, test } from "vitest";
 import { eventually } from "../support.js";
 
@@ -66,6 +66,44 @@ export function deploys(setUp) {
     const migration = { binding: () => ({ value: "migrated" }) };
     const engine = await world.open({ flows: [returning(undefined, { migration })] });
     expect(await engine.result(id)).toBe("migrated");
+  });
+
+  test("migrations are told the id and the input of a run, a fork and a child, whose history has moved on", async () => {
+    function releaseWith(client, options) {
+      const body = () => {
+        "use cps";
+        const held = client;
+        for (const name of ["a", "b", "c"]) step(name, () => {});
+        waitFor("go");
+        return held.connecting;
+      };
+      return flow("service", body, options);
+    }
+    const old = releaseWith(new Socket());
+    const parent = flow("parent", () => {
+      "use cps";
+      return child(old, new Set(["inner"]), { id: "child" });
+    });
+    const world = await setUp([old, parent], { history: 2 });
+    await world.engine.start(old, new Set(["outer"]), { id: "run" });
+    await world.engine.start(parent);
+    for (const id of ["run", "child"]) await world.rests(id, { kind: "signal", name: "go" });
+    await world.engine.fork("run", undefined, { id: "fork" });
+    await world.engine.rewind("run", 3);
+    for (const id of ["run", "fork"]) await world.rests(id, { kind: "signal", name: "go" });
+    expect((await world.engine.history("fork")).map(({ seq }) => seq)).toEqual([4]);
+    await expect(world.engine.rewind("run", 0)).rejects.toMatchObject({ code: "SEGNO_NO_CHECKPOINT" });
+    await world.engine.close();
+
+    const migration = { binding: ({ run }) => ({ value: { connecting: [run.id, ...run.input] } }) };
+    const engine = await world.open({ flows: [releaseWith(undefined, { migration })] });
+    const ids = ["run", "fork", "child"];
+    for (const id of ids) await engine.signal(id, "go");
+    expect(await Promise.all(ids.map((id) => engine.result(id)))).toEqual([
+      ["run", "outer"],
+      ["fork", "outer"],
+      ["child", "inner"],
+    ]);
   });
 
   test("force cancels a run that no code fits", async () => {

@@ -7,11 +7,12 @@ import { children } from "./children.js";
 import { contexts } from "./contexts.js";
 import { control } from "./control.js";
 import { deploys } from "./deploys.js";
+import { pinning } from "./pinning.js";
 import { runs } from "./runs.js";
 import { steps } from "./steps.js";
 import { waits } from "./waits.js";
 
 export function testStore(createStore) {
-  for (const part of [steps, waits, branches, children, cancelling, runs, deploys, control, contexts])
+  for (const part of [steps, waits, branches, children, cancelling, runs, deploys, pinning, control, contexts])
     describe(part.name, () => part(harness(createStore)));
 }

@@ -280,7 +280,7 @@ export function runs(setUp) {
     const id = await client.start(vote);
     expect(await client.result(await client.start(echo, 1))).toBe(1);
     expect(await world.engine.check()).toMatchObject({ checked: 1, problems: [{ id, flow: "vote" }] });
-    expect(await client.check()).toEqual({ checked: 1, problems: [] });
+    expect(await client.check()).toEqual({ checked: 1, problems: [], skipped: [] });
     expect((await client.history(id)).length).toBe(1);
     await world.open({ flows: [vote] });
     await eventually(async () => expect((await client.status(id)).status).toBe("waiting"));
