@@ -80,13 +80,17 @@ export class Tenure {
   };
 
   async #hold(): Promise<void> {
+    let isParked = false;
     try {
-      await this.#execute().catch((error: unknown) => this.#park(error));
+      await this.#execute().catch(async (error: unknown) => (isParked = await this.#park(error)));
     } catch (error) {
       // The lease runs out, and an engine goes on from the last checkpoint.
       this.#settings.report(error);
     }
     this.#isOver = true;
+    // That a run does not fit is no fault while another engine can have it. A mistake is one in any case.
+    const { mistake } = this.#watch;
+    if (mistake !== undefined && !isParked) this.#settings.report(leftAfterMistake(this.#run.id, mistake));
     this.#execution?.steps.interrupt();
   }
 
@@ -209,7 +213,8 @@ export class Tenure {
     await this.#insist(() => this.#journal.write(finish, this.#run, ending, taken, this.#settings.now()));
   }
 
-  async #park(cause: unknown): Promise<void> {
+  /** Gives false if the run was left to another deployment. */
+  async #park(cause: unknown): Promise<boolean> {
     if (codeOf(cause) === "SEGNO_STORE_FAILED") throw cause;
     const run = this.#run;
     this.#execution?.steps.interrupt();
@@ -222,9 +227,7 @@ export class Tenure {
     };
     const isParked = await this.#insist(() => this.#journal.write(park, run, parking, this.#settings.now()));
     if (isParked && run.error !== parking.error) this.#settings.report(runParked(run.id, parking.error, { cause }));
-    // That a run does not fit is no fault while another engine can have it. A mistake is one in any case.
-    const { mistake } = this.#watch;
-    if (!isParked && mistake !== undefined) this.#settings.report(leftAfterMistake(run.id, mistake));
+    return isParked;
   }
 
   /** Tries until the store answers, so that an outage makes no step repeat. */

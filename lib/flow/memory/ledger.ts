@@ -121,7 +121,13 @@ function memoryTables(): Tables {
     history: (id) =>
       [...(slots.get(id)?.checkpoints.values() ?? [])]
         .filter(({ seq }) => seq >= slotOf(id).run.oldest)
-        .map(({ snapshot, finished: _, ...entry }) => ({ ...structuredClone(entry), bytes: snapshot.length })),
+        .map(({ seq, at, event, waitingFor, snapshot }) => ({
+          seq,
+          at,
+          event,
+          waitingFor: structuredClone(waitingFor),
+          bytes: snapshot.length,
+        })),
 
     addCheckpoint: (id, checkpoint) => void slotOf(id).checkpoints.set(checkpoint.seq, checkpoint),
 

@@ -68,7 +68,7 @@ function mistakes() {
     "an unmarked async function, after an await": ["NO_FLOW", () => void unmarked.late()],
     "one whose promise another returns": ["NO_FLOW", () => void unmarked.handingOn()],
     "one that another starts": ["NO_FLOW", () => void unmarked.detached()],
-    then: ["NO_FLOW", () => void Promise.resolve().then(() => mail())],
+    "a promise's callback": ["NO_FLOW", () => void Promise.resolve().then(() => mail())],
     runAsync: ["NATIVE_FRAME", () => void runAsync(mail)],
     "a timer": ["NO_FLOW", () => void setTimeout(() => mail(), 5)],
   };
@@ -98,6 +98,27 @@ test.each(Object.keys(mistakes()))("%s parks the run, which mended code finishes
   await eventually(() => expect(world.errors).toMatchObject([{ code: "SEGNO_RUN_PARKED", cause }]));
   await world.restart(() => (isMended = true));
   expect([await world.engine.result(id), charges, mailed]).toEqual(["sent", 1, 1]);
+});
+
+test("a run is left to a live deployment without the mistake, which is still reported", async () => {
+  const versionOf = (action) =>
+    flow("mailing", () => {
+      "use cps";
+      return action();
+    });
+  const barrier = gate();
+  const busy = flow("busy", () => {
+    "use cps";
+    step("hold", (context) => barrier.pass(context));
+  });
+  const { engine, open, errors } = await setUp([versionOf(mail), busy], { deployment: "v1", concurrency: 1 });
+  await engine.start(busy);
+  await barrier.reached();
+  await open({ flows: [versionOf(unmarked.step)], deployment: "v2" });
+  const id = await engine.start(versionOf(mail));
+  await eventually(() => expect(errors).toMatchObject([{ code: "SEGNO_NATIVE_FRAME" }]));
+  barrier.open();
+  expect(await engine.result(id)).toBe(mailed);
 });
 
 const door = { current: undefined };
