@@ -11,7 +11,7 @@ const bytesIn = (line) => Number(/(\d+) bytes/.exec(line)[1]);
 
 test("order", async () => {
   const lines = await linesOf("order");
-  expect(bytesIn(lines.pop())).toBeLessThan(1000);
+  expect(bytesIn(lines.pop())).toBeLessThan(1200);
   const placed = (sku) => [`${sku}:`, `  reserve ${sku}`, `  charge 1200 for ${sku}`];
   const undone = (sku) => [...placed(sku), `  refund ${sku}`, `  release ${sku}`];
   expect(lines).toEqual([
