@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { folderWith } from "../support/folder.js";
 import { ROOT, run } from "../support/run.js";
 
-test.each(["amb", "otp"])("%s's types are inferred, and a user's package can declare them", async (library) => {
+test.each(["amb", "flow", "otp"])("%s's types are inferred, and a user's package can declare them", async (library) => {
   const compilerOptions = { noEmit: true, declaration: true, strict: true, skipLibCheck: true, module: "nodenext" };
   const cwd = folderWith({
     "package.json": JSON.stringify({ type: "module" }),
