@@ -11,6 +11,7 @@ type Use = "called" | "method" | Variable;
 
 /** The operators that call a function which they are given, and do not keep it. */
 const BORROWERS = new Set("handle handlerCase withHandler restartCase reset letCC unwindProtect withEnv".split(" "));
+const RUNNER_MAKERS = /^(segno dynamic|(node:)?async_hooks AsyncLocalStorage)$/;
 const ARRAY_METHODS = new Set("forEach map flatMap filter some every find findIndex reduce".split(" "));
 
 export function confine(cx: Compilation): void {
@@ -69,12 +70,26 @@ function findUses(cx: Compilation): Map<Reference | Fn, Use> {
     if (subject && use) uses.set(subject, use);
   }
 
+  /** The variables that hold a dynamic variable or an `AsyncLocalStorage`, whose `run` is like an operator. */
+  const runners = new Set<Variable | undefined>();
+  function findRunners(node: t.Node): void {
+    if (node.type === "VariableDeclarator" && (t.isCallExpression(node.init) || t.isNewExpression(node.init))) {
+      const maker = cx.references.get(node.init.callee)?.variable;
+      const variable = cx.references.get(node.id)?.variable;
+      if (variable?.isReassigned === false && RUNNER_MAKERS.test(`${maker?.source} ${maker?.importedName}`))
+        runners.add(variable);
+    }
+    eachChild(node, findRunners);
+  }
+
   function noteCall({ callee, arguments: args }: t.CallExpression): void {
     const method = t.isMemberExpression(callee) ? staticKey({ key: callee.property, computed: callee.computed }) : null;
     const { object } = callee as t.MemberExpression;
     note(callee, "called");
     if (method === "throw" || method === "cancel") note(object, "method");
     if (t.isArrayExpression(object) && ARRAY_METHODS.has(method ?? "")) note(args[0], "called");
+    if (method === "run" && runners.has(cx.references.get(object)?.variable) && !t.isSpreadElement(args[0]))
+      note(args[1], "called");
     const operator = operatorOf(callee);
     const target = cx.references.get(callee)?.variable.constantFunction ?? cx.functionOf.get(callee);
     for (const [i, argument] of args.entries()) {
@@ -92,6 +107,7 @@ function findUses(cx: Compilation): Map<Reference | Fn, Use> {
       note(node.init, cx.references.get(node.id)?.variable);
     eachChild(node, visit);
   }
+  findRunners(cx.program);
   visit(cx.program);
   return uses;
 }

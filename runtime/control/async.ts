@@ -41,16 +41,16 @@ export async function runAbortable<Args extends unknown[], Result>(
   expectFunction("runAbortable", fn);
   if (signal.aborted) throw signal.reason;
   const body = (depth: number): unknown => apply(link(fn, depth), undefined, args);
-  const isAsync = Reflect.get(fn, Symbol.toStringTag) === "AsyncFunction";
-  return (isAsync ? callUntil(signal, body) : runUntil(signal, newRun(body).start())) as Promise<Awaited<Result>>;
-}
-
-/** An async function goes on apart from its caller, so it is cancelled through a group. */
-async function callUntil(signal: CancelSignal, body: (depth: number) => unknown): Promise<unknown> {
   let failure: [unknown] | undefined;
+  // An async `fn` goes on apart from its caller, so it is cancelled through a group. The async calls that it makes stay
+  // out of the group: other code may be waiting for their promises.
   const group = new TaskGroup({ cleanupFailed: (error) => void (failure = [error]) });
-  const result = drive(newRun(body, () => group).start());
-  if (group.isEmpty) return result;
+  group.isShallow = true;
+  const isAsync = Reflect.get(fn, Symbol.toStringTag) === "AsyncFunction";
+  const run = newRun(body, () => (isAsync && group.isEmpty ? group : undefined)).start();
+  if (run.pending) await runUntil(signal, run);
+  const result = run.result() as Awaited<Result>;
+  if (typeof (result as PromiseLike<unknown> | null)?.then !== "function") return result;
   let onAbort!: () => void;
   const cancelled = new Promise<void>((resolve) => (onAbort = () => resolve(group.cancel())));
   signal.addEventListener("abort", onAbort);
@@ -62,7 +62,8 @@ async function callUntil(signal: CancelSignal, body: (depth: number) => unknown)
   }
 }
 
-async function runUntil(signal: CancelSignal, run: Run): Promise<unknown> {
+/** Drives `run` to its end, or cancels it and rejects. */
+async function runUntil(signal: CancelSignal, run: Run): Promise<void> {
   let wake: (() => void) | undefined;
   let isAborted = false;
   /** Whether the task must leave the wait that it is in. */
@@ -81,7 +82,7 @@ async function runUntil(signal: CancelSignal, run: Run): Promise<unknown> {
     step!();
   }
   signal.removeEventListener("abort", onAbort);
-  if (!isAborted) return run.result();
+  if (!isAborted) return;
   if (run.pending) run.cancel();
   await drive(run);
   throw signal.reason;

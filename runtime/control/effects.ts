@@ -67,7 +67,9 @@ function outside(scope: Scope, key: unknown, name: string): Scope {
 }
 
 function unhandled(name: string, key: unknown): SegnoError {
-  const message = `The effect ${name} has no handler. Perform it inside handle(body, on(${name}, (resume, …) => …)).`;
+  const message =
+    `The effect ${name} has no handler. Perform it inside handle(body, on(${name}, (resume, …) => …)). ` +
+    "No handler reaches into an async function: make that a plain one that uses wait.";
   return noDelimiter(
     `The effect ${name}`,
     (scope) => clauseIn(scope, key) !== undefined,

@@ -15,6 +15,8 @@ export class TaskGroup<Owner extends TaskOwner = TaskOwner> {
   readonly owner: Owner;
   /** @internal */
   readonly members = new Set<Member>();
+  /** @internal Whether the calls that its members make belong to no group. */
+  isShallow = false;
 
   constructor(owner: Owner) {
     expectFunction("TaskGroup", owner?.cleanupFailed);
@@ -78,7 +80,8 @@ export abstract class Member {
     (this.#group = group).members.add(this);
   }
 
-  readonly groupOf = (): TaskGroup => (this.#children ??= new TaskGroup(this.#group.owner));
+  readonly groupOf = (): TaskGroup | undefined =>
+    this.#group.isShallow ? undefined : (this.#children ??= new TaskGroup(this.#group.owner));
 
   /** Makes the call leave its `await` and run its `finally` blocks, and resolves when it has. */
   protected abstract stop(): Promise<void>;

@@ -16,7 +16,8 @@ function missedThePlugin(fn: unknown): boolean {
 }
 
 const MARK_IT =
-  'Start it with "use cps". For a library\'s function, use override() or the option all. ' +
+  'Start it with "use cps": an async function needs a mark of its own, even in a marked file. ' +
+  "For a library's function, use override(), or compile the library with a bundler's option all. " +
   `If the mark is there already, the plugin did not run. ${ADD_PLUGIN}`;
 
 const REMEDIES: Record<NativeCaller["kind"], string> = {
@@ -30,7 +31,9 @@ const REMEDIES: Record<NativeCaller["kind"], string> = {
   "built-in":
     "That built-in has no compiled twin here: make this call before or after it, or write it as a loop. " +
     "To read an iterator helper whose callbacks suspend, call its toArray() first.",
-  language: "The language calls that method implicitly: call it by name, or make this call before it is needed.",
+  language:
+    "The language calls that method implicitly: call it by name, or make this call before it is needed. " +
+    "To read an iterator helper whose callbacks suspend, call its toArray() first.",
 };
 
 function describe({ kind, name }: NativeCaller): string {

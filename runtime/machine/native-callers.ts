@@ -72,6 +72,8 @@ export function callerOfEntry(trampoline: object, entered: object | null, via: u
   const name = typeof via === "function" && originOf(via) === undefined ? nameOf(via) : undefined;
   const viaAt = name === undefined ? -1 : calls.findIndex((call) => call.getFunctionName()?.split(".").at(-1) === name);
   const callers = calls.slice(0, Math.max(viaAt, 1) + 1).map((call, i) => classify(call, calls[i + 1]));
+  // What a built-in calls in turn is its own business.
+  if (callers[viaAt]?.kind === "built-in" && callers.every(({ kind }) => kind === "built-in")) return callers[viaAt];
   // Marking a function is no use while one of the other kinds is in the way.
   const obstacle = callers
     .slice(0, viaAt < 0 ? 2 : undefined)

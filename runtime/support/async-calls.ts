@@ -112,17 +112,21 @@ class AsyncCall {
   /** Comes before a `yield*`. The generator goes on after it with the bindings of the last request for an item. */
   delegate(iterable: AsyncIterable<unknown>): unknown {
     const method = iterable?.[Symbol.asyncIterator];
-    if (typeof method !== "function") return this.#stepAside(iterable);
+    if (iterable === undefined || iterable === null) return this.#stepAside(iterable);
+    // The engine must not look up a method for the second time.
+    if (typeof method !== "function") {
+      const sync = (method ?? null) === null ? bound(iterable, Reflect.get(Object(iterable), Symbol.iterator)) : null;
+      return this.#stepAside({ [Symbol.asyncIterator]: method, [Symbol.iterator]: sync });
+    }
     const iterator = invoke(method, iterable) as AsyncIterator<unknown>;
     const { next } = iterator;
-    const bound = (other: unknown): unknown => (typeof other === "function" ? other.bind(iterator) : other);
     const delegate = {
       next: (value: unknown) => this.#stepAside(invoke(next, iterator, value)),
       get return() {
-        return bound(iterator.return);
+        return bound(iterator, iterator.return);
       },
       get throw() {
-        return bound(iterator.throw);
+        return bound(iterator, iterator.throw);
       },
     };
     return { [Symbol.asyncIterator]: () => delegate };
@@ -167,6 +171,8 @@ class AsyncCall {
     return this.leave(never())!;
   }
 }
+
+const bound = (self: unknown, method: unknown): unknown => (typeof method === "function" ? method.bind(self) : method);
 
 /** A scope with these bindings and condition handlers, and nothing to jump to. */
 function standIn(entries: EnvEntry | null, member: Member | undefined): Scope {

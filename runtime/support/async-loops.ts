@@ -5,13 +5,9 @@ import { beginStep, checkResult, Cursor, sourceOf } from "./loops.js";
 /** An async view of a synchronous iterator, which awaits each value. */
 function fromSync(iterable: unknown, text: string): AsyncIterator<unknown> {
   const { iterator, next } = sourceOf(iterable, (iterable as Iterable<unknown> | undefined)?.[Symbol.iterator], text);
-  const step = (take: () => unknown): Promise<IteratorResult<unknown>> => {
-    try {
-      const { done, value } = checkResult(take());
-      return Promise.resolve(value).then((awaited: unknown) => ({ value: awaited, done: Boolean(done) }));
-    } catch (error) {
-      return Promise.reject(error);
-    }
+  const step = async (take: () => unknown): Promise<IteratorResult<unknown>> => {
+    const { done, value } = checkResult(take());
+    return { value: await value, done: Boolean(done) };
   };
   return {
     next: () => step(() => invoke(next, iterator)),

@@ -1,11 +1,27 @@
 "use cps";
-import { abort, Coroutine, effect, handle, handlerCase, letCC, on, reset, runAbortable, shift, wait } from "segno";
+import { AsyncLocalStorage } from "node:async_hooks";
+import {
+  abort,
+  Coroutine,
+  dynamic,
+  effect,
+  handle,
+  handlerCase,
+  letCC,
+  on,
+  reset,
+  runAbortable,
+  shift,
+  wait,
+} from "segno";
 import { amb, ensure, findAll } from "segno/amb";
 import { deserialize, serialize } from "segno/snapshot";
 import { beforeEach, describe, expect, test } from "vitest";
 import { thrownBy } from "../support/errors.js";
 
 const ask = effect("ask");
+const tenant = dynamic("public");
+const storage = new AsyncLocalStorage();
 const never = new Promise(() => {});
 let log;
 beforeEach(() => void (log = []));
@@ -27,6 +43,8 @@ const retry = (attempt, value) => attempt(value());
 
 describe.each([
   ["in tail position", (value) => on(ask, (resume) => resume(value()))],
+  ["under a binding", (value) => on(ask, (resume) => tenant.run("acme", () => resume(value())))],
+  ["under a store", (value) => on(ask, (resume) => storage.run("acme", () => resume(value())))],
   ["in another position", (value) => on(ask, (resume) => [resume(value())][0])],
   ["never", (value) => on(ask, () => value())],
   ["through a local function", (value) => on(ask, (resume) => retry((x) => resume(x), value))],

@@ -1,7 +1,19 @@
 "use cps";
 // The functions of a marked file that stay native: accessors, constructors, generators and async functions.
 import { AsyncLocalStorage } from "node:async_hooks";
-import { dynamic, effect, handle, letCC, on, raise, runAsync, trampolineDepth, wait, withHandler } from "segno";
+import {
+  dynamic,
+  effect,
+  handle,
+  letCC,
+  on,
+  raise,
+  runAbortable,
+  runAsync,
+  trampolineDepth,
+  wait,
+  withHandler,
+} from "segno";
 import { amb, ensure, findAll, findFirst, solutions, solutionsAsync } from "segno/amb";
 import { describe, expect, test } from "vitest";
 import { thrownBy } from "../support/errors.js";
@@ -160,13 +172,13 @@ describe("after an await", () => {
     async function native(log) {
       "use native";
       for await (const item of [Promise.resolve("x"), "y"]) log.push(await item);
-      var twice;
+      var twice = 1;
       function twice() {}
       return twice.name;
     }
     async function inheriting(log) {
       for await (const item of [Promise.resolve("x"), "y"]) log.push(await item);
-      var twice;
+      var twice = 1;
       function twice() {}
       return twice.name;
     }
@@ -213,4 +225,61 @@ describe("AsyncLocalStorage.run", () => {
       expect(user.run("outside", () => handle(body, clause))).toEqual(["outside", "inside"]);
     },
   );
+});
+
+describe("runAbortable", () => {
+  const never = new Promise(() => {});
+
+  test.each([
+    ["an async function that awaits", async () => await never],
+    ["an async function that returns a promise", async () => never],
+    ["a plain function that returns a promise", () => never],
+    ["a plain function that waits, and returns a promise", () => (wait(null), never)],
+  ])("stops waiting for %s", async (_, fn) => {
+    const controller = new AbortController();
+    const task = runAbortable(controller.signal, fn);
+    await new Promise(setImmediate);
+    controller.abort("stop");
+    await expect(task).rejects.toBe("stop");
+  });
+
+  test("cancels an async function, but not a call whose promise others may need", async () => {
+    const log = [];
+    let open, shared;
+    const gate = new Promise((resolve) => (open = resolve));
+    const load = async () => await gate;
+    const controller = new AbortController();
+    const task = runAbortable(controller.signal, async () => {
+      try {
+        log.push(await (shared = load()));
+      } finally {
+        open("loaded");
+        log.push(`finally with ${await shared}`);
+      }
+    });
+    controller.abort("stop");
+    await expect(task).rejects.toBe("stop");
+    expect([log, await shared]).toEqual([["finally with loaded"], "loaded"]);
+  });
+});
+
+test("what enterWith makes of a run's store outlasts a wait, and ends with the run", async () => {
+  const storage = new AsyncLocalStorage();
+  function signIn(user) {
+    storage.enterWith(user);
+    wait(null);
+    return storage.getStore();
+  }
+  const seen = await runAsync(() => [storage.run("guest", () => [signIn("a"), signIn("b")]), storage.getStore()]);
+  expect(seen).toEqual([["a", "b"], undefined]);
+});
+
+test("yield* looks up each method of its operand once", async () => {
+  const reads = [];
+  const items = new Proxy(new Set([1]), { get: (set, key) => (reads.push(key), set[key]?.bind(set)) });
+  async function* delegating() {
+    yield* items;
+  }
+  expect(await delegating().next()).toEqual({ value: 1, done: false });
+  expect(reads).toEqual([Symbol.asyncIterator, Symbol.iterator]);
 });
