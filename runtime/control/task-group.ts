@@ -17,6 +17,8 @@ export class TaskGroup<Owner extends TaskOwner = TaskOwner> {
   readonly owner: Owner;
   /** @internal */
   readonly members = new Set<Member>();
+  /** @internal Whether the calls that its members make belong to no group. */
+  isShallow = false;
 
   constructor(owner: Owner) {
     expectFunction("TaskGroup", owner?.cleanupFailed);
@@ -80,7 +82,8 @@ export abstract class Member {
     (this.#group = group).members.add(this);
   }
 
-  readonly groupOf = (): TaskGroup => (this.#children ??= new TaskGroup(this.#group.owner));
+  readonly groupOf = (): TaskGroup | undefined =>
+    this.#group.isShallow ? undefined : (this.#children ??= new TaskGroup(this.#group.owner));
 
   /** Makes the call leave its `await` and run its `finally` blocks, and resolves when it has. */
   protected abstract stop(): Promise<void>;
