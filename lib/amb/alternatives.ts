@@ -1,7 +1,6 @@
 // The alternatives of a choice. Walking them changes nothing, so a search that is itself resumed twice can walk the
 // same ones twice, even those of a one-pass iterator. An array is read as it is at the time, as `for…of` reads it.
 import { SegnoError } from "segno";
-import { storable } from "../shared/classes.js";
 
 export interface Alternatives<T> {
   /** How many are at hand. It is at least 1. */
@@ -19,7 +18,7 @@ export interface Alternatives<T> {
   close?(): void;
 }
 
-class Range implements Alternatives<number> {
+export class Range implements Alternatives<number> {
   declare readonly low: number;
   declare readonly count: number;
 
@@ -41,7 +40,7 @@ export function range(low: number, high: number): Alternatives<number> | null {
   return low <= high ? new Range(low, Math.floor(high) - low + 1) : null;
 }
 
-class Items<T> implements Alternatives<T> {
+export class Items<T> implements Alternatives<T> {
   declare readonly items: readonly T[];
 
   constructor(items: readonly T[]) {
@@ -70,7 +69,7 @@ interface Source<T> {
   state: "open" | "finished" | "closed";
 }
 
-class Pulled<T> implements Alternatives<T> {
+export class Pulled<T> implements Alternatives<T> {
   declare readonly item: T;
   declare readonly source: Source<T>;
   declare following: Alternatives<T> | null | undefined;
@@ -107,7 +106,7 @@ class Pulled<T> implements Alternatives<T> {
 }
 
 /** An iterator is advanced where a branch fails. This carries its exception back to the choice, and throws it there. */
-class Broken implements Alternatives<never> {
+export class Broken implements Alternatives<never> {
   declare readonly error: unknown;
 
   constructor(error: unknown) {
@@ -186,6 +185,36 @@ export class Numbered<T> implements Alternatives<{ value: T; index: number }> {
   }
 }
 
+/**
+ * The alternatives of a choice that is made only for its choice point: null at once, and `later` when the search comes
+ * back. Giving the first at once is what pins the variables. `held` is closed if the search never does come back.
+ */
+export class NowOrLater<T> implements Alternatives<T | null> {
+  declare readonly later: T;
+  declare readonly held: Alternatives<unknown> | null;
+
+  constructor(later: T, held: Alternatives<unknown> | null = null) {
+    this.later = later;
+    this.held = held;
+  }
+
+  get count(): number {
+    return 2;
+  }
+
+  at(index: number): T | null {
+    return index === 0 ? null : this.later;
+  }
+
+  get isOpenEnded(): boolean {
+    return false;
+  }
+
+  close(): void {
+    this.held?.close?.();
+  }
+}
+
 /** Closes all of them, even if some throw, and then throws the first exception. */
 export function closeAll(dropped: readonly Alternatives<unknown>[]): void {
   const errors: unknown[] = [];
@@ -198,5 +227,3 @@ export function closeAll(dropped: readonly Alternatives<unknown>[]): void {
   }
   if (errors.length > 0) throw errors[0];
 }
-
-storable("amb", { Broken, Items, Numbered, Pulled, Range });

@@ -33,7 +33,7 @@ interface Route<Node> {
 }
 
 /** The routes, one edge longer than `route`, that are the cheapest yet to their nodes. */
-function improvements<Node>(problem: PathProblem<Node>, seen: NodeMap<{ total: number }>, route: Route<Node>) {
+function relaxEdges<Node>(problem: PathProblem<Node>, seen: NodeMap<{ total: number }>, route: Route<Node>) {
   const neighbors = problem.neighbors(route.node);
   if (!isIterable(neighbors)) throw badArgument("astar", "neighbors to give an iterable", neighbors);
   const routes: Route<Node>[] = [];
@@ -55,7 +55,7 @@ function cheapestRoute<Node>(problem: PathProblem<Node>): Route<Node> {
   const least = seen.intern(problem.key === undefined ? start : problem.key(start), { total: 0 });
   let route: Route<Node> = { node: start, total: 0, previous: null, least };
   while (!problem.isGoal(route.node)) {
-    const next: Route<Node> = amb(improvements(problem, seen, route));
+    const next: Route<Node> = amb(relaxEdges(problem, seen, route));
     const estimate = problem.estimate === undefined ? 0 : problem.estimate(next.node);
     expectCost("astar", "estimate", estimate);
     cost(next.total - route.total, estimate);

@@ -2,7 +2,8 @@
 import { type CancelSignal, currentEnv, runAbortable, runAsync, wait, withEnv } from "segno";
 import { expectFunction } from "../shared/checks.js";
 import { captureContext } from "../shared/context.js";
-import { explore, heritage } from "./explore.js";
+import { inheritFromOuter } from "./context.js";
+import { explore } from "./explore.js";
 import { checkOptions, type SearchOptions } from "./options.js";
 
 /** How long a search with a signal may keep the event loop, and so whatever would abort it, from running. */
@@ -48,7 +49,7 @@ export function solutionsAsync<T>(body: () => T, options: SearchOptions = {}): A
   const { signal } = options;
   const env = currentEnv();
   const context = captureContext();
-  const inherited = heritage();
+  const inherited = inheritFromOuter();
   return drain((offer) => {
     const search = (): void => {
       "use cps";

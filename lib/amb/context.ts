@@ -1,7 +1,7 @@
 // How an operator finds the search that it is in.
 import { dynamic, SegnoError } from "segno";
 import type { Strategy } from "./options.js";
-import type { Search } from "./search.js";
+import type { Inherited, Search } from "./search.js";
 
 /** A search, and the strategy that its choices follow here. Inside a cut, that is depth-first. */
 export interface Context {
@@ -23,6 +23,13 @@ export function currentContext(operator: string): Context {
 /** The search that is running, if there is one. */
 export function currentSearch(): Search | undefined {
   return innermost.get()?.search;
+}
+
+/** What a search that starts here takes from the search around it. */
+export function inheritFromOuter(): Inherited {
+  const outer = currentSearch();
+  if (outer === undefined) return { meter: null, state: null, memory: new Map() };
+  return { meter: outer.meter, state: outer.state.value, memory: outer.memory };
 }
 
 function outsideSearch(operator: string): never {

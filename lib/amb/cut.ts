@@ -2,8 +2,7 @@
 // Committing to a branch. Which branch comes first must not depend on the strategy, so these run their bodies
 // depth-first. The choices that a cut drops are then exactly those on the stack whose serials are from a mark on.
 import { SegnoError } from "segno";
-import { type Alternatives, closeAll } from "./alternatives.js";
-import { Bookmark } from "./bookmark.js";
+import { type Alternatives, closeAll, NowOrLater } from "./alternatives.js";
 import { expectFunction } from "../shared/checks.js";
 import { park } from "./parking.js";
 import { backtrack, branch } from "./backtracking.js";
@@ -55,7 +54,7 @@ export function once<T>(body: () => T): T {
 export function not(body: () => unknown): true {
   expectFunction("not", body);
   return depthFirst("not", (search, mark) => {
-    if (branch(search, new Bookmark(true))) return true;
+    if (branch(search, new NowOrLater(true))) return true;
     body();
     cutTo(search, mark);
     return backtrack(search);

@@ -4,21 +4,15 @@ import { meterFor, report, stopOf } from "./meter.js";
 import type { SearchOptions } from "./options.js";
 import { windUp } from "./parking.js";
 import { backtrack } from "./backtracking.js";
-import { context, currentSearch } from "./context.js";
-import { type Heritage, Search } from "./search.js";
+import { context } from "./context.js";
+import { type Inherited, Search } from "./search.js";
+import "./stored.js";
 import { isRepeat } from "./strategies.js";
-
-/** What a search that starts here takes from the search around it. */
-export function heritage(): Heritage {
-  const outer = currentSearch();
-  if (outer === undefined) return { meter: null, state: null, memory: new Map() };
-  return { meter: outer.meter, state: outer.state.value, memory: outer.memory };
-}
 
 export interface Exploration<T> {
   readonly body: () => T;
   readonly options: SearchOptions;
-  readonly inherited: Heritage;
+  readonly inherited: Inherited;
   /** Takes an answer, and says whether to look for another. */
   readonly found: (answer: T) => boolean;
   /** Is called now and then if the search has limits, so that it can let other work run. */

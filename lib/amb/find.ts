@@ -1,7 +1,8 @@
 "use cps";
 import { iterate } from "segno";
 import { expectFunction } from "../shared/checks.js";
-import { explore, heritage } from "./explore.js";
+import { inheritFromOuter } from "./context.js";
+import { explore } from "./explore.js";
 import { checkOptions, type SearchOptions } from "./options.js";
 
 /** The first answer of `body`, or `undefined` if every branch fails. */
@@ -13,7 +14,7 @@ export function findFirst<T>(body: () => T, options: SearchOptions = {}): T | un
     first = answer;
     return false;
   };
-  explore({ body, options, inherited: heritage(), found });
+  explore({ body, options, inherited: inheritFromOuter(), found });
   return first;
 }
 
@@ -28,7 +29,7 @@ export function findAll<T>(body: () => T, options: SearchOptions = {}): T[] {
     latest = { answer, earlier: latest };
     return true;
   };
-  explore({ body, options, inherited: heritage(), found });
+  explore({ body, options, inherited: inheritFromOuter(), found });
   const answers: T[] = [];
   for (let link = latest; link !== null; link = link.earlier) answers.push(link.answer);
   return answers.reverse();
@@ -38,7 +39,7 @@ export function findAll<T>(body: () => T, options: SearchOptions = {}): T[] {
 export function solutions<T>(body: () => T, options: SearchOptions = {}): Generator<T, void, void> {
   expectFunction("solutions", body);
   checkOptions("solutions", options);
-  const inherited = heritage();
+  const inherited = inheritFromOuter();
   return iterate<T>((emit) => {
     const found = (answer: T): boolean => {
       emit(answer);

@@ -1,6 +1,5 @@
 // The variables and constraints of `satisfy`, and the narrowing of domains that needs none of the user's code.
 import { SegnoError } from "segno";
-import { storable } from "../shared/classes.js";
 import { badArgument, expectFunction, expectKeys, isIterable } from "../shared/checks.js";
 import { type Slot, Trail, type Version } from "./trail.js";
 
@@ -163,5 +162,3 @@ export class Network extends Trail {
     return Object.fromEntries(this.variables.map(({ name, value }) => [name, this.values[value[0]!]]));
   }
 }
-
-storable("amb", { Network });

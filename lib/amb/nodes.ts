@@ -1,5 +1,3 @@
-import { storable } from "../shared/classes.js";
-
 const isPrimitive = (value: unknown): boolean =>
   value === null || (typeof value !== "object" && typeof value !== "function" && typeof value !== "symbol");
 
@@ -35,5 +33,3 @@ export class NodeMap<V> {
     return known ?? initial;
   }
 }
-
-storable("amb", { NodeMap });

@@ -1,9 +1,8 @@
 "use cps";
 // Setting a branch aside on the agenda, and cleaning up after those that are still there when the search ends.
 import { letCC, shift } from "segno";
-import { type Alternatives, closeAll, itemsOf } from "./alternatives.js";
+import { type Alternatives, closeAll, itemsOf, NowOrLater } from "./alternatives.js";
 import { backtrack, branch, resume } from "./backtracking.js";
-import { Bookmark } from "./bookmark.js";
 import { type ChoicePoint, movedTo, type Search } from "./search.js";
 
 const GO_ON = "go on";
@@ -14,7 +13,7 @@ type Order = typeof GO_ON | (() => never);
 /** Suspends this branch until it is first on the agenda. That leaves nothing, so it runs no `finally`. */
 export function park(search: Search, priority: number, estimate: number, held?: Alternatives<unknown>): void {
   if (search.isOver.value) return;
-  const order = branch(search, new Bookmark<Order>(GO_ON, held));
+  const order = branch(search, new NowOrLater<Order>(GO_ON, held));
   if (order === GO_ON) return;
   if (order !== null) {
     search.dropScheduled();
@@ -38,11 +37,11 @@ export function windUp(search: Search, isThrowing: boolean): void {
   while (search.newest.value !== null || search.promote()) {
     const point = search.pop();
     const { alternatives } = point;
-    if (alternatives instanceof Bookmark && alternatives.later === GO_ON) parked.push(point);
+    if (alternatives instanceof NowOrLater && alternatives.later === GO_ON) parked.push(point);
     dropped.push(alternatives);
   }
   // Each stays on the agenda until it is reached, so if one's `finally` throws, the next call of this function finds the others.
-  for (const point of parked) search.schedule(point, new Bookmark(GO_ON));
+  for (const point of parked) search.schedule(point, new NowOrLater(GO_ON));
   try {
     closeAll(dropped);
   } catch (error) {

@@ -4,9 +4,7 @@
 // What changes is rewindable. It is made outside the search's own prompts, so backtracking leaves it alone, and inside
 // any outer one, so a search that is itself resumed twice goes on correctly both times.
 import { promptTag, type Rewindable, rewindable, type Savepoint } from "segno";
-import { storable } from "../shared/classes.js";
-import type { Alternatives } from "./alternatives.js";
-import type { Bookmark } from "./bookmark.js";
+import type { Alternatives, NowOrLater } from "./alternatives.js";
 import { type Heap, type Ranked, withItem, withoutLeast } from "./heap.js";
 import type { Meter } from "./meter.js";
 
@@ -50,7 +48,7 @@ export interface Round {
 }
 
 /** What a search passes on to the searches inside it. */
-export interface Heritage {
+export interface Inherited {
   readonly meter: Meter | null;
   readonly state: unknown;
   /** What libraries remember for as long as the outermost search lasts, under keys of their own. */
@@ -84,9 +82,9 @@ export class Search {
   /** A library's value for this branch, which must not change in place. Going back to a choice brings it back. */
   declare readonly state: Rewindable<unknown>;
   declare readonly meter: Meter | null;
-  declare readonly memory: Heritage["memory"];
+  declare readonly memory: Inherited["memory"];
 
-  constructor({ state, meter, memory }: Heritage) {
+  constructor({ state, meter, memory }: Inherited) {
     this.newest = rewindable<ChoicePoint | null>(null);
     this.index = rewindable(0);
     this.spent = rewindable(0);
@@ -110,9 +108,9 @@ export class Search {
     this.enter(movedTo(point, point.alternatives), index, priority, estimate);
   }
 
-  /** Has the search take the bookmark's later value to the place of `point`, once the agenda has had its turn. */
-  schedule(point: ChoicePoint, bookmark: Bookmark<unknown>): void {
-    this.enter(movedTo(point, bookmark), 0, 0, 0);
+  /** Has the search take the later value of `choice` to the place of `point`, once the agenda has had its turn. */
+  schedule(point: ChoicePoint, choice: NowOrLater<unknown>): void {
+    this.enter(movedTo(point, choice), 0, 0, 0);
   }
 
   enter(point: ChoicePoint, index: number, priority: number, estimate: number): void {
@@ -134,5 +132,3 @@ export class Search {
     return true;
   }
 }
-
-storable("amb", { Search });

@@ -1,8 +1,7 @@
 "use cps";
 // What a choice does under the two fair strategies. Both give answers in order of depth, which is the number of
 // choices made, plus the number of alternatives passed over in those that may never end.
-import { type Alternatives, Numbered } from "./alternatives.js";
-import { Bookmark } from "./bookmark.js";
+import { type Alternatives, NowOrLater, Numbered } from "./alternatives.js";
 import { backtrack, branch, branchInSteps } from "./backtracking.js";
 import { park } from "./parking.js";
 import type { Round, Search } from "./search.js";
@@ -42,7 +41,7 @@ export function chooseByDeepening<T>(search: Search, alternatives: Alternatives<
 
 /** Every round starts here, at the first choice. What comes before it runs once, and so does its iterator. */
 function beginRound(search: Search, first: Alternatives<unknown>): void {
-  const later = branch(search, new Bookmark<Round | null>(null));
+  const later = branch(search, new NowOrLater<Round | null>(null));
   search.round.value = later ?? { bound: 1, restart: search.pop(), first, isFollowed: false };
 }
 
@@ -50,7 +49,7 @@ function beginRound(search: Search, first: Alternatives<unknown>): void {
 function cutOff(search: Search): never {
   const round = search.round.value!;
   if (!round.isFollowed) {
-    search.schedule(round.restart, new Bookmark({ ...round, bound: round.bound + 1 }, round.first));
+    search.schedule(round.restart, new NowOrLater({ ...round, bound: round.bound + 1 }, round.first));
     search.round.value = { ...round, isFollowed: true };
   }
   return backtrack(search);

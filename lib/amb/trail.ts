@@ -1,7 +1,6 @@
 // A trail that can go back to any earlier state, and forward again, as breadth-first and best-first search need.
 // Its history is a tree of versions whose root is the present: every other version is "its neighbour, but with this
 // slot holding that value". So a read is a field access, and history that nothing refers to is garbage.
-import { storable } from "../shared/classes.js";
 
 export interface Slot<T = unknown> {
   value: T;
@@ -53,5 +52,3 @@ export class Trail {
     this.present = target;
   }
 }
-
-storable("amb", { Trail, Version });

@@ -1,6 +1,7 @@
 // What users write. Anything but a triple is an instance of a class, so no data can be mistaken for it.
 import { SegnoError } from "segno";
 import { badArgument, expectFunction } from "../shared/checks.js";
+import "../logic/stored.js";
 import type { Resolved } from "../logic/types.js";
 import { LVar } from "../logic/variables.js";
 import { expectTriple } from "./checks.js";

@@ -1,7 +1,6 @@
 // What variables are bound to. A search and the searches inside it share one `Bindings`, and each branch holds the
 // version of it that it has reached. Separate searches share nothing, so they may take turns with the same variables.
 import { type Slot, Trail } from "../amb/trail.js";
-import { storable } from "../shared/classes.js";
 import { isObject, partsOf, UNWATCHED_PARTS } from "./terms.js";
 import { LVar, UNBOUND } from "./variables.js";
 
@@ -93,5 +92,3 @@ export class Bindings extends Trail {
     return false;
   }
 }
-
-storable("logic", { Bindings });

@@ -7,6 +7,7 @@ import type { Search } from "../amb/search.js";
 import type { Watched, Watcher } from "./bindings.js";
 import { bindingsOf, currentBindings, newVariable, unifyInBranch } from "./branch.js";
 import { asksForOccursCheck, expectBodies } from "./checks.js";
+import "./stored.js";
 import { resolveTerm } from "./substitution.js";
 import { Cons } from "./terms.js";
 import type { Resolved, Untyped } from "./types.js";

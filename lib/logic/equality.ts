@@ -1,6 +1,5 @@
 // Structural equality, and a hash and a map that agree with it. A variable is equal only to itself, whatever it is
 // bound to. No hash depends on an object's identity, so a `TermMap` is still right when it has been copied.
-import { storable } from "../shared/classes.js";
 import {
   type Fields,
   headOf,
@@ -172,5 +171,3 @@ export class TermMap<V> {
     return true;
   }
 }
-
-storable("logic", { TermMap });

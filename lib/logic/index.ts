@@ -1,3 +1,5 @@
+import "./stored.js";
+
 export type { Where } from "./clauses.js";
 export { constrain, differ } from "./constraints.js";
 export { cons, either, lvar, lvars, resolve, unify, type UnifyOptions } from "./core.js";

@@ -3,8 +3,7 @@
 // call then reads that table, and leaves its continuation there, to be resumed with each answer that comes later.
 // All of this happens in a search of its own. When that has nothing left to run, its tables are complete.
 import { dynamic, SegnoError } from "segno";
-import { itemsOf } from "../amb/alternatives.js";
-import { Bookmark } from "../amb/bookmark.js";
+import { itemsOf, NowOrLater } from "../amb/alternatives.js";
 import { amb } from "../amb/choices.js";
 import { expectFunction } from "../shared/checks.js";
 import { findFirst } from "../amb/find.js";
@@ -53,7 +52,7 @@ function produce(search: Search, { relation, goal }: Call, table: Table): never 
   const result = relation(...args);
   const answer = archiveOf(search).storeAnswer(bindingsOf(search), [args, result]);
   if (table.add(answer)) {
-    for (const consumer of table.consumers) search.schedule(consumer, new Bookmark(answer));
+    for (const consumer of table.consumers) search.schedule(consumer, new NowOrLater(answer));
   }
   return backtrack(search);
 }
@@ -64,12 +63,12 @@ function consume(current: Evaluation, call: Call): Stored {
   let table = current.tables.get(call.relation, call.goal);
   if (table === undefined) {
     table = start(current, call);
-    if (!branch(search, new Bookmark(true))) return produce(search, call, table);
+    if (!branch(search, new NowOrLater(true))) return produce(search, call, table);
   }
-  const bookmark = new Bookmark<Stored | null>(null);
-  const later = branchInSteps(search, bookmark);
+  const nextAnswer = new NowOrLater<Stored | null>(null);
+  const later = branchInSteps(search, nextAnswer);
   if (later !== null) return later;
-  table.consumers.push(movedTo(search.pop(), bookmark));
+  table.consumers.push(movedTo(search.pop(), nextAnswer));
   const known = itemsOf(table.answers.slice());
   return known === null ? backtrack(search) : branchInSteps(search, known);
 }

@@ -2,7 +2,6 @@
 // differ only in the names of their variables are equal.
 import { SegnoError } from "segno";
 import type { ChoicePoint } from "../amb/search.js";
-import { storable } from "../shared/classes.js";
 import type { Bindings } from "./bindings.js";
 import { TermMap } from "./equality.js";
 import { renameTerm } from "./substitution.js";
@@ -78,5 +77,3 @@ export class Archive extends Tables {
 export function instantiate(bindings: Bindings, { term, isGround }: Stored): unknown[] {
   return (isGround ? term : renameTerm(null, term, () => new LVar(undefined, bindings))) as unknown[];
 }
-
-storable("logic", { Archive, Table, Tables });

@@ -1,5 +1,4 @@
 // What terms are made of. A term is a variable, a list, a record, or an atom, which is anything else.
-import { storable } from "../shared/classes.js";
 
 /** A list cell. It unifies with an array that has at least one item. */
 export class Cons<Head = unknown, Tail = unknown> {
@@ -108,5 +107,3 @@ export class Meetings {
     return true;
   }
 }
-
-storable("logic", { Cons, Meetings, Slice });

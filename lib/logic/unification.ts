@@ -1,4 +1,3 @@
-import { storable } from "../shared/classes.js";
 import type { Bindings, Watched } from "./bindings.js";
 import * as equality from "./equality.js";
 import * as shapes from "./shapes.js";
@@ -136,5 +135,3 @@ export function separators(bindings: Bindings, a: unknown, b: unknown): LVar[] |
   if (!isUnifiable) return null;
   return bound === null ? [] : partner instanceof LVar ? [bound, partner] : [bound];
 }
-
-storable("logic", { Unification });

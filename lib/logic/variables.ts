@@ -1,5 +1,4 @@
 import { badArgument } from "../shared/checks.js";
-import { storable } from "../shared/classes.js";
 
 declare const holds: unique symbol;
 
@@ -66,5 +65,3 @@ const ON_DEMAND: ProxyHandler<Namespace> = {
 export function namespace(home: object | null): Record<string, LVar> {
   return new Proxy({ home, variables: new Map() }, ON_DEMAND) as unknown as Record<string, LVar>;
 }
-
-storable("logic", { LVar });

@@ -1,5 +1,6 @@
 // How patterns read and rebuild the kinds of data. Nothing here changes a value that it is given.
 import { equal } from "../logic/equality.js";
+import "../logic/stored.js";
 import { Cons, isObject, isRecord } from "../logic/terms.js";
 import { LVar } from "../logic/variables.js";
 
