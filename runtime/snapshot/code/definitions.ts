@@ -74,8 +74,9 @@ export function definitionOfValue(fn: unknown): Definition | undefined {
   if (origin === undefined || origin[1]) return definitionOf(origin?.[1]);
   const inPlace = unitOfFunction(fn);
   if (inPlace !== undefined) return definitionsIn(inPlace)[0];
-  const declared = (currentConstants().get(fn) ?? []).flatMap(({ unit, path }) =>
-    definitionsIn(unit).filter((one) => path.length === 3 && one.path === path[2] && one.factory === 0),
-  );
-  return declared[0];
+  for (const { unit, path } of currentConstants().get(fn) ?? []) {
+    const declared = path.length === 3 && definitionsIn(unit).find((one) => one.path === path[2] && one.factory === 0);
+    if (declared) return declared;
+  }
+  return undefined;
 }
