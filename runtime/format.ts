@@ -102,6 +102,8 @@ export type CallShape = [
   given: Target[],
   /** and the rows of those that it may run side by side. */
   branches: number[],
+  /** If it has branches: 1 if its value is used, and for each a hash of the calls whose results it returns. */
+  results: number[],
 ];
 
 /** A function: its row number plus 1, or the binding and the keys that lead to it. */

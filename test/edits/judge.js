@@ -50,7 +50,9 @@ async function atRest(engine) {
 /** Why the outcome is wrong, if it is. */
 function faultIn({ steps, waits, wrongValues, end }, before, after) {
   if (wrongValues.length > 0) return `a variable holds ${wrongValues[0]}`;
-  const twice = steps.find((deed, i) => steps.indexOf(deed) < i);
+  // The stored callbacks of two passes look alike once the new code has no loop.
+  const isOnce = (deed) => deed.includes("@") || !before.deeds.includes(`${deed}@1`);
+  const twice = steps.find((deed, i) => steps.indexOf(deed) < i && isOnce(deed));
   if (twice) return `${twice} ran twice`;
   if (end.status !== "completed") return end.status === "parked" ? undefined : `it is ${end.status}`;
   for (const name of new Set(before.deeds.map(nameOf))) {
@@ -81,11 +83,13 @@ export async function judge(count, seed) {
       tally.edits++;
       const outcome = await deploy(before, after, dice.below(waits));
       const isRefused = outcome.end.status === "parked";
-      const isPromised = promises.every((isSafeAt) => isSafeAt(outcome.waitedAt));
+      // A new step in a loop reads its counter, which the old code may have had no more use for.
+      const lacksCounter = /needs the variable i, which was not live/.test(outcome.end.error);
+      const isPromised = !lacksCounter && promises.every((isSafeAt) => isSafeAt(outcome.waitedAt));
       tally[isRefused ? "refused" : "resumed"]++;
       tally.promised += Number(isPromised);
       const fault = faultIn(outcome, before, after) ?? (isRefused && isPromised && "a safe edit was refused");
-      const what = `After "${kinds.join('" and "')}" at ${outcome.waitedAt}, ${fault}. ${outcome.end.error?.message ?? ""}`;
+      const what = `After "${kinds.join('" and "')}" at ${outcome.waitedAt}, ${fault}. ${outcome.end.error ?? ""}`;
       if (fault) tally.faults.push([what, before.source, after.source].join("\n\n"));
     }
   }

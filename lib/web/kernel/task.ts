@@ -1,5 +1,5 @@
 // A task is one run of a handler, a hook or a flow, from its start or from an answer, until it ends or calls again.
-import { Coroutine } from "segno";
+import { Coroutine, TaskGroup, type TaskOwner } from "segno";
 import { badArgument } from "../../shared/checks.js";
 import { begin, Call, type Reply } from "./call.js";
 import { isPlain } from "./data.js";
@@ -39,12 +39,15 @@ class Wait {
 
 const toWait = (awaited: unknown): Wait => new Wait(awaited);
 
-class Task implements Running {
+class Task implements Running, TaskOwner {
   readonly turn: Turn;
   readonly id: string;
   readonly #origin: Origin;
   /** A flow has no `self`, and so no anchor. */
   readonly #anchor: Anchor | undefined;
+  #calls: TaskGroup | undefined;
+  /** A forgotten mark or the like, which no `catch` may turn into an answer. */
+  #mistake: Error | undefined;
 
   constructor(turn: Turn, id: string, origin: Origin, anchor: Anchor | undefined) {
     this.turn = turn;
@@ -57,7 +60,11 @@ class Task implements Running {
     let result: unknown;
     try {
       result = this.#drive(
-        new Coroutine<unknown, unknown>(body as (input: unknown) => unknown, toWait),
+        new Coroutine<unknown, unknown>(
+          body as (input: unknown) => unknown,
+          toWait,
+          () => (this.#calls ??= new TaskGroup(this)),
+        ),
         "resume",
         input,
       );
@@ -70,6 +77,13 @@ class Task implements Running {
       (error: unknown) => this.#fail(error),
     );
   }
+
+  misused(error: Error): void {
+    this.#mistake ??= error;
+  }
+
+  /** Its calls are never cancelled. */
+  cleanupFailed(): void {}
 
   /** Gives what the code returns, or the `Call` that it stops at. */
   #drive(coroutine: Coroutine, how: "resume" | "throw", value: unknown): Soon<unknown> {
@@ -85,12 +99,14 @@ class Task implements Running {
 
   /** What a called flow throws goes to its caller. Any other error undoes the turn. */
   #fail(error: unknown): void {
+    if (this.#mistake !== undefined) throw this.#mistake;
     const { turn, id } = this;
     if (this.#origin.part !== "flow" || turn.instances.get(id)?.caller === undefined) throw error;
     turn.later(id, (flow) => turn.reply(flow, { kind: "error", value: error }));
   }
 
   #finish(result: unknown): Soon<void> {
+    if (this.#mistake !== undefined) throw this.#mistake;
     const { turn, id } = this;
     if (result instanceof Call) turn.later(id, () => this.#open(result));
     else if (this.#origin.part === "flow")

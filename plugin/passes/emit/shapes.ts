@@ -13,6 +13,7 @@ import { digest, mix } from "../label.js";
 import { needsHome } from "../lift.js";
 import type { Callee } from "../shape/calls.js";
 import type { Call, Shapes } from "../shape/index.js";
+import { hashOfSources } from "../shape/origins.js";
 import { pathTo } from "./table.js";
 
 export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitShape {
@@ -34,6 +35,7 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
     callee,
     given,
     branches,
+    isUsed,
   }: Call): CallShape => [
     label,
     line,
@@ -45,6 +47,7 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
     (callee && targetOf(callee)[0]) ?? 0,
     given.flatMap(targetOf),
     branches.flatMap((fn) => rows.get(fn) ?? []),
+    branches.length === 0 ? [] : [Number(isUsed), ...branches.map((fn) => hashOfSources(shapes.of(fn).results))],
   ];
 
   function parameterOf(variable: Variable): ParameterPath | [] {

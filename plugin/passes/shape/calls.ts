@@ -78,7 +78,7 @@ export function identify(cx: Compilation, call: t.Node): Identity {
   const { callee, arguments: args } = call as t.CallExpression;
   const isNamed = t.isStringLiteral(args[0]) || t.isTemplateLiteral(args[0]);
   const whole = `${textOf(callee)}(${listText(args)})`;
-  const label = isNamed ? `${textOf(callee)}(${argumentText(args[0]!)})` : whole;
+  const label = isNamed ? `${textOf(callee)}(${argumentText(args[0]!)})` : whole.replace(/([(,])(?=,)/g, "$1…");
   return {
     label: label.length > 80 ? `${label.slice(0, 78)}…)` : label,
     identity: hashOf(whole),

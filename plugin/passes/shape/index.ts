@@ -21,6 +21,8 @@ export interface Call {
   readonly callee: Callee | undefined;
   readonly given: Callee[];
   readonly branches: Fn[];
+  /** Whether the program does anything with its value. */
+  readonly isUsed: boolean;
   /** When its operands begin, as `Origins` counts. */
   readonly time: number;
 }
@@ -31,6 +33,8 @@ export class Shape {
   readonly suspending = new Set<number>();
   /** The names of its other calls. */
   readonly others = new Set<number>();
+  /** The names of the calls whose results it may return. */
+  readonly results = new Set<number>();
   createdAt = 0;
   isNamed = true;
 }
@@ -53,6 +57,7 @@ export function shape(cx: Compilation): void {
 }
 
 const NONE: Sources = [];
+const MENTION = { label: "", identity: 0, name: 0, callee: undefined, branches: [], isUsed: false, time: 0 };
 const ABRUPT = /^(Break|Continue|Return|Throw)Statement$/;
 
 class Walk {
@@ -64,6 +69,8 @@ class Walk {
   #constructs = 0;
   #conditions = 0;
   #cleanups = 0;
+  /** The expression of the latest statement that has nothing else. */
+  #unused: t.Node | undefined;
   /** The functions that the operands of the call being visited have mentioned, and whether that call has a name. */
   #operands: { readonly given: Callee[]; readonly isNamed: boolean } | null = null;
   /** The latest call of any kind, and its record if it has one. */
@@ -85,6 +92,12 @@ class Walk {
     switch (node.type) {
       case "Identifier":
         return this.#name(node);
+      case "ExpressionStatement":
+        this.#unused = node.expression;
+        return this.#children(node);
+      case "ReturnStatement":
+        for (const source of this.visit(node.argument)) this.#shape.results.add(source);
+        return NONE;
       case "VariableDeclarator":
         return this.#assign(node.id, node.init);
       case "AssignmentExpression":
@@ -129,7 +142,7 @@ class Walk {
     if (!this.#operands?.isNamed) for (const name of own.suspending) this.#shape.suspending.add(name);
     // One with a name of its own is mentioned where that name is used.
     if (fn.binding?.constantFunction !== fn) this.#mention(fn.node);
-    return this.#operands === null ? NONE : [...own.suspending];
+    return this.#operands === null ? NONE : [...own.results];
   }
 
   #noteParameter(pattern: t.Node, keys: string[]): void {
@@ -154,8 +167,7 @@ class Walk {
     const callee = calleeAt(this.#cx, node);
     if (!callee) return;
     if (this.#operands !== null) this.#operands.given.push(callee);
-    else
-      this.#add(node, { label: "", identity: 0, name: 0, callee: undefined, given: [callee], branches: [], time: 0 });
+    else this.#add(node, { ...MENTION, given: [callee] });
   }
 
   #add(node: t.Node, call: Omit<Call, "line" | "place" | "marks" | "cleanups">): Call {
@@ -193,6 +205,7 @@ class Walk {
         callee: callee ?? undefined,
         given,
         branches,
+        isUsed: node !== this.#unused,
         time,
       });
       const description = cx.descriptions.get(node);
@@ -242,7 +255,7 @@ class Walk {
   }
 
   #resultsOf(branch: t.Node | undefined): Sources | undefined {
-    return branch && [...this.#shapes.of(this.#cx.functionOf.get(branch)!).suspending];
+    return branch && [...this.#shapes.of(this.#cx.functionOf.get(branch)!).results];
   }
 
   /** After `order.total = …`, `order` is no longer the argument that it was. */

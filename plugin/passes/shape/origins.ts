@@ -8,7 +8,8 @@ export type Sources = readonly number[];
 /** Past this many sources, a value passes on one hash for them all. */
 const MOST_SOURCES = 16;
 
-const hashOf = (sources: Iterable<number>): number => digest([...sources].sort((a, b) => a - b).reduce(mix, 1));
+export const hashOfSources = (sources: Iterable<number>): number =>
+  digest([...sources].sort((a, b) => a - b).reduce(mix, 1));
 
 export class Origins {
   #now = 0;
@@ -27,7 +28,7 @@ export class Origins {
     const history = this.#histories.get(variable) ?? { sources: new Set(), changes: [] };
     this.#histories.set(variable, history);
     for (const source of given) history.sources.add(source);
-    const hash = hashOf(history.sources);
+    const hash = hashOfSources(history.sources);
     if (history.sources.size > MOST_SOURCES) history.sources = new Set([hash]);
     history.changes.push([++this.#now, hash]);
   }

@@ -19,6 +19,9 @@ function resolveTarget({ unit }: Definition, target: Target): Definition | boole
   return definition?.shape ? definition : ((originOf(value)?.[0] ?? LEAF) & LEAF) === 0;
 }
 
+/** Whether the call with this label has a string for its first argument. */
+export const hasName = (label: string): boolean => /^[^(]*\("/.test(label);
+
 /** What a call may run. */
 interface Reach {
   /** By their names. */
@@ -129,10 +132,12 @@ export function compareSides(saved: string, now: Sides): { moved: string | undef
   const then = namesIn(saved);
   const [gone, come] = [surplus(then, now.names), surplus(now.names, then)];
   const placeOf = (side: string, name: string): CallPlace => now.places.get(`${side} ${name}`)!;
-  const [moved] = come.flatMap(([to, name]) => {
+  const moves = come.flatMap(([to, name]) => {
     const [from] = gone.find(([, other]) => other === name) ?? [];
     const { call, line } = placeOf(to, name);
     return from === undefined ? [] : `${call}, on line ${line}, ${describeMove(from, to)}`;
   });
-  return { moved, skipped: come.flatMap(([side, name]) => (side[0] === "b" ? placeOf(side, name) : [])) };
+  const skipped = come.flatMap(([side, name]) => (side[0] === "b" ? placeOf(side, name) : []));
+  // What a wrapper calls moves with it, and says less than the call that gives the wrapper a name.
+  return { moved: moves.find(hasName) ?? moves.at(-1), skipped };
 }

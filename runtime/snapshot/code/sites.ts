@@ -45,6 +45,8 @@ const sitesWith = (definition: Definition, identity: string): number[] =>
 const printsOfBranches = ({ unit }: Definition, call: CallShape): Print[] =>
   call[9].map((row) => printOf(definitionsIn(unit)[row]!));
 
+const resultsOf = (call: CallShape): string => call[10].slice(1).map(digitsOf).join("");
+
 /** The fields after the `finally` depth: what the call is, how many there are like it, and what is around it. */
 const fieldsOf = new WeakMap<object, unknown[]>();
 
@@ -53,7 +55,7 @@ function shapeFields(definition: Definition, call: CallShape): unknown[] {
   const twins = sitesWith(definition, identity).length;
   const marks = (twins === 1 ? call[5].slice(0, 1) : call[5]).map(digitsOf).join("");
   const fields = [identity + marks, twins, call[6], sidesOf(definition, call).text];
-  return call[9].length === 0 ? fields : [...fields, textOfPrints(printsOfBranches(definition, call))];
+  return call[9].length === 0 ? fields : [...fields, textOfPrints(printsOfBranches(definition, call)), resultsOf(call)];
 }
 
 export function draftOfSite(definition: Definition, code: Draft, site: number, writer: Writer): Draft {
@@ -69,7 +71,7 @@ export function draftOfSite(definition: Definition, code: Draft, site: number, w
 /** Rules 1, 2 and 4 of "Deploys" in the manual. */
 function findByShape(
   definition: Definition,
-  [marks, twins, cleanups, sides, branches = ""]: unknown[],
+  [marks, twins, cleanups, sides, branches = "", results = ""]: unknown[],
   reader: Reader,
 ): Match | Misfit {
   const [identity = "", statement, ...others] = splitDigits(text(marks));
@@ -99,6 +101,9 @@ function findByShape(
   if (callAt(index)[6] !== cleanups) return { cause: "that call has moved into or out of a finally block", index };
   if (!hasSameBranches(printsIn(text(branches)), printsOfBranches(definition, callAt(index))))
     return { cause: "the functions that it is given are not the same ones in the same order", index };
+  // A branch that has ended has left only its result.
+  if (callAt(index)[10][0] === 1 && results !== resultsOf(callAt(index)))
+    return { cause: "a function that it is given now returns the result of another call", index };
   for (const call of changesAt(index).skipped) reader.onSkipped?.(call);
   return { index, isEdited: !hasMark(index, 0, statement) };
 }

@@ -1,31 +1,37 @@
 // Short names for the loaded code and for places in it, for a library that keeps track of deploys.
 import { badArgument } from "../../errors.js";
-import { type FunctionShape, MODULE_UNIT } from "../../format.js";
+import { type CallShape, type FunctionShape, MODULE_UNIT } from "../../format.js";
 import { Continuation } from "../../machine/continuation.js";
 import { originOf } from "../../machine/origin.js";
 import { localTables, pathOf, rowsOf, type Unit, units } from "../../machine/units.js";
 import { eachSegment } from "../kinds/control.js";
 import { unitOfFunction } from "../names/paths.js";
 import { cached, hashOf } from "../records.js";
-import { decodeShapes, definitionOf } from "./definitions.js";
+import { decodeShapes, type Definition, definitionOf } from "./definitions.js";
 import { digitsOf } from "./likeness.js";
 import { moduleOf, unitsOf } from "./modules.js";
+import { hasName } from "./sides.js";
 
 const keyOf = (path: string, name: number): string => digitsOf(hashOf(path)) + digitsOf(name);
 
-/** A key for the innermost call of the user's own code that a continuation waits at. It is the same in every build. */
+/**
+ * A key for a call of the user's own code that a continuation waits at. It is the same in every build. The call is the
+ * innermost whose first argument is a string, since a wrapper that passes a name on has many callers; or else the innermost.
+ */
 export function siteOf(continuation: (value: never) => unknown): string | undefined {
   const k = originOf(continuation)?.[2];
   if (!(k instanceof Continuation)) throw badArgument("siteOf", "a continuation", continuation);
-  let key: string | undefined;
+  let found: [Definition, CallShape] | undefined;
+  let isFinal = false;
   eachSegment(k, (frame) => {
-    for (; frame !== null && key === undefined; frame = frame.next) {
+    for (; frame !== null && !isFinal; frame = frame.next) {
       const definition = definitionOf(frame.code);
       const call = definition?.callAt((frame.point >> 1) - 1);
-      if (call !== undefined) key = `${moduleOf(definition!.unit)} ${keyOf(definition!.portablePath, call[3])}`;
+      isFinal = call !== undefined && hasName(call[0]);
+      if (call !== undefined && (isFinal || found === undefined)) found = [definition!, call];
     }
   });
-  return key;
+  return found && `${moduleOf(found[0].unit)} ${keyOf(found[0].portablePath, found[1][3])}`;
 }
 
 const keysByShapes = new Map<string, Set<string>>();

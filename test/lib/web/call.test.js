@@ -18,6 +18,21 @@ const lookUp = effect("lookUp");
 const language = dynamic("en");
 
 describe("a flow", () => {
+  test("cannot turn a forgotten mark into an answer", async () => {
+    const unmarked = (text) => call(question, { text });
+    const root = sample({
+      flow() {
+        "use cps";
+        try {
+          return unmarked("Sure?");
+        } catch {
+          return "declined";
+        }
+      },
+    });
+    await expect(replay(embed(root), [])).rejects.toMatchObject({ code: "SEGNO_NATIVE_FRAME" });
+  });
+
   test("calls at any depth, and its result is its answer", async () => {
     const root = sample({
       flow({ topics }) {

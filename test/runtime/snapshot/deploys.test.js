@@ -1,8 +1,8 @@
 // Each case saves a run under one version of a module, loads the next version, and goes on.
 import { promptTag, reset, shift } from "segno";
-import { deserialize, serialize } from "segno/snapshot";
+import { deserialize, hasSite, serialize, siteOf } from "segno/snapshot";
 import { describe, expect, test } from "vitest";
-import { compileAndRun } from "../../support/compile.js";
+import { compileAndRun, runScript } from "../../support/compile.js";
 import { thrownBy } from "../../support/errors.js";
 
 const ASK = promptTag("ask");
@@ -18,14 +18,14 @@ function load(source, log, filename = "/checkout/shop.js") {
 }
 
 /** Answers `skipped` questions under the old code, and the rest under the new. Answers count up from 1. */
-function deploy(before, after, { skipped = 0, migration, filename } = {}) {
+function deploy(before, after, { skipped = 0, filename, ...options } = {}) {
   let answers = 0;
   let state = reset(load(before, []), ASK);
   while (answers < skipped) state = state(++answers);
   const bytes = serialize(state);
   const log = [];
   load(after, log, filename);
-  for (state = deserialize(bytes, { migration }); typeof state === "function";) state = state(++answers);
+  for (state = deserialize(bytes, options); typeof state === "function";) state = state(++answers);
   return [...log, state];
 }
 
@@ -48,7 +48,9 @@ describe("a run goes on after", () => {
     [
       "new steps before and after",
       priced,
-      main(`const x = ask("new"); const price = say(x); const n = ask("count"); say(ask("more")); return price * n;`),
+      main(
+        `say(ask("new")); const price = say("a") ?? 10; const n = ask("count"); say(ask("more")); return price * n;`,
+      ),
       [2, 10],
     ],
     [
@@ -163,7 +165,7 @@ describe("a run is refused, by function and cause, after", () => {
       "two calls in its statement change",
       main(`return [ask(1), ask(2)];`),
       main(`return [ask(2), ask(1)];`),
-      /function main .*unclear/,
+      /function main .*ask\(2\).* was after it and is now before it/,
     ],
     [
       "twins change branches",
@@ -187,7 +189,7 @@ describe("a run is refused, by function and cause, after", () => {
       "an edit gives another call the text that it had",
       main(`ask(10); say(); ask(20); return 0;`),
       main(`ask(5); say(); ask(10); return 0;`),
-      /function main .*unclear/,
+      /function main .* was after it and is now before it/,
     ],
     [
       "a dead variable is needed",
@@ -224,6 +226,89 @@ describe("a run is refused, by function and cause, after", () => {
       code: "SEGNO_SNAPSHOT_MISMATCH",
       message: expect.stringMatching(message),
     });
+  });
+});
+
+describe("the four rules", () => {
+  const helpers = `function fraud() { return ask("f"); } function identity() { return ask("i"); }
+    function run(check) { return [check()]; } function both(branches) { return branches.map((branch) => branch()); }
+    function charge() { ask("charge"); }`;
+  const version = (body) => `${helpers} ${main(body)}`;
+  const price = `() => ask("price")`;
+  const tax = `() => ask("tax")`;
+
+  test.each([
+    [
+      "another module-level argument",
+      `return [run(fraud)];`,
+      `return [run(identity)];`,
+      /waiting at run, .*other arguments/,
+    ],
+    ["another literal argument", `return [ask("pay", 1)];`, `return [ask("pay", 2)];`, /other arguments/],
+    ["a call that moves ahead", `ask("a"); ask("b");`, `ask("b"); ask("a");`, /"b".* was after it and is now before/],
+    ["a call that moves into a helper ahead", `ask("a"); ask("charge");`, `charge(); ask("a");`, /"charge".* before/],
+    [
+      "a call that leaves the loop",
+      `for (const _ of "xy") { ask("a"); ask("b"); }`,
+      `for (const _ of "xy") ask("a"); ask("b");`,
+      /"b".* out of a loop/,
+    ],
+    [
+      "a call that moves into a finally",
+      `try { ask("a"); } finally { say(); }`,
+      `try { say(); } finally { ask("a"); }`,
+      /function main .*ask\("a"\)/,
+    ],
+    [
+      "a variable that hides the saved one",
+      `const n = 1; ask("a"); return n;`,
+      `const n = 1; say(n); { const n = 2; ask("a"); return n; }`,
+      /variable n, which is not the one/,
+    ],
+    [
+      "branches that change places",
+      `return [both([${price}, ${tax}])];`,
+      `return [both([${tax}, ${price}])];`,
+      /function main .*same order/,
+    ],
+    [
+      "a branch that returns another call's result",
+      `return [both([() => (ask("a"), ask("b")), ${tax}])];`,
+      `return [both([() => (ask("a"), ask("c")), ${tax}])];`,
+      /function main .*another call/,
+    ],
+  ])("refuse %s", (_name, before, after, message) => {
+    expect(() => deploy(version(before), version(after))).toThrow(message);
+  });
+
+  test("refuse an old name on another call's result", () => {
+    const [before, after] = ["price", "tax"].map((name) => main(`const n = ask("${name}"); ask("a"); return n;`));
+    expect(() => deploy(before, after, { skipped: 1 })).toThrow(/variable n, which is not the one/);
+  });
+
+  test.each([
+    ["a call", `ask("a"); say(ask("b")); return 0;`, `say(ask("b")); ask("a"); return 0;`, 0, [0]],
+    ["a variable", `const n = ask("x"); ask("a"); return n;`, `const n = ask("y"); ask("a"); return n;`, 1, [1]],
+  ])("give the migration that lets %s through", (_name, before, after, skipped, expected) => {
+    const { message } = thrownBy(() => deploy(main(before), main(after), { skipped }));
+    const migration = runScript(`return ${/the migration (\{.*\})\.$/.exec(message)[1]}`);
+    expect(deploy(main(before), main(after), { skipped, migration })).toEqual(expected);
+  });
+
+  test("report the new calls that are skipped", () => {
+    const calls = [];
+    deploy(main(`ask("a");`), main(`ask("new"); ask("a"); ask("later");`), { onSkipped: (call) => calls.push(call) });
+    expect(calls.filter(({ module }) => module === "shop")).toEqual([
+      { module: "shop", function: "main", call: 'ask("new")', line: 2 },
+    ]);
+  });
+
+  test("a site is that of the call which gives a wrapper its name", () => {
+    const wrapper = `function act(name) { return [ask(name)]; }`;
+    const site = siteOf(reset(load(wrapper + main(`act("charge"); say();`), []), ASK));
+    expect(hasSite(site)).toBe(true);
+    load(wrapper + main(`act("refund"); say();`), []);
+    expect(hasSite(site)).toBe(false);
   });
 });
 
