@@ -4,6 +4,7 @@ import type * as runtime from "../runtime/internal.js";
 import { call, id } from "./ast/build.js";
 import { eachChild } from "./ast/walk.js";
 import type { Fn, Reference, Unit, Variable } from "./model.js";
+import type { Linkage } from "./passes/emit/linkage.js";
 
 export type Helper = keyof typeof runtime;
 
@@ -22,7 +23,9 @@ export interface Host {
   readonly usesRequire: boolean;
   /** The inline functions of `cps(…)` calls. They take no name from their place. */
   readonly unnamed: ReadonlySet<t.Node>;
-  moduleId(): string;
+  moduleId(): { readonly id: string; readonly aliases: readonly string[] };
+  /** The line of the source that the id names, for a line of this file. */
+  sourceLine(line: number): number;
   /** Whether that export of that module is sure to be a native function. */
   isNative(name: string, source: string): boolean;
   /** An error with a code frame. */
@@ -55,6 +58,8 @@ export class Compilation {
   readonly functions: Fn[] = [];
   /** Whether the file itself has the mark. Snapshots can then name its constants, even if it has no function. */
   isMarked = false;
+  /** Its imports and exports, from before any variable is moved. */
+  linkage!: Linkage;
   readonly functionOf = new Map<t.Node, Fn>();
   readonly descriptions = new Map<t.Node, Description>();
   readonly references = new Map<t.Node, Reference>();

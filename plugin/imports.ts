@@ -28,15 +28,24 @@ export function expandImports(api: Api, program: Path<t.Program>, options: Optio
   return unnamed;
 }
 
-function mentions({ types }: Api, program: t.Program, sources: string[]): boolean {
+export function mentions({ types }: Api, program: t.Program, sources: string[]): boolean {
   let found = false;
   types.traverseFast(program, (node) => void (found ||= node.type === "StringLiteral" && sources.includes(node.value)));
   return found;
 }
 
+/** Whether a call is the wrapper that compilers to CommonJS put around `require`, for a default or a namespace import. */
+export function interopOf(node: t.Node): "default" | "namespace" | undefined {
+  if (node.type !== "CallExpression") return undefined;
+  const name = textOf(node.callee.type === "MemberExpression" ? node.callee.property : node.callee) ?? "";
+  if (/^(__importDefault|_interop_?require_?default)$/i.test(name)) return "default";
+  return /^(__importStar|__toESM|_interop_?require_?wildcard)$/i.test(name) ? "namespace" : undefined;
+}
+
 /** The module that an expression loads, if it is `require("…")` or `await import("…")`. */
 function loadedBy(path: Path<t.Node | null | undefined>): string | undefined {
-  const node = path.isAwaitExpression() ? path.node.argument : path.node;
+  let node = path.isAwaitExpression() ? path.node.argument : path.node;
+  if (node?.type === "CallExpression" && interopOf(node) !== undefined) node = node.arguments[0];
   if (node?.type === "ImportExpression") return node.source.type === "StringLiteral" ? node.source.value : undefined;
   if (node?.type !== "CallExpression" || node.arguments[0]?.type !== "StringLiteral") return undefined;
   const isLoader =
@@ -48,7 +57,10 @@ const textOf = (key: t.Node, computed = false): string | undefined =>
   key.type === "StringLiteral" ? key.value : key.type === "Identifier" && !computed ? key.name : undefined;
 
 /** The module and the export that an expression refers to. A whole module has no export name. */
-function importOf(path: Path<t.Node | null | undefined>, depth = 0): [source: string, name?: string] | undefined {
+export function importOf(
+  path: Path<t.Node | null | undefined>,
+  depth = 0,
+): [source: string, name?: string] | undefined {
   const loaded = loadedBy(path);
   if (loaded !== undefined) return [loaded];
   const memberOf = (

@@ -4,6 +4,7 @@ import { check } from "./passes/check.js";
 import { confine } from "./passes/confine.js";
 import { desugar } from "./passes/desugar.js";
 import { emit } from "./passes/emit/index.js";
+import { Linkage } from "./passes/emit/linkage.js";
 import { hoist } from "./passes/hoist/index.js";
 import { inherit } from "./passes/inherit.js";
 import { label } from "./passes/label.js";
@@ -44,6 +45,7 @@ export function compile(cx: Compilation, afterPass?: (name: PassName, cx: Compil
     pass(cx);
     afterPass?.(name as PassName, cx);
     if (pass === mark && cx.compiled.length === 0 && !cx.isMarked) return false;
+    if (pass === resolve) cx.linkage = new Linkage(cx.program, cx.references);
   }
   return true;
 }

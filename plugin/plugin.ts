@@ -1,9 +1,11 @@
 // Connects the pipeline to Babel.
+import { SourceMap, type SourceMapPayload } from "node:module";
 import type * as babel from "@babel/core";
 import type * as t from "@babel/types";
+import { nameClasses } from "./class-names.js";
 import { Compilation, type Host } from "./compilation.js";
 import { expandImports } from "./imports.js";
-import { moduleIdOf } from "./module-id.js";
+import { type ModuleId, moduleIdOf } from "./module-id.js";
 import { checkOptions, type Options } from "./options.js";
 import { refuseUtf16 } from "./node/source.js";
 import { compile, type PassName } from "./pipeline.js";
@@ -15,12 +17,14 @@ interface State extends babel.PluginPass {
 interface Observers {
   readonly afterPass?: (name: PassName, cx: Compilation) => void;
   readonly warn?: (message: string) => void;
+  /** Hears that a file has changed, even if it has no mark. */
+  readonly onNamedClass?: () => void;
 }
 
 export function createPlugin(
   api: typeof babel,
   given: Options,
-  { afterPass, warn = (message) => console.warn(message) }: Observers = {},
+  { afterPass, onNamedClass, warn = (message) => console.warn(message) }: Observers = {},
 ): babel.PluginObj<State> & { name: string; parserOverride: unknown } {
   const options = checkOptions(given);
   return {
@@ -29,6 +33,7 @@ export function createPlugin(
     visitor: {
       Program: {
         enter(path, state) {
+          if (nameClasses(api, path, state.file.code)) onNamedClass?.();
           state.unnamed = expandImports(api, path, options);
         },
         // By now the presets have turned TypeScript and JSX into JavaScript.
@@ -54,13 +59,22 @@ function hostFor(
   const hasModuleSyntax = program.node.body.some(({ type }) => /^(Import|Export)/.test(type));
   const looksCommonJs = ["require", "module", "exports"].some((name) => program.scope.hasGlobal(name));
   const framed = (node: t.Node, message: string): Error => file.hub.buildError(node, message, SyntaxError);
+  let module: ModuleId | undefined;
+  let lines: SourceMap | undefined;
+  const moduleId = (): ModuleId => (module ??= moduleIdOf(filename, file.code));
   return {
     all: options.all ?? false,
     lenient: options.lenient ?? false,
     isScript,
     usesRequire: !hasModuleSyntax && (isScript || looksCommonJs),
     unnamed,
-    moduleId: () => moduleIdOf(filename),
+    moduleId,
+    sourceLine(line) {
+      const { map } = moduleId();
+      if (map === undefined) return line;
+      const entry = (lines ??= new SourceMap(map as SourceMapPayload)).findEntry(line - 1, Infinity);
+      return "originalLine" in entry ? entry.originalLine + 1 : line;
+    },
     isNative: (name, source) => options.isNative?.(name, source, filename) === true,
     error: (node, code, message) => Object.assign(framed(node, message), { code }),
     warn(node, message) {

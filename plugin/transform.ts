@@ -23,7 +23,7 @@ export interface Transformed {
   readonly code: string;
   readonly map: babel.BabelFileResult["map"];
   readonly isModule: boolean;
-  /** Whether it had any function to compile. */
+  /** Whether it had any function to compile, or any class to name. */
   readonly wasMarked: boolean;
 }
 
@@ -49,11 +49,12 @@ function transformWith(extra: babel.PluginItem[], code: string, filename: string
   const afterPass = (name: PassName, cx: Compilation): void => {
     // The TypeScript preset turns the imports of a .cts file into CommonJS.
     isModule = cx.program.sourceType === "module" && !filename.endsWith(".cts");
-    wasMarked = name === "emit";
+    wasMarked ||= name === "emit";
     request.afterPass?.(name, cx);
   };
+  const onNamedClass = (): void => void (wasMarked = true);
   const plugins: babel.PluginItem[] = [
-    (api: typeof babel) => createPlugin(api, request.options ?? {}, { afterPass, warn: request.warn }),
+    (api: typeof babel) => createPlugin(api, request.options ?? {}, { afterPass, onNamedClass, warn: request.warn }),
     ...extra,
   ];
   const hasJsx = /\.[jt]sx$/.test(filename);

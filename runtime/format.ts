@@ -46,6 +46,12 @@ export const MOVABLE_PREFIX = "**";
 /** A module-level binding's name starts with this if the program assigns to it. */
 export const REASSIGNED_PREFIX = "*";
 
+/** It starts with this if the binding is a list that the program adds to or takes from. */
+export const CHANGING_PREFIX = "+";
+
+/** An import's name goes on with this, and then with where it comes from: `db from ./store#client`. */
+export const ORIGIN_INFIX = " from ";
+
 /** A class's label starts with this. */
 export const CLASS_PREFIX = "class ";
 

@@ -33,9 +33,11 @@ export function storableError(error: unknown, names?: Names): unknown {
     if (isStorable(value)) return [value];
     if (depth === 0 || typeof value !== "object" || value === null) return [];
     if (Array.isArray(value)) return [value.map((item) => salvage(item, depth - 1)[0])];
-    const isError = value instanceof Error;
-    if (!isError && Object.getPrototypeOf(value) !== Object.prototype) return [];
-    const copy = isError ? shellOf(value) : {};
+    // Either may be another realm's.
+    const isError = value instanceof Error || Object.prototype.toString.call(value) === "[object Error]";
+    const prototype = Object.getPrototypeOf(value) as object | null;
+    if (!isError && (prototype === null || Object.getPrototypeOf(prototype) !== null)) return [];
+    const copy = isError ? shellOf(value as Error) : {};
     for (const key of Object.getOwnPropertyNames(value)) {
       const property = Object.getOwnPropertyDescriptor(value, key)!;
       if (!("value" in property)) continue;

@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 import { mkdirSync, readFileSync, renameSync, writeFileSync, writeSync } from "node:fs";
 import path from "node:path";
 import { fileURLToPath } from "node:url";
+import { moduleIdOf } from "../module-id.js";
 import { type Compiler, importCompiler, isCompiling, withCompiler } from "./compiler.js";
 import { findUp, jsxOptions, packageOf } from "./packages.js";
 import { decodeSource, mayBeMarked } from "./source.js";
@@ -38,7 +39,14 @@ function lookUp(filename: string): Loaded | null | ((compiler: Compiler) => Load
   const isRunnable = PLAIN_JAVASCRIPT.test(filename) && bytes[0]! < 0xfe;
   if (isRunnable && !mayBeMarked(source)) return null;
 
-  const context = [BUILD_ID, filename, packageOf(filename), filename.endsWith("x") && jsxOptions(source, filename)];
+  const module = mayBeMarked(source) && moduleIdOf(filename, source);
+  const context = [
+    BUILD_ID,
+    filename,
+    module,
+    packageOf(filename),
+    filename.endsWith("x") && jsxOptions(source, filename),
+  ];
   const entry = cacheEntry(filename, createHash("sha256").update(JSON.stringify(context)).update(source).digest("hex"));
   const cached = entry && readCache(entry);
   if (cached) return cached.loaded;

@@ -17,5 +17,8 @@ export function refuseUtf16(code: string): undefined {
 
 /** Whether the plugin might have something to do or to warn about. Other JavaScript is not even parsed. */
 export function mayBeMarked(code: string): boolean {
-  return /\bcps\b|["'`]\s*use[\s_-]*(cps|csp)|\0/i.test(code);
+  return (
+    /\bcps\b|["'`]\s*use[\s_-]*(cps|csp)|\0/i.test(code) ||
+    (code.includes("registerClass") && /["']segno["'/]/.test(code))
+  );
 }

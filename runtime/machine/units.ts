@@ -9,6 +9,8 @@ import { save, type Tail } from "./unwind.js";
 export interface Unit {
   /** The package's name and the file's path in it. */
   readonly file: string;
+  /** Other ids that a snapshot may know its module by: those of the source's outputs. */
+  readonly aliases: readonly string[] | undefined;
   readonly kind: number;
   /** For each row of the table, the function's factory and its resume code, or 0 where it has none. */
   readonly helpers: readonly (object | 0)[];
@@ -21,6 +23,9 @@ export interface Unit {
 
 /** The units that are evaluated once, in the order that they loaded. */
 export const units: Unit[] = [];
+
+/** Once snapshots are loaded, they hear of each unit as it is defined. */
+export const watcher: { onUnit?: (unit: Unit) => void } = {};
 
 const COPIES = Symbol.for("segno.copies");
 const host = globalThis as { [COPIES]?: number; console?: { warn(message: string): void } };
@@ -43,6 +48,7 @@ export function define(
   table: string,
   kind: number,
   bindings: Unit["bindings"],
+  aliases?: readonly string[],
 ): void {
   if (format !== FORMAT) {
     throw new SegnoError(
@@ -51,9 +57,11 @@ export function define(
         "Compile it again with the version of segno that runs it, and clear any build cache.",
     );
   }
-  const unit: Unit = { file, kind, helpers, table, bindings, loadedAt: kind === MODULE_UNIT ? new Error() : undefined };
+  const loadedAt = kind === MODULE_UNIT ? new Error() : undefined;
+  const unit: Unit = { file, aliases, kind, helpers, table, bindings, loadedAt };
   for (const helper of helpers) if (helper !== 0) (helper as { unit?: Unit }).unit = unit;
   if (kind !== LOCAL_UNIT) units.push(unit);
+  watcher.onUnit?.(unit);
 }
 
 export function unitOf(helper: unknown): Unit | undefined {

@@ -1,4 +1,5 @@
 // Reads a snapshot's stacks from its records alone. It needs none of the code, so it works on one that no longer fits.
+import { shown as shownPath } from "./names/paths.js";
 import { nameIn, pairsOf } from "./records.js";
 
 /** One waiting call in a snapshot. */
@@ -77,7 +78,7 @@ export class Outliner {
       case "property":
         return unwrapped(fields[1]);
       case "name":
-        return `<${fields.slice(fields[0] === "module" ? 2 : 1).join(".")}>`;
+        return `<${shownPath(fields.map(String))}>`;
       case "closure":
         return `<function ${String(this.#record(fields[0])[2])}>`;
       case "date":
@@ -86,6 +87,7 @@ export class Outliner {
         return `/${String(fields[0])}/${String(fields[1])}`;
       case "bigint":
         return `${String(fields[0])}n`;
+      case "url":
       case "number":
       case "error":
         return String(fields[0]);

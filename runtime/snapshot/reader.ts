@@ -12,6 +12,9 @@ import { FUNCTION_KINDS } from "./kinds/functions.js";
 import { LOOP_KINDS } from "./kinds/loops.js";
 import { OBJECT_KINDS } from "./kinds/objects.js";
 import { STATE_KINDS, Timeline } from "./kinds/state.js";
+import { WEB_KINDS } from "./kinds/web.js";
+import { ZOD_KINDS } from "./kinds/zod.js";
+import { lookAround } from "./names/contents.js";
 import { type Given, NAME_KINDS } from "./names/paths.js";
 import type { DeserializeOptions } from "./options.js";
 import { cached, type Kind } from "./records.js";
@@ -21,6 +24,8 @@ const KINDS = new Map<unknown, Kind>(
     root: { needs: 1, create: ([value]: unknown[]) => value },
     ...DATA_KINDS,
     ...OBJECT_KINDS,
+    ...WEB_KINDS,
+    ...ZOD_KINDS,
     ...NAME_KINDS,
     ...FUNCTION_KINDS,
     ...FRAME_KINDS,
@@ -53,6 +58,7 @@ export class Reader {
 
   constructor(records: unknown[][], options: DeserializeOptions) {
     this.given = options.names ?? {};
+    Object.values(this.given).forEach(lookAround);
     this.migration = withRegistered(options.migration);
     this.timeline = new Timeline(records.length);
     this.#records = records;

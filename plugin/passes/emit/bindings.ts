@@ -1,6 +1,13 @@
 // What lets a snapshot name the values that compiled code shares with the native code around it, and never copy them.
 import * as t from "@babel/types";
-import { INNER_UNIT, LOCAL_UNIT, MODULE_UNIT, REASSIGNED_PREFIX } from "../../../runtime/format.js";
+import {
+  CHANGING_PREFIX,
+  INNER_UNIT,
+  LOCAL_UNIT,
+  MODULE_UNIT,
+  ORIGIN_INFIX,
+  REASSIGNED_PREFIX,
+} from "../../../runtime/format.js";
 import { id, string } from "../../ast/build.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn, Variable } from "../../model.js";
@@ -15,29 +22,65 @@ export function kindOf(root: Fn | null): number {
   return root === null ? MODULE_UNIT : INNER_UNIT;
 }
 
+/** The key of a getter, and the text of what it reads. */
+type Binding = [key: string, text: string];
+
 /** `() => ({ db: () => db, … })`, for the module's own unit or for the one that `root` holds in place. */
 export function bindingsOf(cx: Compilation, root: Fn | null): t.Expression {
-  const variables =
-    root === null ? cx.functions[0]!.variables.filter(({ isModuleLevel }) => isModuleLevel) : usedFromOutside(root);
-  const getter = (key: string, name: string): t.ObjectProperty =>
-    t.objectProperty(
-      key === name && key !== "__proto__" ? id(key) : string(key),
-      t.arrowFunctionExpression([], id(name)),
+  const getter = ([key, text]: Binding): t.ObjectProperty => {
+    const [name, member] = text.split(".");
+    const holder = name === "this" ? t.thisExpression() : id(name!);
+    return t.objectProperty(
+      key === text && key !== "__proto__" ? id(key) : string(key),
+      t.arrowFunctionExpression([], member === undefined ? holder : t.memberExpression(holder, id(member))),
       key === "__proto__",
     );
-  const getters = variables
-    .filter(({ references }) => references.length > 0)
-    .map((variable) => getter((changes(variable) ? REASSIGNED_PREFIX : "") + variable.name, variable.name));
-  const anonymous = root === null && cx.functions.find((fn) => fn.host === cx.program.body && fn.binding === null);
-  if (anonymous) getters.push(getter("default", (anonymous.node as t.FunctionDeclaration).id!.name));
-  return t.arrowFunctionExpression([], t.objectExpression(getters));
+  };
+  const bindings = root === null ? ofModule(cx) : usedFromOutside(root);
+  return t.arrowFunctionExpression([], t.objectExpression(bindings.map(getter)));
 }
 
-function usedFromOutside(root: Fn): Variable[] {
+/** The variables that compilers to CommonJS make up: `_a`, `db_1`, `__importDefault`. */
+const MADE_UP = /^_[a-z]$|_\d+$|^__/;
+
+/** A value goes by the first of its names, so those come first that every build of the source has. */
+function ofModule(cx: Compilation): Binding[] {
+  const { origins, members, secondary, reassigned, changing } = cx.linkage;
+  const declared = cx.functions[0]!.variables.filter(({ isModuleLevel }) => isModuleLevel);
+  const variables = declared.filter(({ references }) => references.length > 0);
+  const declares = (name: string): boolean => declared.some((variable) => variable.name === name);
+  const binding = (text: string, isReassigned: boolean): Binding => {
+    const prefix = isReassigned ? REASSIGNED_PREFIX : changing.has(text) ? CHANGING_PREFIX : "";
+    // A library is published in one form, so its own names will do.
+    const origin = cx.host.lenient ? undefined : origins.get(text);
+    return [prefix + text.replace(/^exports\./, "") + (origin === undefined ? "" : ORIGIN_INFIX + origin), text];
+  };
+  const isFree = (text: string): boolean => {
+    const [holder, name] = text.split(".");
+    if (holder !== "exports") return !cx.host.lenient;
+    return cx.host.usesRequire && !declares(holder) && !variables.some((variable) => variable.name === name);
+  };
+  const bindings = [
+    ...variables.map((variable) => binding(variable.name, changes(variable))),
+    ...[...members].filter(isFree).map((text) => binding(text, reassigned.has(text))),
+  ];
+  const anonymous = cx.functions.find((fn) => fn.host === cx.program.body && fn.binding === null);
+  if (anonymous) bindings.push(["default", (anonymous.node as t.FunctionDeclaration).id!.name]);
+  const isLate = ([, text]: Binding): number =>
+    Number(secondary.has(text) || (!members.has(text) && MADE_UP.test(text)));
+  return bindings.sort((a, b) => isLate(a) - isLate(b));
+}
+
+function usedFromOutside(root: Fn): Binding[] {
   const used = (fn: Fn): Variable[] => [...fn.references.map(({ variable }) => variable), ...fn.children.flatMap(used)];
   const isOutside = ({ owner, isModuleLevel, kind, name }: Variable): boolean =>
-    !owner.isWithin(root) && !isModuleLevel && kind !== "implicit" && !name.startsWith("#");
-  return [...new Set([...used(root), ...(root.isDeclaration && root.binding ? [root.binding] : [])])].filter(isOutside);
+    !owner.isWithin(root) &&
+    !isModuleLevel &&
+    (kind !== "implicit" || (name === "this" && owner.parent !== null && kindOf(root) === LOCAL_UNIT)) &&
+    !name.startsWith("#");
+  return [...new Set([...used(root), ...(root.isDeclaration && root.binding ? [root.binding] : [])])]
+    .filter((variable) => isOutside(variable) && variable.references.length > 0)
+    .map((variable) => [(changes(variable) ? REASSIGNED_PREFIX : "") + variable.name, variable.name]);
 }
 
 /** The declaration of a `var` counts as a write, and is no change. */

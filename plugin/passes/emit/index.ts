@@ -10,7 +10,7 @@ import { Helpers } from "./helpers.js";
 import { tableOf } from "./table.js";
 
 export function emit(cx: Compilation): void {
-  const moduleId = cx.host.moduleId();
+  const { id: moduleId, aliases } = cx.host.moduleId();
   const [moduleUnit] = cx.units;
   moduleUnit!.statements = cx.program.body;
   const runtime = new Helpers(cx);
@@ -34,8 +34,10 @@ export function emit(cx: Compilation): void {
       // One template must give one object, however often the code around it is evaluated: its position sees to that.
       declarations.push(t.functionDeclaration(id(name), [], block(body)));
     }
+    for (const { row } of members.flatMap(({ layout }) => layout?.sites ?? [])) row[2] = cx.host.sourceLine(row[2]);
     const [table, kind] = [string(tableOf(cx, members)), number(kindOf(root))];
     const args = [number(FORMAT), string(moduleId), t.arrayExpression(helpers), table, kind, bindingsOf(cx, root)];
+    if (root === null && aliases.length > 0) args.push(t.arrayExpression(aliases.map((alias) => string(alias))));
     const registration = statement(at(root?.node ?? cx.program, cx.callHelper("define", ...args)));
     if (root === null || root.isDeclaration) {
       host.push(...declarations);

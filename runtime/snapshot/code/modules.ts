@@ -3,7 +3,18 @@ import { type Unit, units } from "../../machine/units.js";
 import { cached } from "../records.js";
 
 /** It has no extension, so that a build from `.ts` to `.js` keeps it. */
-export const moduleOf = ({ file }: Unit): string => file.replace(/\.[cm]?[jt]sx?$/, "");
+const idOf = (file: string): string => file.replace(/\.[cm]?[jt]sx?$/, "");
+
+/** For the id of a built file, the module that it is built from, or null if several claim it. */
+const sources = new Map<string, string | null>();
+
+/** The id that a stored one stands for now. */
+export function currentModule(id: string): string {
+  catchUp();
+  return latest.has(id) ? id : (sources.get(id) ?? id);
+}
+
+export const moduleOf = ({ file }: Pick<Unit, "file">): string => currentModule(idOf(file));
 
 /** For each module, the units of its latest load. */
 const latest = new Map<string, Unit[]>();
@@ -13,8 +24,11 @@ let unitsSeen = 0;
 function catchUp(): void {
   for (; unitsSeen < units.length; unitsSeen++) {
     const unit = units[unitsSeen]!;
-    if (unit.kind === MODULE_UNIT) latest.delete(moduleOf(unit));
-    const load = cached(latest, moduleOf(unit), () => []);
+    const id = idOf(unit.file);
+    if (unit.kind === MODULE_UNIT) latest.delete(id);
+    for (const alias of unit.aliases ?? [])
+      sources.set(alias, sources.has(alias) && sources.get(alias) !== id ? null : id);
+    const load = cached(latest, id, () => []);
     loads.set(unit, load);
     load.push(unit);
   }
@@ -27,8 +41,8 @@ export function loadOf(unit: Unit): Unit[] {
 }
 
 /** A module's units. If it was loaded more than once, the load that one of `preferred` belongs to wins, and else the last. */
-export function unitsOf(module: string, preferred: (Unit | undefined)[] = []): Unit[] {
-  catchUp();
+export function unitsOf(id: string, preferred: (Unit | undefined)[] = []): Unit[] {
+  const module = currentModule(id);
   const known = preferred.find((unit) => unit !== undefined && loads.has(unit) && moduleOf(unit) === module);
   return known === undefined ? (latest.get(module) ?? []) : loadOf(known);
 }

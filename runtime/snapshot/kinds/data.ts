@@ -3,6 +3,8 @@ import { count, expectType, instanceOf, text } from "../errors.js";
 import { readMember } from "../names/paths.js";
 import { Draft, draft, type Kind, kind, pairsOf } from "../records.js";
 import type { Writer } from "../writer.js";
+import { isA } from "./realms.js";
+import { webContainerOf } from "./web.js";
 
 type Constructor = new (...args: unknown[]) => object;
 
@@ -18,7 +20,7 @@ const VIEWS = constructors(
   "Int8Array Uint8Array Uint8ClampedArray Int16Array Uint16Array Int32Array Uint32Array Float16Array Float32Array " +
     "Float64Array BigInt64Array BigUint64Array DataView",
 );
-const BOXES = [String, Number, Boolean];
+const BOXES = [String, Number, Boolean] as Constructor[];
 
 /** Node's Buffer, where there is one. */
 const NodeBuffer = (globalThis as { Buffer?: { prototype: object; from(bytes: Uint8Array): object } }).Buffer;
@@ -63,8 +65,8 @@ function containerOfView(view: ArrayBufferView, writer: Writer): Container {
   // A small Buffer shares its memory with unrelated ones, which must not be saved with it.
   if (Object.getPrototypeOf(view) === NodeBuffer?.prototype)
     return [draft("Buffer", toBase64(view as Uint8Array, writer)), NodeBuffer!.prototype, []];
-  const [name, type] = [...VIEWS].find(([, candidate]) => view instanceof candidate) ?? ["Uint8Array", Uint8Array];
-  const length = view instanceof DataView ? byteLength : (view as Uint8Array).length;
+  const [name, type] = [...VIEWS].find(([, candidate]) => isA(view, candidate)) ?? ["Uint8Array", Uint8Array];
+  const length = isA(view, DataView) ? byteLength : (view as Uint8Array).length;
   return [draft("view", name, buffer, byteOffset, length), type.prototype as object, []];
 }
 
@@ -73,28 +75,28 @@ export function containerOf(value: object, writer: Writer): Container | undefine
   if (ArrayBuffer.isView(value)) return containerOfView(value, writer);
   const keys = Reflect.ownKeys(value);
   const parts: unknown[] = [];
-  if (value instanceof Map) {
+  if (isA(value, Map)) {
     Map.prototype.forEach.call(value, (item, key) => parts.push(key, item));
     return [new Draft(["map", ...parts]), Map.prototype, keys];
   }
-  if (value instanceof Set) return [new Draft(["set", ...Set.prototype.values.call(value)]), Set.prototype, keys];
-  if (value instanceof Date) return [draft("date", Date.prototype.getTime.call(value)), Date.prototype, keys];
-  if (value instanceof RegExp)
+  if (isA(value, Set)) return [new Draft(["set", ...Set.prototype.values.call(value)]), Set.prototype, keys];
+  if (isA(value, Date)) return [draft("date", Date.prototype.getTime.call(value)), Date.prototype, keys];
+  if (isA(value, RegExp))
     return [
       draft("regexp", value.source, value.flags, value.lastIndex),
       RegExp.prototype,
       keys.filter((key) => key !== "lastIndex"),
     ];
-  if (value instanceof ArrayBuffer)
+  if (isA(value, ArrayBuffer))
     return [draft("bytes", toBase64(new Uint8Array(value), writer)), ArrayBuffer.prototype, keys];
-  if (value instanceof Error) {
-    const [name, type] = [...ERRORS].find(([, candidate]) => value instanceof candidate)!;
+  if (isA(value, Error)) {
+    const [name, type] = [...ERRORS].find(([, candidate]) => isA(value, candidate))!;
     return [draft("error", name), type.prototype as object, keys];
   }
-  const box = BOXES.find((type) => value instanceof type);
+  const box = BOXES.find((type) => isA(value, type));
   if (box !== undefined)
     return [draft("boxed", Reflect.apply(box.prototype.valueOf, value, [])), box.prototype, box === String ? [] : keys];
-  if (Object.prototype.toString.call(value) !== "[object Arguments]") return undefined;
+  if (Object.prototype.toString.call(value) !== "[object Arguments]") return webContainerOf(value, writer);
   return [draft("arguments", ...Array.from(value as ArrayLike<unknown>)), Object.prototype, []];
 }
 

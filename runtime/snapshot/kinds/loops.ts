@@ -1,9 +1,12 @@
 // The position of a loop. An engine's iterator cannot be copied, so it is made again and moved on by as many items.
 import { nameOf } from "../../errors.js";
 import { invoke } from "../../machine/calls.js";
+import { originOf } from "../../machine/origin.js";
+import { rowOf } from "../../machine/units.js";
 import { Cursor, type Source } from "../../support/loops.js";
 import type { Definition } from "../code/functions.js";
 import { count, expectType, mismatch, nullOr, text, Unstorable } from "../errors.js";
+import { localIn } from "../names/bindings.js";
 import { readMember } from "../names/paths.js";
 import { type Draft, draft, hashOf, kind } from "../records.js";
 import type { Writer } from "../writer.js";
@@ -66,13 +69,20 @@ export function draftOfLoopState(value: object): Draft | Unstorable | undefined 
   );
 }
 
+/** A compiled function's name in the source, which no minifier changes. */
+function labelOf(fn: object): string {
+  const [, factory, helper] = originOf(fn) ?? [];
+  const label = rowOf((factory || helper) as object)?.[1];
+  return label !== undefined && /^[\w$]+$/.test(label) ? label : nameOf(fn);
+}
+
 /** What tells an item from its neighbours: its text, its name, or its first primitive property. */
-function markOf(item: unknown): number {
+function markOf(item: unknown, nameFor: (fn: object) => string = labelOf): number {
   const isPrimitive = (value: unknown): boolean => Object(value) !== value;
   const mark = isPrimitive(item)
     ? item
     : typeof item === "function"
-      ? nameOf(item)
+      ? nameFor(item)
       : Object.keys(item as object)
           .map((key) => readMember(item, key))
           .find(isPrimitive);
@@ -96,7 +106,7 @@ export function draftOfWalkedList(
   const position = variables.find(([other]) => other === (isMethod ? "i" : name.replace("items", "position")))?.[1];
   if (path === undefined || typeof position !== "number") return undefined;
   const index = isMethod ? position : position - 1;
-  return draft("walked list", list, path.at(-1), index, markOf(list[index]));
+  return draft("walked list", list, localIn(path.at(-1)!), index, markOf(list[index]));
 }
 
 function emptySource([closes, state]: unknown[]): Source {
@@ -115,7 +125,7 @@ export const LOOP_KINDS = {
   "walked list": kind({
     needs: 4,
     create([list, name, index, mark], { migration }) {
-      if (Array.isArray(list) && markOf(list[count(index)]) === mark) return list;
+      if (Array.isArray(list) && [labelOf, nameOf].some((way) => markOf(list[count(index)], way) === mark)) return list;
       const supplied = migration.binding?.({ module: undefined, name: text(name) });
       if (supplied !== undefined) return supplied.value;
       const problem = `a loop was at item ${count(index)} of ${text(name)}, and another item is there now`;

@@ -1,16 +1,26 @@
 // Plain objects, instances of registered classes, and the properties of any object.
-import { classesByName, classesByPrototype, hasPrivateState, registerClass } from "../../classes.js";
+import {
+  classesByPrototype,
+  classNamed,
+  hasPrivateState,
+  heirOf,
+  type RegisteredClass,
+  registerClass,
+} from "../../classes.js";
 import { Returning, Thunk } from "../../control/by-hand.js";
 import { Restarting } from "../../control/restarts.js";
 import { Dynamic, Env } from "../../control/dynamic.js";
 import { PromptTag } from "../../control/prompts.js";
-import { nameOf, SegnoError } from "../../errors.js";
+import { SegnoError } from "../../errors.js";
 import { count, expectType, mismatch, text, Unstorable } from "../errors.js";
 import { readMember } from "../names/paths.js";
 import { cached, Draft, draft, kind, pairsOf } from "../records.js";
 import type { Reader } from "../reader.js";
 import type { Writer } from "../writer.js";
 import { containerOf } from "./data.js";
+import { isA, twinOf } from "./realms.js";
+import { needsCodec, unregistered } from "./remedies.js";
+import { zodErrorOf } from "./zod.js";
 
 for (const [name, type] of Object.entries({ Dynamic, Env, PromptTag, Restarting, Returning, SegnoError, Thunk })) {
   registerClass<object, never>(type, `segno.${name}`);
@@ -47,7 +57,7 @@ function addProperties(parts: unknown[], object: object, keys: readonly Property
       (property.enumerable ? ENUMERABLE : 0) |
       (property.configurable ? CONFIGURABLE : 0);
     // Newer engines keep an error's stack behind an accessor.
-    if (key === "stack" && object instanceof Error) parts.push(key, draft("property", flags | WRITABLE, object.stack));
+    if (key === "stack" && isA(object, Error)) parts.push(key, draft("property", flags | WRITABLE, object.stack));
     else if (!("value" in property)) parts.push(key, draft("accessor", flags, property.get, property.set));
     else parts.push(key, flags === USUAL_FLAGS[lock] ? property.value : draft("property", flags, property.value));
   }
@@ -66,8 +76,15 @@ const privateState = new WeakMap<object, boolean>();
 const isOpaque = (type: object): boolean => cached(privateState, type, () => hasPrivateState(type));
 
 export function draftOfObject(object: object, writer: Writer): Draft | Unstorable {
-  const prototype = Object.getPrototypeOf(object) as object | null;
-  const registered = prototype === null ? undefined : classesByPrototype.get(prototype);
+  let prototype = Object.getPrototypeOf(object) as object | null;
+  const registered = prototype === null ? undefined : (classesByPrototype.get(prototype) ?? heirOf(object));
+  if (prototype !== null && !(object instanceof Object)) prototype = twinOf(prototype);
+  if (registered?.isMinified) {
+    return new Unstorable(
+      `an instance of a class that is registered as "${registered.name}", a name that a minifier may have chosen`,
+      'Give it one that lasts: registerClass(Class, "Name").',
+    );
+  }
   if (registered?.codec !== undefined)
     return Object.assign(draft("coded", registered.name, registered.codec.save(object)), { isAcyclic: true });
   if (registered !== undefined && isOpaque(registered.type)) return needsCodec(registered.type);
@@ -79,7 +96,7 @@ export function draftOfObject(object: object, writer: Writer): Draft | Unstorabl
   const [base, usual, keys] = containerOf(object, writer) ?? [null, Object.prototype, Reflect.ownKeys(object)];
   const isOrdinary = prototype === usual || prototype === null;
   if (isOrdinary && base === null && keys.includes(Symbol.toStringTag) && !Object.isExtensible(object))
-    return unregistered(object, "module");
+    return unregistered(object, writer, "module");
   if (prototype === usual && base === null && Object.isExtensible(object))
     return addProperties(["object"], object, keys, 0);
   if (isOrdinary || registered !== undefined)
@@ -89,52 +106,42 @@ export function draftOfObject(object: object, writer: Writer): Draft | Unstorabl
       keys,
       prototype === usual ? undefined : (registered?.name ?? null),
     );
-  return object instanceof Error
-    ? draftOfForeignError(object, base!, keys, writer)
-    : unregistered(object, classNameOf(object));
+  const zod = zodErrorOf(object, writer);
+  if (zod !== undefined) return extended(object, ...zod);
+  return isA(object, Error) ? draftOfForeignError(object, base!, keys, writer) : unregistered(object, writer);
 }
 
-/** An error must be storable whatever threw it. It keeps its class if that has a name, and else its `name` and `code`. */
+/**
+ * An error must be storable whatever threw it. It keeps its class if that has a name. Else it gets the nearest above
+ * that has one, and keeps its `name` and `code`.
+ */
 function draftOfForeignError(error: Error, base: Draft, keys: PropertyKey[], writer: Writer): Draft | Unstorable {
-  const type = error.constructor;
-  const path =
-    type.prototype === Object.getPrototypeOf(error) ? writer.namer.pathOf(type, writer.unit, false) : undefined;
-  if (path !== undefined && path[0] !== "global")
-    return isOpaque(type) ? needsCodec(type) : extended(error, base, keys, draft("name", ...path));
-  const { parts } = addProperties(["extended", base, undefined, 0], error, keys, 0);
+  const own = Object.getPrototypeOf(error) as object;
+  let nearest: Draft | string | undefined;
+  for (let link = own; nearest === undefined && link instanceof Error; link = Object.getPrototypeOf(link) as object) {
+    const type = readMember(link, "constructor") as object;
+    if (readMember(type, "prototype") !== link) continue;
+    if (isOpaque(type)) {
+      if (link === own && writer.namer.pathOf(type, writer.unit, false) !== undefined) return needsCodec(type);
+      continue;
+    }
+    const registered = classesByPrototype.get(link);
+    if (registered !== undefined) {
+      if (registered.codec === undefined && !registered.isMinified) nearest = registered.name;
+      continue;
+    }
+    const path = writer.namer.classPath(type, writer.unit);
+    if (path?.[0] === "global") break;
+    if (path === undefined || type === globalThis.DOMException) continue;
+    nearest = draft("name", ...path);
+    if (link === own) return extended(error, base, keys, nearest);
+  }
+  const { parts } = addProperties(["extended", base, nearest, 0], error, keys, 0);
   for (const key of ["name", "message", "code"]) {
     if (!keys.includes(key) && key in error)
       parts.push(key, draft("property", WRITABLE | CONFIGURABLE, Reflect.get(error, key)));
   }
   return new Draft(parts);
-}
-
-function needsCodec(type: object): Unstorable {
-  return new Unstorable(
-    `an instance of ${nameOf(type)}, which has #private fields`,
-    `Register it with a codec: registerClass(${nameOf(type)}, name, { save, load }).`,
-  );
-}
-
-function classNameOf(object: object): string {
-  const tag = Object.prototype.toString.call(object).slice(8, -1);
-  const type = readMember(Object.getPrototypeOf(object), "constructor");
-  return tag === "Object" && typeof type === "function" ? nameOf(type) : tag;
-}
-
-function unregistered(object: object, name: string): Unstorable {
-  if (object instanceof Promise) return new Unstorable("a promise", "Wait for it first, and keep its result.");
-  if (typeof readMember(object, "next") === "function")
-    return new Unstorable("a generator or another one-pass iterator", "Copy its items into an array first.");
-  if (name === "Object")
-    return new Unstorable(
-      "an object with a prototype of its own",
-      "Make it a plain object, or an instance of a registered class.",
-    );
-  return new Unstorable(
-    `an instance of ${name}, which is not a registered class`,
-    `If it is data, call registerClass(${name}). If it is a resource, hold it in a module-level binding, or let it go out of use before the suspension.`,
-  );
 }
 
 function setProperties(object: object, fields: unknown[]): void {
@@ -146,8 +153,8 @@ function setProperties(object: object, fields: unknown[]): void {
   }
 }
 
-function classNamed(name: unknown, { migration }: Reader): NonNullable<ReturnType<typeof classesByName.get>> {
-  const registered = classesByName.get(text(name)) ?? classesByName.get(migration.class?.({ name: text(name) }) ?? "");
+function storedClass(name: unknown, { migration }: Reader): RegisteredClass {
+  const registered = classNamed(text(name)) ?? classNamed(migration.class?.({ name: text(name) }) ?? "");
   if (registered !== undefined) return registered;
   throw mismatch(
     `it holds an instance of the class "${name as string}", which is not registered`,
@@ -158,7 +165,7 @@ function classNamed(name: unknown, { migration }: Reader): NonNullable<ReturnTyp
 function prototypeFor(type: unknown, base: unknown, reader: Reader): object | null {
   if (type === null) return null;
   if (typeof type === "string") {
-    const { codec, type: registered } = classNamed(type, reader);
+    const { codec, type: registered } = storedClass(type, reader);
     if (codec === undefined) return registered.prototype;
     throw mismatch(
       `the class "${type}" has a codec, and an instance was saved without one`,
@@ -206,7 +213,7 @@ export const OBJECT_KINDS = {
   coded: kind({
     needs: 2,
     create([name, saved], reader) {
-      const { codec } = classNamed(name, reader);
+      const { codec } = storedClass(name, reader);
       if (codec !== undefined) return codec.load(saved);
       throw mismatch(
         `an instance of the class "${name as string}" was saved by a codec that it no longer has`,

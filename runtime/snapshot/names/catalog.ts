@@ -1,37 +1,23 @@
 // The names that hold for the life of the process: built-ins, the runtime's own values, and modules' constants.
 import { Dynamic } from "../../control/dynamic.js";
 import { PromptTag } from "../../control/prompts.js";
-import { REASSIGNED_PREFIX } from "../../format.js";
 import { originOf } from "../../machine/origin.js";
 import { type Unit, units } from "../../machine/units.js";
 import { moduleOf } from "../code/modules.js";
 import { isContinuation } from "../kinds/functions.js";
 import { cached } from "../records.js";
-import { gettersOf, HOST_GLOBALS, isEvaluator, type Path, readBinding, readMember, runtimeValues } from "./paths.js";
+import { type Binding, bindingsOf, valueOf } from "./bindings.js";
+import { contentsOf, lookAtLists } from "./contents.js";
+import { hasIdentity, HOST_GLOBALS, isProxy, ownMembers, readMember } from "./members.js";
+import { isEvaluator, type Path, readStep, runtimeValues } from "./paths.js";
+
+export { isProxy };
 
 const GLOBALS = (
   "globalThis Object Function Array String Number Boolean Symbol BigInt Math JSON Reflect Intl Date RegExp Map Set " +
   "WeakMap WeakSet Promise ArrayBuffer DataView Error EvalError RangeError ReferenceError SyntaxError TypeError " +
-  "URIError AggregateError console URL"
+  "URIError AggregateError console URL URLSearchParams"
 ).split(" ");
-
-/** An object with more keys than this is taken for a table of data, not for a service with members. */
-const MOST_MEMBERS = 256;
-
-type Util = { types: { isProxy(value: unknown): boolean } };
-const host = globalThis as { process?: { getBuiltinModule?(name: "util"): Util } };
-
-/** The language cannot tell a proxy from its target, but some hosts can. */
-export const isProxy = host.process?.getBuiltinModule?.("util").types.isProxy ?? ((): boolean => false);
-
-export const hasIdentity = (value: unknown): boolean => Object(value) === value || typeof value === "symbol";
-
-export function ownMembers(holder: unknown): [key: string, value: unknown][] {
-  const isList = (Array.isArray(holder) && holder !== Array.prototype) || ArrayBuffer.isView(holder);
-  if (Object(holder) !== holder || isList || isProxy(holder)) return [];
-  const keys = Object.getOwnPropertyNames(holder);
-  return keys.length > MOST_MEMBERS ? [] : keys.map((key) => [key, readMember(holder, key)]);
-}
 
 /** The members of `holder`, and those of its `prototype`. */
 function membersOf(holder: unknown, path: Path): [Path, unknown][] {
@@ -88,34 +74,51 @@ export function namesFrom(value: unknown, path: Path): [Path, unknown][] {
 
 export interface Constant {
   readonly unit: Unit;
+  readonly binding: Binding;
   readonly path: Path;
+  /** Whether another build of the module may lack this name, as an ES module lacks the `db_1` of its CommonJS form. */
+  readonly isOfBuild: boolean;
 }
 
 /** What a constant's path leads to now. */
-export function readConstant({ unit, path }: Constant): unknown {
-  let value = readBinding(unit, path[2]!);
-  for (let i = 3; i < path.length; i++) value = readMember(value, path[i]!);
+export function readConstant({ binding, path }: Constant): unknown {
+  let value = valueOf(binding);
+  for (let i = 3; i < path.length; i++) value = readStep(value, path[i]!);
   return value;
+}
+
+function entriesOf(list: unknown, path: Path): [Path, unknown][] {
+  if (isProxy(list) || !Array.isArray(list)) return [];
+  const keys = new Map<unknown, string>();
+  for (const [key, entry] of contentsOf(list)) if (!keys.has(entry) && !isEvaluator(entry)) keys.set(entry, key);
+  return Array.from(keys, ([entry, key]) => [[...path, key], entry]);
 }
 
 const constants = new Map<unknown, Constant[]>();
 let unitsSeen = 0;
 /** The constants that had no value when they were last read. */
-let pending: [Unit, string][] = [];
+let pending: [Unit, Binding][] = [];
 
-/** The names of modules' constants, by value, in the order that the modules loaded. */
+/** The names of modules' constants, by value. The shortest come first, and then in the order that the modules loaded. */
 export function currentConstants(): ReadonlyMap<unknown, Constant[]> {
   for (; unitsSeen < units.length; unitsSeen++) {
     const unit = units[unitsSeen]!;
-    for (const name of Object.keys(gettersOf(unit)))
-      if (!name.startsWith(REASSIGNED_PREFIX)) pending.push([unit, name]);
+    lookAtLists(unit);
+    for (const binding of bindingsOf(unit)) if (!binding.isReassigned) pending.push([unit, binding]);
   }
   if (pending.length === 0) return constants;
-  pending = pending.filter(([unit, name]) => {
-    const bound = readBinding(unit, name);
-    for (const [path, value] of namesFrom(bound, ["module", moduleOf(unit), name]))
-      cached(constants, value, () => []).push({ unit, path });
-    return bound === undefined;
+  pending = pending.filter(([unit, binding]) => {
+    const bound = valueOf(binding);
+    if (bound === undefined) return true;
+    const start = ["module", moduleOf(unit), binding.name];
+    const named = [...namesFrom(bound, start), ...(binding.isChanging ? [] : entriesOf(bound, start))];
+    for (const [path, value] of named) {
+      const isOfBuild = path.length > 3 && /_\d+$/.test(binding.local);
+      const names = cached(constants, value, () => []);
+      const longer = names.findIndex((other) => other.path.length > path.length);
+      names.splice(longer < 0 ? names.length : longer, 0, { unit, binding, path, isOfBuild });
+    }
+    return false;
   });
   return constants;
 }

@@ -1,29 +1,13 @@
 // Finds the paths for one snapshot.
 import { classesByName, hasPrivateState } from "../../classes.js";
-import { LOCAL_UNIT, REASSIGNED_PREFIX } from "../../format.js";
+import { LOCAL_UNIT } from "../../format.js";
 import { type Unit, units } from "../../machine/units.js";
 import { moduleOf } from "../code/modules.js";
-import {
-  builtInPath,
-  currentConstants,
-  hasIdentity,
-  isProxy,
-  isToken,
-  namesFrom,
-  ownMembers,
-  readConstant,
-} from "./catalog.js";
-import {
-  gettersOf,
-  type Given,
-  isEvaluator,
-  OUTER_PREFIX,
-  type Path,
-  readBinding,
-  readMember,
-  resolve,
-  unitOfFunction,
-} from "./paths.js";
+import { bindingsOf, unitOfFunction, valueOf } from "./bindings.js";
+import { builtInPath, currentConstants, isToken, namesFrom, readConstant } from "./catalog.js";
+import { type Inside, insideOf, knownContentsOf, variablesAround } from "./contents.js";
+import { hasIdentity, isProxy, ownMembers, readMember } from "./members.js";
+import { type Given, isEvaluator, OUTER_PREFIX, type Path, resolve } from "./paths.js";
 
 /** How many members deep a search goes: `stripe.charges.create` is two. */
 const SEARCH_DEPTH = 3;
@@ -31,8 +15,15 @@ const SEARCH_DEPTH = 3;
 /** What earlier searches found. A path is checked before it is used again. */
 const found = new WeakMap<object, Path>();
 
-const bindingNames = (unit: Unit): string[] =>
-  Object.keys(gettersOf(unit)).map((key) => key.replace(REASSIGNED_PREFIX, ""));
+/** The classes that a search did not find, and how many units there were. Every failure of a step would search again. */
+const missed = new WeakMap<object, number>();
+
+interface Search {
+  readonly near: Unit | undefined;
+  readonly depth: number;
+  /** Whether to leave out what may not be there after a restart: globals, and variables that are assigned. */
+  readonly isStrict?: boolean;
+}
 
 export class Namer {
   readonly given: Given;
@@ -41,6 +32,8 @@ export class Namer {
   /** The given values, and the constants around the local units that have a name. */
   #local: Map<unknown, Path> | undefined;
   #anchors: Map<Unit, Path> | undefined;
+  /** What is in those constants, with the path to each. */
+  readonly #insides: [Path, Inside][] = [];
 
   constructor(given: Given | undefined, copyData: boolean) {
     this.given = given ?? {};
@@ -55,14 +48,39 @@ export class Namer {
     const local = this.#local?.get(value);
     if (local?.[0] === "given" && local.length === 2) return local;
     if ((isRoot || this.#copyData) && !isToken(value)) return undefined;
+    return this.constantPath(value, unit) ?? local ?? this.#pathInside(value);
+  }
+
+  /** The name that a module's constant gives to `value`. */
+  constantPath(value: unknown, unit: Unit | undefined): Path | undefined {
     let first: Path | undefined;
+    let last: Path | undefined;
     for (const constant of this.#constants.get(value) ?? []) {
       if (readConstant(constant) !== value) continue;
+      if (constant.isOfBuild) last ??= constant.path;
       // The module that holds it is sure to be loaded wherever the snapshot is read.
-      if (constant.unit.file === unit?.file) return constant.path;
-      first ??= constant.path;
+      else if (constant.unit.file === unit?.file) return constant.path;
+      else first ??= constant.path;
     }
-    return first ?? local;
+    return first ?? last;
+  }
+
+  #pathInside(value: unknown): Path | undefined {
+    for (const [start, inside] of this.#insides) {
+      const keys = inside.get(value);
+      if (keys !== undefined) return [...start, ...keys];
+    }
+    return undefined;
+  }
+
+  /** The name of an error's class, which may be a member of a namespace or of a client. */
+  classPath(type: object, near: Unit | undefined, isWanted = (value: unknown) => value === type): Path | undefined {
+    const direct = this.pathOf(type, near, false);
+    if (direct !== undefined) return direct;
+    if (missed.get(type) === units.length && !this.#anchors?.size) return undefined;
+    const path = this.#find(type, isWanted, { near, depth: SEARCH_DEPTH, isStrict: true });
+    if (path === undefined) missed.set(type, units.length);
+    return path;
   }
 
   /** Any name at all for a value that cannot be copied. */
@@ -71,18 +89,17 @@ export class Namer {
     const direct = this.pathOf(value, unit, false) ?? this.#constants.get(value)?.[0]?.path;
     // Data or a promise that some variable happens to hold now is not the same thing after a restart.
     if (direct !== undefined || (typeof value === "object" && isData(value))) return direct;
-    return this.#find(
-      value as object,
-      (candidate) => candidate === value,
-      unit,
-      value instanceof Promise ? 0 : SEARCH_DEPTH,
-    );
+    const depth = value instanceof Promise ? 0 : SEARCH_DEPTH;
+    return this.#find(value as object, (candidate) => candidate === value, { near: unit, depth });
   }
 
   /** The path to a function of a local unit, which tells this evaluation of its code from any other. */
   anchorOf(unit: Unit): Path | undefined {
     if (this.#anchors?.has(unit)) return this.#anchors.get(unit);
-    const path = this.#find(unit, (candidate) => unitOfFunction(candidate) === unit, unit, SEARCH_DEPTH);
+    const path = this.#find(unit, (candidate) => unitOfFunction(candidate) === unit, {
+      near: unit,
+      depth: SEARCH_DEPTH,
+    });
     if (path !== undefined) this.#add(resolve(path, this.given), path);
     return path;
   }
@@ -94,38 +111,45 @@ export class Namer {
       if (this.#local.has(value)) continue;
       this.#local.set(value, path);
       const unit = unitOfFunction(value);
-      if (unit?.kind !== LOCAL_UNIT || this.#anchors.has(unit)) continue;
-      this.#anchors.set(unit, path);
-      for (const name of Object.keys(gettersOf(unit))) {
-        if (!name.startsWith(REASSIGNED_PREFIX)) this.#add(readBinding(unit, name), [...path, OUTER_PREFIX + name]);
+      if (unit === undefined) continue;
+      if (unit.kind === LOCAL_UNIT && !this.#anchors.has(unit)) this.#anchors.set(unit, path);
+      for (const [name, variable] of variablesAround(value)) {
+        const outer = [...path, OUTER_PREFIX + name];
+        const inside = insideOf(variable);
+        if (inside !== undefined) this.#insides.push([outer, inside]);
+        this.#add(variable, outer);
       }
     }
   }
 
-  #roots(near: Unit | undefined): [Path, unknown][] {
+  #roots({ near, isStrict }: Search): [Path, unknown][] {
     const nearFirst = [...units.filter(({ file }) => file === near?.file), ...units];
     return [
       ...Object.entries(this.given).map(([name, value]): [Path, unknown] => [["given", name], value]),
       ...nearFirst.flatMap((unit) =>
-        bindingNames(unit).map((name): [Path, unknown] => [["module", moduleOf(unit), name], readBinding(unit, name)]),
+        bindingsOf(unit)
+          .filter(({ isReassigned }) => !isStrict || !isReassigned)
+          .map((binding): [Path, unknown] => [["module", moduleOf(unit), binding.name], valueOf(binding)]),
       ),
       ...Array.from(classesByName, ([name, { type }]): [Path, unknown] => [["class", name], type]),
-      ...ownMembers(globalThis).map(([name, value]): [Path, unknown] => [["global", name], value]),
+      ...ownMembers(isStrict ? null : globalThis).map(([name, value]): [Path, unknown] => [["global", name], value]),
     ];
   }
 
   /** A breadth-first search from every root, for the shortest path. */
-  #find(key: object, isWanted: (value: unknown) => boolean, near: Unit | undefined, depth: number): Path | undefined {
+  #find(key: object, isWanted: (value: unknown) => boolean, search: Search): Path | undefined {
     const known = found.get(key);
     if (known !== undefined && isWanted(resolve(known, this.given))) return known;
     const seen = new Set<unknown>();
-    for (let level = this.#roots(near); ; depth--) {
+    for (let level = this.#roots(search), { depth } = search; ; depth--) {
       const hit = level.find(([, value]) => isWanted(value))?.[0];
       if (hit !== undefined) found.set(key, hit);
       if (hit !== undefined || depth === 0) return hit;
       level = level.flatMap(([path, value]) => {
-        if (!hasIdentity(value) || seen.has(value)) return [];
+        if (!hasIdentity(value) || seen.has(value) || isProxy(value)) return [];
         seen.add(value);
+        // An error that something happens to hold now does not lead to its class after a restart.
+        if (search.isStrict && value instanceof Error) return [];
         return stepsFrom(value).map(([step, member]): [Path, unknown] => [[...path, step], member]);
       });
     }
@@ -144,9 +168,11 @@ function isData(value: unknown, depth = 0): boolean {
   return fields.every((key) => typeof key === "string" && isData(readMember(value, key), depth + 1));
 }
 
-/** A value's public members, its inherited methods, and the variables around a marked function. */
+/** A value's public members, its inherited ones, a list's entries, and the variables around a marked function. */
 function stepsFrom(value: unknown): [string, unknown][] {
-  const steps = ownMembers(value).filter(([key]) => !/^[_^]/.test(key));
+  if (Array.isArray(value) && value !== Array.prototype) return [...knownContentsOf(value)];
+  const isPublic = ([key, member]: [string, unknown]): boolean => hasIdentity(member) && !/^[_^[]/.test(key);
+  const steps = ownMembers(value, true).filter(isPublic);
   for (
     let holder = Object.getPrototypeOf(value);
     holder !== null && holder !== Object.prototype && holder !== Function.prototype;
@@ -154,12 +180,12 @@ function stepsFrom(value: unknown): [string, unknown][] {
   ) {
     steps.push(
       ...ownMembers(holder).filter(
-        ([key, member]) => typeof member === "function" && readMember(value, key) === member,
+        (step) => (typeof step[1] === "function" || isPublic(step)) && readMember(value, step[0]) === step[1],
       ),
     );
   }
   const unit = unitOfFunction(value);
   if (unit?.kind === LOCAL_UNIT)
-    for (const name of bindingNames(unit)) steps.push([OUTER_PREFIX + name, readBinding(unit, name)]);
+    for (const binding of bindingsOf(unit)) steps.push([OUTER_PREFIX + binding.name, valueOf(binding)]);
   return steps;
 }

@@ -2,25 +2,25 @@
 //
 //   global NAME · runtime NAME · class NAME · given NAME · module MODULE NAME
 //
-// A key that starts with `^` goes from a marked function to a variable of the native code around it.
-import { classesByName } from "../../classes.js";
+// A key that starts with `^` goes from a marked function to a variable of the code around it. One that starts with
+// `[` is a member or a list's entry, as it was at first.
+import { classNamed } from "../../classes.js";
 import { DEFAULT_TAG } from "../../control/prompts.js";
-import { REASSIGNED_PREFIX } from "../../format.js";
 import * as runtime from "../../index.js";
-import { originOf, primitives } from "../../machine/origin.js";
-import { type Unit, unitOf } from "../../machine/units.js";
-import { unitsOf } from "../code/modules.js";
+import { primitives } from "../../machine/origin.js";
+import { currentModule, unitsOf } from "../code/modules.js";
 import { mismatch, text } from "../errors.js";
-import { cached, kind } from "../records.js";
+import { kind } from "../records.js";
+import { localIn, readBinding, unitOfFunction } from "./bindings.js";
+import { CONTENT_PREFIX, contentsOf, variablesAround } from "./contents.js";
+import { readMember } from "./members.js";
+
+export { readMember, unitOfFunction };
 
 export type Path = readonly string[];
 export type Given = Readonly<Record<string, unknown>>;
 
 export const OUTER_PREFIX = "^";
-
-/** Globals that a host may define by a getter. No other getter is ever run. */
-export const HOST_GLOBALS =
-  "process Buffer crypto performance fetch structuredClone atob btoa TextEncoder TextDecoder".split(" ");
 
 /** What would turn a snapshot's text into code. */
 const EVALUATORS = new Set<unknown>([
@@ -29,41 +29,6 @@ const EVALUATORS = new Set<unknown>([
 ]);
 
 export const runtimeValues = (): Map<string, object> => new Map([...primitives, ["defaultTag", DEFAULT_TAG]]);
-
-/** The unit that holds a function's code. A declaration's origin has a helper in place of captured values. */
-export function unitOfFunction(value: unknown): Unit | undefined {
-  const origin = originOf(value);
-  return origin && unitOf(origin[1] === 0 ? origin[2] : origin[1]);
-}
-
-const getters = new WeakMap<Unit, Record<string, () => unknown>>();
-
-export const gettersOf = (unit: Unit): Record<string, () => unknown> => cached(getters, unit, unit.bindings);
-
-/** Undefined for a binding that is missing, or still in its dead zone. */
-export function readBinding(unit: Unit, name: string): unknown {
-  const all = gettersOf(unit);
-  const key = Object.hasOwn(all, name) ? name : REASSIGNED_PREFIX + name;
-  try {
-    return Object.hasOwn(all, key) ? all[key]!() : undefined;
-  } catch {
-    return undefined;
-  }
-}
-
-/** A data property, own or inherited. */
-export function readMember(base: unknown, key: string): unknown {
-  if (base === globalThis && HOST_GLOBALS.includes(key)) return (base as Record<string, unknown>)[key];
-  try {
-    for (let holder = base; Object(holder) === holder; holder = Object.getPrototypeOf(holder)) {
-      const property = Object.getOwnPropertyDescriptor(holder, key);
-      if (property !== undefined) return property.value;
-    }
-  } catch {
-    // A namespace throws for an export that is still in its dead zone.
-  }
-  return undefined;
-}
 
 /** A snapshot can hold any part of the runtime. Looking among all its exports keeps a bundler from dropping one. */
 function readRuntime(name: string): unknown {
@@ -74,17 +39,28 @@ function readRuntime(name: string): unknown {
 function readRoot([root, name = "", binding = ""]: Path, given: Given): unknown {
   if (root === "global") return readMember(globalThis, name);
   if (root === "runtime") return readRuntime(name);
-  if (root === "class") return classesByName.get(name)?.type;
+  if (root === "class") return classNamed(name)?.type;
   if (root === "given") return Object.hasOwn(given, name) ? given[name] : undefined;
   return unitsOf(name, Object.values(given).map(unitOfFunction))
     .map((unit) => readBinding(unit, binding))
     .find((value) => value !== undefined);
 }
 
-function readStep(base: unknown, key: string): unknown {
-  if (!key.startsWith(OUTER_PREFIX)) return readMember(base, key);
-  const unit = unitOfFunction(base);
-  return unit && readBinding(unit, key.slice(1));
+export function readStep(base: unknown, key: string): unknown {
+  if (key.startsWith(CONTENT_PREFIX))
+    return contentsOf(base).get(key) ?? readMember(base, key) ?? readMember(base, key.slice(1));
+  if (key.startsWith(OUTER_PREFIX)) {
+    const [unit, name] = [unitOfFunction(base), key.slice(1)];
+    return variablesAround(base).find(([other]) => other === name)?.[1] ?? (unit && readBinding(unit, name));
+  }
+  // Zod makes a schema's methods when they are first read.
+  return readMember(base, key) ?? (readMember(base, "_zod") ? Reflect.get(base as object, key) : undefined);
+}
+
+/** A path as code would have it, without its module. */
+export function shown(path: Path): string {
+  const [first = "", ...keys] = path.slice(path[0] === "module" ? 2 : 1);
+  return localIn(first) + keys.map((key) => (key.startsWith(CONTENT_PREFIX) ? `${key}]` : `.${key}`)).join("");
 }
 
 /** The value that a path leads to now, if any. */
@@ -102,8 +78,8 @@ export const NAME_KINDS = {
       const path = fields.map(text);
       const value = resolve(path, given);
       if (value !== undefined) return value;
-      const module = path[0] === "module" ? path[1] : undefined;
-      const name = path.slice(module === undefined ? 1 : 2).join(".");
+      const module = path[0] === "module" ? currentModule(path[1] ?? "") : undefined;
+      const name = shown(path);
       const supplied = migration.binding?.({ module, name });
       if (supplied !== undefined) return supplied.value;
       const remedies: Record<string, string> = {
