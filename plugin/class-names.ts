@@ -1,14 +1,21 @@
 // Gives `registerClass(X)` the name that X has in the source, before a bundler or a minifier changes it.
+import { posix } from "node:path";
 import type * as babel from "@babel/core";
 import type * as t from "@babel/types";
 import { importOf, mentions } from "./imports.js";
+import { moduleIdOf } from "./module-id.js";
 
 type Path<N = t.Node> = babel.NodePath<N>;
 
 const SOURCES = ["segno", "segno/snapshot"];
 
 /** Returns whether it named any. */
-export function nameClasses(api: typeof babel, program: Path<t.Program>, code: string): boolean {
+export function nameClasses(
+  api: typeof babel,
+  program: Path<t.Program>,
+  code: string,
+  file: string | undefined,
+): boolean {
   if (!code.includes("registerClass") || !mentions(api, program.node, SOURCES)) return false;
   const isMinified = /(\bfrom|=require\()["']segno/.test(code);
   let hasNamed = false;
@@ -18,7 +25,7 @@ export function nameClasses(api: typeof babel, program: Path<t.Program>, code: s
       const [type, given] = path.get("arguments");
       if (!SOURCES.includes(source) || exported !== "registerClass" || type === undefined) return;
       if (given && !given.isIdentifier({ name: "undefined" }) && !given.isUnaryExpression({ operator: "void" })) return;
-      const name = sourceNameOf(type);
+      const name = sourceNameOf(type, () => moduleIdOf(file, code).id);
       if (name === undefined || (isMinified && name.length <= 3)) return;
       // The array tells the runtime that the program did not choose this name.
       path.node.arguments[1] = api.types.arrayExpression([api.types.stringLiteral(name)]);
@@ -29,11 +36,16 @@ export function nameClasses(api: typeof babel, program: Path<t.Program>, code: s
 }
 
 /** A name that is the same in the source and in its CommonJS form. A variable that may hold many classes has none. */
-function sourceNameOf(path: Path): string | undefined {
-  if (path.isTSAsExpression() || path.isTSNonNullExpression()) return sourceNameOf(path.get("expression") as Path);
+function sourceNameOf(path: Path, moduleId: () => string): string | undefined {
+  if (path.isTSAsExpression() || path.isTSNonNullExpression())
+    return sourceNameOf(path.get("expression") as Path, moduleId);
   const [source, exported = "default"] = importOf(path) ?? [];
-  // CommonJS output has lost the local name of a default import.
-  if (source !== undefined) return exported === "default" ? source.replace(/^(\..*)\.[cm]?[jt]sx?$/, "$1") : exported;
+  if (source !== undefined) {
+    // CommonJS output has lost the local name of a default import, so its module stands for it.
+    if (exported !== "default") return exported;
+    if (!source.startsWith(".")) return source;
+    return posix.join(posix.dirname(moduleId()), source).replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, "");
+  }
   if (path.isClassExpression()) return path.node.id?.name;
   if (path.isMemberExpression()) {
     const { object, property, computed } = path.node;

@@ -33,7 +33,7 @@ export function createPlugin(
     visitor: {
       Program: {
         enter(path, state) {
-          if (nameClasses(api, path, state.file.code)) onNamedClass?.();
+          if (nameClasses(api, path, state.file.code, state.filename)) onNamedClass?.();
           state.unnamed = expandImports(api, path, options);
         },
         // By now the presets have turned TypeScript and JSX into JavaScript.

@@ -153,6 +153,11 @@ test.each([
   expect(idsIn(files, file, code)).toEqual(ids);
 });
 
+test("the default classes of two folders get different names", () => {
+  const code = `import { registerClass } from "segno"; import Model from "./model.js"; registerClass(Model);`;
+  expect(["a/all.js", "b/all.js"].flatMap((file) => idsIn({}, file, code))).toEqual(["shop/a/model", "shop/b/model"]);
+});
+
 test("a variable that shadows a namespace adds no import", () => {
   const code = `import * as path from "p"; ${MARKED} function size(path) { return path.length; } size(path.sep);`;
   expect(compile(code).match(/ from p#\S*(?=")/g)).toEqual([" from p#*", " from p#sep"]);

@@ -34,8 +34,13 @@ function membersOf(holder: object): [string, unknown][] {
 export function contentsOf(holder: unknown): ReadonlyMap<string, unknown> {
   if (typeof holder !== "object" || holder === null) return NONE;
   return cached(contents, holder, () => {
-    const members = membersOf(holder).filter(([, member]) => needsName(member));
-    return members.length === 0 ? NONE : new Map(members.map(([key, member]) => [CONTENT_PREFIX + key, member]));
+    try {
+      const members = membersOf(holder).filter(([, member]) => needsName(member));
+      return members.length === 0 ? NONE : new Map(members.map(([key, member]) => [CONTENT_PREFIX + key, member]));
+    } catch {
+      // Something only poses as a map or a date. A program that never saves it must not fail for that.
+      return NONE;
+    }
   });
 }
 

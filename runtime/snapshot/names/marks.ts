@@ -36,17 +36,24 @@ const WAYS: ((entry: unknown) => string | undefined)[] = [
   (entry) => `code ${digest(contentOf(entry, true))}`,
 ];
 
-/** Each entry under every mark that it alone has, its best one first. Twins go by position, in a list that is unchanged. */
+/** Each entry under the marks that it alone has, its best one first. Twins go by position, in a list that is unchanged. */
 export function marksOf(entries: readonly unknown[]): [mark: string, entry: unknown][] {
   const distinct = [...new Set(entries)];
-  const byWay = WAYS.map((way) => distinct.map(way));
-  const unique = byWay.flatMap((marks) => {
+  const unmarked = new Set(distinct);
+  const marked: [string, unknown][] = [];
+  let marks: (string | undefined)[] = [];
+  for (const way of WAYS) {
+    marks = distinct.map(way);
     const counts = new Map<unknown, number>();
     for (const mark of marks) counts.set(mark, (counts.get(mark) ?? 0) + 1);
-    return marks.flatMap((mark, i): [string, unknown][] =>
-      mark && counts.get(mark) === 1 ? [[mark, distinct[i]]] : [],
-    );
-  });
-  const whole = digest(byWay.at(-1)!.join());
-  return [...unique, ...distinct.map((entry, i): [string, unknown] => [`${i} of ${whole}`, entry])];
+    for (const [i, mark] of marks.entries()) {
+      if (mark === undefined || counts.get(mark) !== 1) continue;
+      marked.push([mark, distinct[i]]);
+      unmarked.delete(distinct[i]);
+    }
+    // The later ways read all of each entry, while the program is starting.
+    if (unmarked.size === 0) return marked;
+  }
+  const whole = digest(marks.join());
+  return [...marked, ...distinct.map((entry, i): [string, unknown] => [`${i} of ${whole}`, entry])];
 }

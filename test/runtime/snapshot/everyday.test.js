@@ -147,6 +147,10 @@ describe("what a factory was given", () => {
     expect(held[4]).toEqual({ mine: true });
   });
 
+  test("may be something that cannot be looked into", () => {
+    expect(() => make({ fake: Object.create(Map.prototype) })).not.toThrow();
+  });
+
   test("may be reached through this", () => {
     class Service {
       outbox = { sent: [] };
