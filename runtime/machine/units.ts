@@ -9,6 +9,8 @@ import { save, type Tail } from "./unwind.js";
 export interface Unit {
   /** The package's name and the file's path in it. */
   readonly file: string;
+  /** Other ids that a snapshot may know its module by: those of the source's outputs. */
+  readonly aliases: readonly string[] | undefined;
   readonly kind: number;
   /** For each row of the table, the function's factory and its resume code, or 0 where it has none. */
   readonly helpers: readonly (object | 0)[];
@@ -26,6 +28,9 @@ export const units: Unit[] = [];
 
 /** For each text of shapes, the file and the table of the local units that have it. The units themselves come and go. */
 export const localTables = new Map<string, Pick<Unit, "file" | "table">>();
+
+/** Once snapshots are loaded, they hear of each unit as it is defined. */
+export const watcher: { onUnit?: (unit: Unit) => void } = {};
 
 const COPIES = Symbol.for("segno.copies");
 const host = globalThis as { [COPIES]?: number; console?: { warn(message: string): void } };
@@ -49,6 +54,7 @@ export function define(
   kind: number,
   bindings: Unit["bindings"],
   shapes?: string,
+  aliases?: readonly string[],
 ): void {
   if (format !== FORMAT) {
     throw new SegnoError(
@@ -57,18 +63,12 @@ export function define(
         "Compile it again with the version of segno that runs it, and clear any build cache.",
     );
   }
-  const unit: Unit = {
-    file,
-    kind,
-    helpers,
-    table,
-    shapes,
-    bindings,
-    loadedAt: kind === MODULE_UNIT ? new Error() : undefined,
-  };
+  const loadedAt = kind === MODULE_UNIT ? new Error() : undefined;
+  const unit: Unit = { file, aliases, kind, helpers, table, shapes, bindings, loadedAt };
   for (const helper of helpers) if (helper !== 0) (helper as { unit?: Unit }).unit = unit;
   if (kind !== LOCAL_UNIT) units.push(unit);
   else if (shapes !== undefined && !localTables.has(shapes)) localTables.set(shapes, { file, table });
+  watcher.onUnit?.(unit);
 }
 
 export function unitOf(helper: unknown): Unit | undefined {

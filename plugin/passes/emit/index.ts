@@ -11,7 +11,7 @@ import { shapesOf } from "./shapes.js";
 import { tableOf, treeOf } from "./table.js";
 
 export function emit(cx: Compilation): void {
-  const moduleId = cx.host.moduleId();
+  const { id: moduleId, aliases } = cx.host.moduleId();
   const [moduleUnit] = cx.units;
   moduleUnit!.statements = cx.program.body;
   const runtime = new Helpers(cx);
@@ -35,9 +35,13 @@ export function emit(cx: Compilation): void {
       // One template must give one object, however often the code around it is evaluated: its position sees to that.
       declarations.push(t.functionDeclaration(id(name), [], block(body)));
     }
+    for (const { row } of members.flatMap(({ layout }) => layout?.sites ?? [])) row[2] = cx.host.sourceLine(row[2]);
     const [table, kind] = [string(tableOf(cx, members)), number(kindOf(root))];
     const args = [number(FORMAT), string(moduleId), t.arrayExpression(helpers), table, kind, bindingsOf(cx, root)];
-    if (cx.shapes !== null) args.push(string(treeOf(shapesOf(cx, cx.shapes, members))));
+    const shapes = cx.shapes && string(treeOf(shapesOf(cx, cx.shapes, members)));
+    const otherIds = root === null && aliases.length > 0 && t.arrayExpression(aliases.map((alias) => string(alias)));
+    if (shapes || otherIds) args.push(shapes ?? t.unaryExpression("void", number(0)));
+    if (otherIds) args.push(otherIds);
     const registration = statement(at(root?.node ?? cx.program, cx.callHelper("define", ...args)));
     if (root === null || root.isDeclaration) {
       host.push(...declarations);

@@ -38,7 +38,7 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
     isUsed,
   }: Call): CallShape => [
     label,
-    line,
+    cx.host.sourceLine(line),
     identity,
     name,
     place,
@@ -78,7 +78,7 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
     return [
       portablePath(fn) === pathTo(fn) ? "" : portablePath(fn),
       functions.get(fn)!.hash,
-      fn.node.loc?.start.line ?? 0,
+      cx.host.sourceLine(fn.node.loc?.start.line ?? 0),
       Number(isNamed),
       [...(suspending.size > 0 ? suspending : others)],
       needed.map(callShape),
