@@ -32,7 +32,8 @@ export function fromVersion1(records: Record[]): Record[] {
       record[1] = "resumption";
     } else if (tag === "continuation") {
       const outside = isOfHandler(record) && (at(regionOf(delimiterOf(record)))[1] ?? add("region", null, 0, 0));
-      record.push(outside ? add("cell", outside, 0, WAITING, 0, 0) : null);
+      // The field before it may be left out.
+      record.splice(6, Infinity, record[6] ?? false, outside ? add("cell", outside, 0, WAITING, 0, 0) : null);
     } else if (tag === "scope" && record[3] === "binding" && at(record[7])[0] === "object") {
       const region = regionOf(scopeAround(first, (scope) => regionOf(scope) !== null));
       const binding = at(record[7]);

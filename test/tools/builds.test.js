@@ -102,8 +102,7 @@ test("each build reads the values and the runs that the others stored", async ()
   const names = Object.keys(builds);
   for (const name of names) expect(await builds[name](["write", name]), name).toMatchObject(QUIET);
   for (const reader of names) {
-    const runs = names;
-    const files = [...names.map((name) => `${name}.values`), ...runs.map((name) => `${name}.run`)];
+    const files = [...names.map((name) => `${name}.values`), ...names.map((name) => `${name}.run`)];
     expect(await builds[reader](["read", ...files]), reader).toMatchObject(QUIET);
   }
 });

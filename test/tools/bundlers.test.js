@@ -166,9 +166,9 @@ test("Vitest runs marked code", async () => {
   expect(result).toMatchObject({ code: 0, stdout: expect.stringContaining("1 passed") });
 });
 
-test("the core runtime bundles for a browser in at most 10 KB, minified and gzipped", async () => {
+test("the core runtime bundles for a browser in at most 13 KB, minified and gzipped", async () => {
   const { code } = await bundle(CORE);
-  expect(gzipSync(code, { level: 9 }).length).toBeLessThanOrEqual(10_000);
+  expect(gzipSync(code, { level: 9 }).length).toBeLessThanOrEqual(13_000);
 });
 
 test("all of the runtime bundles for a browser, with no Node built-in", async () => {

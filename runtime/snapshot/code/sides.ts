@@ -2,7 +2,8 @@
 // count as part of it, so a step is seen to move even if it moves into a helper.
 import { type CallShape, LEAF, type Target } from "../../format.js";
 import { originOf } from "../../machine/origin.js";
-import { readBinding, readMember } from "../names/paths.js";
+import { readBinding } from "../names/bindings.js";
+import { readMember } from "../names/members.js";
 import type { CallPlace } from "../options.js";
 import { cached } from "../records.js";
 import { type Definition, definitionOfValue, definitionsIn } from "./definitions.js";
