@@ -112,7 +112,7 @@ export type CallShape = [
   results: number[],
 ];
 
-/** A function: its row number plus 1, or the binding and the keys that lead to it. */
+/** A function: its row number plus 1, or the binding and the keys that lead to it. `["", name]` is any with that name. */
 export type Target = number | string[];
 
 /** A variable's name, if its label varies by build; how to read it from a call; and its origin from each site on. */

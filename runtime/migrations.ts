@@ -31,6 +31,8 @@ export interface Migration {
   function?(gap: {
     module: string;
     function: string;
+    /** Its place among the saved module's functions of that name, from 0. */
+    index: number;
   }): { module?: string; function?: string; line?: number } | undefined;
   /** A value that went by name is gone. */
   binding?(gap: { module: string | undefined; name: string }): { value: unknown } | undefined;

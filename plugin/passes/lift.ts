@@ -132,10 +132,11 @@ function liftClassMethods(cx: Compilation, node: t.Class): void {
   let length = 0;
   while (taken.has(length)) length++;
 
+  const first: t.ClassBody["body"] = [];
   node.body.body = node.body.body.flatMap((member): t.ClassBody["body"] => {
     if (!isCompiled(member)) return [member];
     const fn = cx.functionOf.get(member)!;
-    if (member.type === "ClassPrivateMethod") return privateMethod(cx, node, member, fn);
+    if (member.type === "ClassPrivateMethod") return privateMethod(cx, node, member, fn, first);
     const { key, computed, static: isStatic } = member as t.ClassMethod;
     const parameters = Array.from({ length }, (_, i) => id(cx.shared(String(i))));
     return [
@@ -145,6 +146,7 @@ function liftClassMethods(cx: Compilation, node: t.Class): void {
       ),
     ];
   });
+  node.body.body.unshift(...first);
   if (methods.some(isCompiled)) {
     node.body.body.unshift(
       t.staticBlock([statement(cx.callHelper("installMethods", t.thisExpression(), number(length)))]),
@@ -158,7 +160,13 @@ function lengthOf({ params }: t.Function): number {
 }
 
 /** A private method cannot be replaced, so it becomes a getter. The method is made once, and kept on its maker. */
-function privateMethod(cx: Compilation, owner: t.Class, method: t.ClassPrivateMethod, fn: Fn): t.ClassPrivateMethod[] {
+function privateMethod(
+  cx: Compilation,
+  owner: t.Class,
+  method: t.ClassPrivateMethod,
+  fn: Fn,
+  first: t.ClassBody["body"],
+): t.ClassPrivateMethod[] {
   let made = creation(cx, fn);
   if (needsHome(fn)) {
     if (!owner.id)
@@ -170,6 +178,12 @@ function privateMethod(cx: Compilation, owner: t.Class, method: t.ClassPrivateMe
     made = cx.callHelper("setHome", made, method.static ? id(owner.id.name) : dot(id(owner.id.name), "prototype"));
   }
   const name = cx.fresh(`make$${method.key.id.name}`);
+  // Making it defines its code, which a snapshot may need before anything has called it.
+  if (fn.unit.root === fn && owner.id) {
+    first.push(t.classPrivateProperty(t.privateName(id(name)), made, null, true));
+    const field = t.memberExpression(id(owner.id.name), t.privateName(id(name)));
+    return [t.classPrivateMethod("get", method.key, [], block([t.returnStatement(field)]), method.static)];
+  }
   const maker = (): t.Expression => t.memberExpression(t.thisExpression(), t.privateName(id(name)));
   const cached = t.assignmentExpression("??=", dot(maker(), "method"), call(maker(), []));
   return [

@@ -46,6 +46,13 @@ test.each([
     "true,true,id,true,a",
   ],
   [
+    "the result of a failed safeParse",
+    `import { z } from "zod"; const Order = z.object({ id: z.string() });`,
+    `const parsed = Order.safeParse({}); waitFor("go")`,
+    "[parsed.success, parsed.error.issues[0].path].join()",
+    "false,id",
+  ],
+  [
     "an error whose class is out of reach",
     `import { object, string, treeifyError } from "zod"; const Order = object({ id: string() });`,
     `${FAIL}; waitFor("go")`,

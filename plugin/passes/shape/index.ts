@@ -6,6 +6,9 @@ import type { Compilation } from "../../compilation.js";
 import type { Fn, Variable } from "../../model.js";
 import { digest, hashText, mix } from "../label.js";
 import { branchesOf, type Callee, calleeAt, identify } from "./calls.js";
+import { changedVariables, rootOf } from "./changes.js";
+import { keyOf } from "./imports.js";
+import { Lists } from "./lists.js";
 import { Origins, type Sources } from "./origins.js";
 import { keepFrames } from "./tails.js";
 
@@ -43,7 +46,12 @@ export class Shapes {
   readonly origins = new Origins();
   /** The variables that hold part of a function's first argument for good, with the keys that lead to it. */
   readonly parameters = new Map<Variable, string[]>();
+  readonly lists: Lists;
   readonly #shapes = new Map<Fn, Shape>();
+
+  constructor(cx: Compilation) {
+    this.lists = new Lists(cx);
+  }
 
   of(fn: Fn): Shape {
     return this.#shapes.get(fn) ?? this.#shapes.set(fn, new Shape()).get(fn)!;
@@ -52,7 +60,8 @@ export class Shapes {
 
 export function shape(cx: Compilation): void {
   if (cx.portable === null) return;
-  new Walk(cx, (cx.shapes = new Shapes()), cx.functions[0]!).visit(cx.program);
+  new Walk(cx, (cx.shapes = new Shapes(cx)), cx.functions[0]!).visit(cx.program);
+  for (const variable of changedVariables(cx)) cx.shapes.parameters.delete(variable!);
   keepFrames(cx);
 }
 
@@ -88,7 +97,10 @@ class Walk {
     if (!node) return NONE;
     const inner = this.#cx.functionOf.get(node);
     if (inner !== undefined && inner !== this.#fn) return this.#nested(inner);
-    if (this.#cx.isSuspension(node)) return this.#call(node);
+    if (this.#cx.isSuspension(node)) {
+      const { object } = ((node as t.CallExpression).callee ?? {}) as t.MemberExpression;
+      return object ? this.#overList(object, () => this.#call(node)) : this.#call(node);
+    }
     switch (node.type) {
       case "Identifier":
         return this.#name(node);
@@ -111,13 +123,15 @@ class Walk {
         return this.#switch(node);
       case "ForStatement":
         this.visit(node.init);
+        this.#noteIndices(node);
         return this.#inLoop(() => [node.test, node.body, node.update].forEach((part) => this.visit(part)));
       case "ForOfStatement":
       case "ForInStatement":
         this.#assign(node.left.type === "VariableDeclaration" ? node.left.declarations[0]!.id : node.left, node.right);
-        return this.#inLoop(() => this.visit(node.body));
+        return this.#overList(node.right, () => this.#inLoop(() => this.visit(node.body)));
       case "WhileStatement":
       case "DoWhileStatement":
+        this.#noteIndices(node);
         return this.#inLoop(() => this.#children(node));
       case "TryStatement":
         return this.#try(node);
@@ -193,6 +207,7 @@ class Walk {
     const { isNamed: hidesOperands } = this.#operands;
     const sources = this.#children(node);
     this.#operands = outer;
+    if (target !== null) given.push(...this.#alsoRunBy(node as t.CallExpression, callee));
 
     const branches = branchesOf(cx, node).map((branch) => cx.functionOf.get(branch)!);
     let call: Call | undefined;
@@ -217,6 +232,14 @@ class Walk {
     this.#previous = { name: identity.name, call };
     if (callee === null) return sources;
     return hidesOperands ? [identity.name] : [identity.name, ...sources];
+  }
+
+  /** What a call runs besides its callee: a child's flow, or for a method that only running can find, all of that name. */
+  #alsoRunBy({ callee: target, arguments: [first] }: t.CallExpression, callee: Callee | null | undefined): Callee[] {
+    const flow = first && this.#cx.portable!.imports.of(target)?.name === "child" && calleeAt(this.#cx, first);
+    if (Array.isArray(flow)) return [[...flow, "body"]];
+    const name = callee === undefined && (t.isIdentifier(target) ? target.name : keyOf(target));
+    return name ? [["", name]] : [];
   }
 
   #assign(target: t.Node, value: t.Node | null | undefined): Sources {
@@ -249,7 +272,8 @@ class Walk {
       (target as t.ArrayPattern).elements.forEach((one, i) =>
         destructure(one, this.#resultsOf(branches[i]) ?? sources),
       );
-    if (t.isMemberExpression(target)) this.#noteChange(target);
+    const holder = t.isMemberExpression(target) ? rootOf(this.#cx, target) : undefined;
+    if (holder?.isManaged) this.#shapes.origins.give(holder, through(keyOf(target) ?? "", sources));
     if (!t.isIdentifier(target)) this.#children(target);
     return sources;
   }
@@ -258,11 +282,30 @@ class Walk {
     return branch && [...this.#shapes.of(this.#cx.functionOf.get(branch)!).results];
   }
 
-  /** After `order.total = …`, `order` is no longer the argument that it was. */
-  #noteChange({ object }: t.MemberExpression): void {
-    if (t.isMemberExpression(object)) return this.#noteChange(object);
-    const variable = this.#cx.references.get(object)?.variable;
-    if (variable !== undefined) this.#shapes.parameters.delete(variable);
+  /** A loop that may suspend takes a step for each item of its list, so the items keep their sides as calls do. */
+  #overList(list: t.Node, visit: () => Sources): Sources {
+    const { calls } = this.#shape;
+    const first = calls.length;
+    const sources = visit();
+    const maySuspend = calls.slice(first).some(({ name, given }) => name !== 0 || given.length > 0);
+    for (const item of maySuspend ? this.#shapes.lists.itemsOf(list) : []) {
+      const label = `the item ${JSON.stringify(item)}`;
+      this.#add(list, { ...MENTION, label, name: digest(hashText(label)), callee: [""], given: [] });
+    }
+    return sources;
+  }
+
+  /** An index into a module's list is another variable once that list has other items. */
+  #noteIndices(loop: t.Node): void {
+    t.traverseFast(loop, (node) => {
+      if (!t.isMemberExpression(node) || !node.computed) return;
+      const [index, items] = [
+        this.#cx.references.get(node.property)?.variable,
+        this.#shapes.lists.itemsOf(node.object),
+      ];
+      if (index?.isManaged && index.isReassigned && items.length > 0)
+        this.#shapes.origins.give(index, [digest(hashText(items.join("\n")))]);
+    });
   }
 
   #within(arm: [construct: number, arm: number], condition: string, visit: () => void): void {

@@ -2,10 +2,11 @@
 import type { CallShape, FunctionRow, FunctionShape, UnitShape, VariableRow } from "../../format.js";
 import { originOf } from "../../machine/origin.js";
 import { decodeTree } from "../../machine/table.js";
-import { pathOf, rowsOf, type Unit, unitOf } from "../../machine/units.js";
+import { pathOf, rowsOf, type Unit, unitOf, units } from "../../machine/units.js";
 import { currentConstants } from "../names/catalog.js";
 import { unitOfFunction } from "../names/paths.js";
 import { cached } from "../records.js";
+import { currentUnits } from "./modules.js";
 
 const shapes = new Map<string, UnitShape>();
 
@@ -61,6 +62,18 @@ const definitions = new WeakMap<Unit, Definition[]>();
 
 export const definitionsIn = (unit: Unit): Definition[] =>
   cached(definitions, unit, () => rowsOf(unit).map((_, i) => new Definition(unit, i)));
+
+let byName = { loaded: -1, definitions: new Map<string, Definition[]>() };
+
+/** The functions and methods with this name, in the user's modules that are loaded. */
+export function definitionsNamed(name: string): Definition[] {
+  if (byName.loaded !== units.length) {
+    byName = { loaded: units.length, definitions: new Map() };
+    for (const definition of currentUnits().flatMap((unit) => (unit.shapes === undefined ? [] : definitionsIn(unit))))
+      cached(byName.definitions, /[\w$]*$/.exec(definition.portablePath)![0], () => []).push(definition);
+  }
+  return byName.definitions.get(name) ?? [];
+}
 
 /** The function that a factory or a resume code belongs to. */
 export function definitionOf(helper: unknown): Definition | undefined {

@@ -134,7 +134,7 @@ export class SavedFunction {
   }
 
   #migrated(evidence: Evidence | undefined): Definition | undefined {
-    const moved = this.#reader.migration.function?.({ module: this.#module, function: this.#path });
+    const moved = this.#reader.migration.function?.({ module: this.#module, function: this.#path, index: this.#index });
     if (!moved) return undefined;
     const path = moved.function ?? this.#path;
     const isMeant = (one: Definition): boolean =>
@@ -149,21 +149,33 @@ export class SavedFunction {
 
   #refusal(isLoaded: boolean, namesakes: Definition[] | undefined): Error {
     const [module, path] = [this.#module, this.#path];
+    const which = this.#namesakes.includes(" ") ? ` && gap.index === ${this.#index}` : "";
     const migration = (answer: string): string =>
-      `the migration { function: (gap) => (gap.function === ${JSON.stringify(path)} ? { ${answer} } : undefined) }.`;
+      `the migration { function: (gap) => (gap.function === ${JSON.stringify(path)}${which} ? { ${answer} } : undefined) }.`;
     if (!isLoaded) {
-      const problem = `the function ${path} is in the module ${module}, which is not loaded`;
-      return mismatch(problem, `Import that module first, or say where it is now with ${migration('module: "…"')}`);
+      const problem = `the function ${path} is in the module ${module}, which is not loaded or has no marked code`;
+      return mismatch(
+        problem,
+        `Import that module first, put its "use cps" back, or say where it is now with ${migration('module: "…"')}`,
+      );
     }
     if (namesakes === undefined) {
       const problem = `the function ${path} is no longer in ${module}`;
-      return mismatch(problem, `Put it back, or give its new name with ${migration('function: "…"')}`);
+      return mismatch(
+        problem,
+        `Put it back, or give its new name or module with ${migration('function: "…", module: "…"')}`,
+      );
     }
-    const lines = namesakes.flatMap(({ shape }) => shape?.[2] ?? []);
-    const which = lines.length > 0 ? ` on line ${lines.join(" or ")}` : "";
+    // One whose text was saved is some other function. If as many are new as are gone, their order gives the likeliest.
+    const before = this.hasShape ? printsIn(this.#namesakes).map(({ hash }) => hash) : [];
+    const now = namesakes.flatMap((one) => (one.shape ? { hash: printOf(one).hash, line: one.shape[2] } : []));
+    const gone = before.flatMap((hash, i) => (now.some((one) => one.hash === hash) ? [] : i));
+    const lines = now.flatMap(({ hash, line }) => (before.includes(hash) ? [] : line));
+    const likeliest = gone.length === lines.length ? lines[gone.indexOf(this.#index)] : undefined;
+    const where = lines.length > 0 ? ` It may be the one on line ${lines.join(" or ")}.` : "";
     return mismatch(
-      `a function that goes by ${path} in ${module} was saved, and the edits leave it unclear whether it is the one${which}`,
-      `Undo that edit, or say that it is with ${migration(lines.length > 0 ? `line: ${lines[0]}` : "")}`,
+      `a function that goes by ${path} in ${module} was saved, and none has its text or makes its calls now`,
+      `Undo that edit.${where} If you are sure which it is, use ${migration(now.length > 0 ? `line: ${likeliest ?? "…"}` : "")}`,
     );
   }
 }

@@ -46,3 +46,9 @@ export function unitsOf(id: string, preferred: (Unit | undefined)[] = []): Unit[
   const known = preferred.find((unit) => unit !== undefined && loads.has(unit) && moduleOf(unit) === module);
   return known === undefined ? (latest.get(module) ?? []) : loadOf(known);
 }
+
+/** The units of each module's latest load. */
+export function currentUnits(): Unit[] {
+  catchUp();
+  return [...latest.values()].flat();
+}

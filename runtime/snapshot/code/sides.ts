@@ -6,18 +6,20 @@ import { readBinding } from "../names/bindings.js";
 import { readMember } from "../names/members.js";
 import type { CallPlace } from "../options.js";
 import { cached } from "../records.js";
-import { type Definition, definitionOfValue, definitionsIn } from "./definitions.js";
+import { type Definition, definitionOfValue, definitionsIn, definitionsNamed } from "./definitions.js";
 import { digitsOf, splitDigits } from "./likeness.js";
 import { moduleOf, unitsOf } from "./modules.js";
 
-/** A function with a shape; true for anything else that may suspend; false for what cannot. */
-function resolveTarget({ unit }: Definition, target: Target): Definition | boolean {
-  if (typeof target === "number") return definitionsIn(unit)[target - 1]!;
+/** Functions with a shape; true for anything else that may suspend; false for what cannot. */
+function resolveTarget({ unit }: Definition, target: Target): (Definition | boolean)[] {
+  if (typeof target === "number") return [definitionsIn(unit)[target - 1]!];
+  if (target[0] === "") return target.length === 1 ? [true] : definitionsNamed(target[1]!);
   const root = [unit, ...unitsOf(moduleOf(unit), [unit])].map((one) => readBinding(one, target[0]!)).find(Boolean);
   const value = target.slice(1).reduce(readMember, root);
-  if (value === undefined) return true;
+  // A member may be set later, or made when it is first used.
+  if (value === undefined) return root === undefined ? [true] : definitionsNamed(target.at(-1)!);
   const definition = definitionOfValue(value);
-  return definition?.shape ? definition : ((originOf(value)?.[0] ?? LEAF) & LEAF) === 0;
+  return [definition?.shape ? definition : ((originOf(value)?.[0] ?? LEAF) & LEAF) === 0];
 }
 
 /** Whether the call with this label has a string for its first argument. */
@@ -45,9 +47,9 @@ function reachOf(owner: Definition, calls: readonly CallShape[]): Reach {
 
   /** Gives whether the call may suspend. One whose callee is unknown counts only where it is the function's own. */
   function add(inside: Definition, [call, line, , name, , , , callee, given]: CallShape, isOwn: boolean): boolean {
-    const targets = given.map((target) => resolveTarget(inside, target)).filter((found) => found !== true);
+    const targets = given.flatMap((target) => resolveTarget(inside, target)).filter((found) => found !== true);
     const passesOn = targets.filter(enter).length > 0;
-    const suspends = name !== 0 && (callee === 0 || enter(resolveTarget(inside, callee)));
+    const suspends = name !== 0 && (callee === 0 || resolveTarget(inside, callee).filter(enter).length > 0);
     if (suspends && (callee !== 0 || isOwn))
       reach.calls.set(digitsOf(name), { module: moduleOf(inside.unit), function: inside.path, call, line });
     return suspends || passesOn;

@@ -68,6 +68,8 @@ export function draftOfSite(definition: Definition, code: Draft, site: number, w
   });
 }
 
+const AS_SAVED = ". If it goes on, it runs only the saved ones, and gives their results in the saved order";
+
 /** Rules 1, 2 and 4 of "Deploys" in the manual. */
 function findByShape(
   definition: Definition,
@@ -100,10 +102,10 @@ function findByShape(
   const index = fitting[0]!;
   if (callAt(index)[6] !== cleanups) return { cause: "that call has moved into or out of a finally block", index };
   if (!hasSameBranches(printsIn(text(branches)), printsOfBranches(definition, callAt(index))))
-    return { cause: "the functions that it is given are not the same ones in the same order", index };
+    return { cause: `the functions that it is given are not the same ones in the same order${AS_SAVED}`, index };
   // A branch that has ended has left only its result.
   if (callAt(index)[10][0] === 1 && results !== resultsOf(callAt(index)))
-    return { cause: "a function that it is given now returns the result of another call", index };
+    return { cause: `a function that it is given now returns the result of another call${AS_SAVED}`, index };
   for (const call of changesAt(index).skipped) reader.onSkipped?.(call);
   return { index, isEdited: !hasMark(index, 0, statement) };
 }

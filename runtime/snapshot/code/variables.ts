@@ -114,7 +114,8 @@ export function valuesFor(needed: readonly Needed[], fields: unknown[], holder: 
     else if (then.length > 0) why = "and cannot tell it from others of that name";
     else if (hasNamesake)
       why =
-        "which is not the one that was saved under that name: it hides another, or takes the results of other calls";
+        "which is not the one that was saved under that name: it hides another, takes the results of other calls, or " +
+        "counts through a list that has changed. The migration below keeps the saved value, so check that this is right";
     const test = `gap.function === ${JSON.stringify(gap.function)} && gap.name === ${JSON.stringify(name)}`;
     throw mismatch(
       `${definition.place()} needs ${what}, ${why}`,

@@ -20,7 +20,7 @@ import type { Writer } from "../writer.js";
 import { containerOf } from "./data.js";
 import { isA, twinOf } from "./realms.js";
 import { needsCodec, unregistered } from "./remedies.js";
-import { zodErrorOf } from "./zod.js";
+import { isZodFailure, zodErrorOf } from "./zod.js";
 
 for (const [name, type] of Object.entries({ Dynamic, Env, PromptTag, Restarting, Returning, SegnoError, Thunk })) {
   registerClass<object, never>(type, `segno.${name}`);
@@ -58,6 +58,7 @@ function addProperties(parts: unknown[], object: object, keys: readonly Property
       (property.configurable ? CONFIGURABLE : 0);
     // Newer engines keep an error's stack behind an accessor.
     if (key === "stack" && isA(object, Error)) parts.push(key, draft("property", flags | WRITABLE, object.stack));
+    else if (isZodFailure(object, key, property)) parts.push(key, Reflect.get(object, key));
     else if (!("value" in property)) parts.push(key, draft("accessor", flags, property.get, property.set));
     else parts.push(key, flags === USUAL_FLAGS[lock] ? property.value : draft("property", flags, property.value));
   }

@@ -64,10 +64,15 @@ export function unregistered(object: object, writer: Writer, name = classNameOf(
       "an object with a prototype of its own",
       "Make it a plain object, or an instance of a registered class.",
     );
+  // Such an object's state is out of reach, or is code.
+  if (name.startsWith("Intl.") || readMember(object, "_zod") !== undefined)
+    return new Unstorable(`an instance of ${name}`, "Make it at the top of the module, or again after the suspension.");
   // Day.js hides its class, and gives the prototype to its main function.
   const type = readMember(object, "$isDayjsObject") === true ? "dayjs" : name;
+  // A minified library does not export its class by that name.
+  const args = type.length <= 2 ? 'anInstance.constructor, "aName"' : type;
   return new Unstorable(
     `an instance of ${type}, which is not a registered class`,
-    `If it is data, call registerClass(${type}). If it is a resource, hold it in a module-level binding, or let it go out of use before the suspension.`,
+    `If it is data, call registerClass(${args}). If it is a resource, hold it in a module-level binding, or let it go out of use before the suspension.`,
   );
 }

@@ -1,4 +1,5 @@
 // Zod 4 makes its errors from a class that it does not export, and `instanceof` asks for the traits in `_zod`.
+import { originOf } from "../../machine/origin.js";
 import { expectType, text } from "../errors.js";
 import { readMember } from "../names/members.js";
 import { draft, type Draft, kind } from "../records.js";
@@ -29,6 +30,14 @@ export function zodErrorOf(error: object, writer: Writer): [Draft, PropertyKey[]
   );
   return [draft("zod error", path ? draft("name", ...path) : null, issues, message, ...traits), keys];
 }
+
+/** The result of a failed `safeParse` makes its error when that is first read. */
+export const isZodFailure = (object: object, key: PropertyKey, { get }: PropertyDescriptor): boolean =>
+  key === "error" &&
+  get !== undefined &&
+  originOf(get) === undefined &&
+  readMember(object, "success") === false &&
+  Reflect.ownKeys(object).length === 2;
 
 export const ZOD_KINDS = {
   "zod error": kind({

@@ -1,5 +1,5 @@
 // Each case saves a run under one version of a module, loads the next version, and goes on.
-import { promptTag, reset, shift } from "segno";
+import { cps, promptTag, reset, shift } from "segno";
 import { deserialize, hasSite, serialize, siteOf } from "segno/snapshot";
 import { describe, expect, test } from "vitest";
 import { compileAndRun, runScript } from "../../support/compile.js";
@@ -100,6 +100,14 @@ describe("a run goes on after", () => {
       main(`xs().map((n) => say(n + ask())); return 0;`) + "function xs() { return [1]; }",
       main(`xs().map((n) => say(ask())); xs().map((n) => say(n + ask())); return 0;`) + "function xs() { return [1]; }",
       [2, 0],
+    ],
+    [
+      "a restart, in a private method that reads a private field",
+      ...Array(2).fill(
+        `class Till { #rate = 2; #count() { "use cps"; return ask() * this.#rate; } total() { return [this.#count()]; } }
+        const till = new Till(); ${main(`return till.total();`)}`,
+      ),
+      [[2]],
     ],
     [
       "the function outgrows its frame",
@@ -234,6 +242,7 @@ describe("the four rules", () => {
     function run(check) { return [check()]; } function both(branches) { return branches.map((branch) => branch()); }
     function charge() { ask("charge"); }`;
   const version = (body) => `${helpers} ${main(body)}`;
+  const migrationIn = ({ message }) => runScript(`return ${/the migration (\{.*\})\.$/.exec(message)[1]}`);
   const price = `() => ask("price")`;
   const tax = `() => ask("tax")`;
 
@@ -281,6 +290,54 @@ describe("the four rules", () => {
     expect(() => deploy(version(before), version(after))).toThrow(message);
   });
 
+  test.each([
+    [
+      "a call that moves between the methods of objects that only running can find",
+      (bill, ship) => `const make = () => ({ bill() { ${bill} }, ship() { ${ship} } });
+        ${main(`make().bill(); ask("a"); make().ship();`)}`,
+      [`say();`, `ask("invoice");`],
+      /"invoice".* was after it and is now before it/,
+    ],
+    [
+      "a call that moves out of a child flow",
+      (own, childs) => `const { child, flow } = require("segno/flow"); const kid = flow("kid", () => { ${childs} });
+        ${main(`${own} ask("a"); child(kid);`)}`,
+      [`say();`, `ask("invoice");`],
+      /"invoice".* was after it and is now before it/,
+    ],
+    [
+      "an item that moves between two lists",
+      (early, late) => `const early = [${early}], late = [${late}];
+        ${main(`for (const one of early) ask(one); ask("a"); late.forEach((one) => ask(one));`)}`,
+      [``, `"invoice"`],
+      /the item "invoice".* was after it and is now before it/,
+    ],
+    [
+      "an index into a list that has changed",
+      (...items) => `const stages = [${items}]; ${main(`for (let i = 0; i < 2; i++) ask(stages[i]);`)}`,
+      [`"charge"`, `"ship"`],
+      /variable i, which is not the one/,
+    ],
+  ])("refuse %s", (_name, sourceOf, parts, message) => {
+    expect(() => deploy(sourceOf(...parts), sourceOf(...parts.toReversed()))).toThrow(message);
+  });
+
+  test("refuse an object whose properties take each other's results", () => {
+    const sourceOf = (a, b) => main(`const o = {}; o.${a} = ask("stock"); o.${b} = ask("price"); ask("a"); return o;`);
+    expect(() => deploy(sourceOf("a", "b"), sourceOf("b", "a"), { skipped: 2 })).toThrow(/variable o, which is not/);
+  });
+
+  test("give each of two edited callbacks a migration of its own", () => {
+    const sourceOf = (end) =>
+      main(`const undo = [];\nundo.push(() => say("release${end}"));\nundo.push(() => say("refund${end}"));
+        ask("a"); for (const action of undo) action(); return 0;`);
+    const printed = [];
+    const migration = { function: (gap) => printed.map((one) => one.function(gap)).find(Boolean) };
+    const attempt = () => deploy(sourceOf(""), sourceOf("!"), { migration });
+    while (printed.length < 2) printed.push(migrationIn(thrownBy(attempt)));
+    expect(attempt()).toEqual(["release!", "refund!", 0]);
+  });
+
   test("refuse an old name on another call's result", () => {
     const [before, after] = ["price", "tax"].map((name) => main(`const n = ask("${name}"); ask("a"); return n;`));
     expect(() => deploy(before, after, { skipped: 1 })).toThrow(/variable n, which is not the one/);
@@ -290,8 +347,7 @@ describe("the four rules", () => {
     ["a call", `ask("a"); say(ask("b")); return 0;`, `say(ask("b")); ask("a"); return 0;`, 0, [0]],
     ["a variable", `const n = ask("x"); ask("a"); return n;`, `const n = ask("y"); ask("a"); return n;`, 1, [1]],
   ])("give the migration that lets %s through", (_name, before, after, skipped, expected) => {
-    const { message } = thrownBy(() => deploy(main(before), main(after), { skipped }));
-    const migration = runScript(`return ${/the migration (\{.*\})\.$/.exec(message)[1]}`);
+    const migration = migrationIn(thrownBy(() => deploy(main(before), main(after), { skipped })));
     expect(deploy(main(before), main(after), { skipped, migration })).toEqual(expected);
   });
 
@@ -343,5 +399,36 @@ describe("a migration supplies", () => {
         { migration },
       ),
     ).toEqual(["shop limits"]);
+  });
+});
+
+describe("the argument that the saved code began with", () => {
+  function resumeReading(first) {
+    const sourceOf = (last) =>
+      `function discount(order) { order.total = 5; } function sizeOf(order) { return order.items.length; }
+      function main(input) { ${first}; ask(); return ${last}; }`;
+    const input = () => ({ total: 10, items: ["tea"] });
+    const before = load(sourceOf("0"), []);
+    const bytes = serialize(
+      reset(
+        cps(() => before(input())),
+        ASK,
+      ),
+    );
+    return deserialize(bytes, { start: { fn: load(sourceOf("input.total"), []), args: () => [input()] } })();
+  }
+
+  test.each(["say(input.total)", "sizeOf(input)"])("is given to new code after %s", (first) => {
+    expect(resumeReading(first)).toBe(10);
+  });
+
+  test.each([
+    "input.total--",
+    "discount(input)",
+    "Object.assign(input, { total: 5 })",
+    "const { items } = input; items.pop()",
+    "for (const item of input.items) delete item.price",
+  ])("is not, after %s", (first) => {
+    expect(() => resumeReading(first)).toThrow(/needs the variable input/);
   });
 });
