@@ -37,7 +37,7 @@ export const overlaps = (one: Print, other: Print): boolean => shared(one, other
 
 /**
  * The index in `after` of `before[index]`. One with the same text is the same. Failing that, it is the edited one that
- * `mayBe` allows and that shares the most calls with it, if no other saved function has as good a claim to that.
+ * `mayBe` allows and that shares the most calls with it, if no other saved function has as good a claim to that, and no better one.
  */
 export function identify(
   before: Print[],
@@ -60,5 +60,7 @@ export function identify(
     .filter((candidate) => mayBe(candidate, gone.length === 1 && come.length === 1))
     .sort((a, b) => scoreOf(b) - scoreOf(a));
   if (best === undefined || (second !== undefined && scoreOf(second) === scoreOf(best))) return undefined;
-  return gone.some((rival) => rival !== index && scoreOf(best, rival) >= scoreOf(best)) ? undefined : best;
+  const claims = (rival: number): boolean =>
+    scoreOf(best, rival) >= scoreOf(best) && !come.some((other) => scoreOf(other, rival) > scoreOf(best, rival));
+  return gone.some((rival) => rival !== index && claims(rival)) ? undefined : best;
 }

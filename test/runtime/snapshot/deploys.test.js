@@ -110,6 +110,15 @@ describe("a run goes on after", () => {
       [[2]],
     ],
     [
+      "a branch gains calls that another one makes too",
+      ...[`{ ask("a"); }`, `{ ask("a"); ask("x"); ask("y"); }`]
+        .map((first, n) =>
+          main(`return [...run([() => ${first}, () => [ask("x"), ask("y"), ask("z"), ${n}].length])];`),
+        )
+        .map((source) => `${source} function run(branches) { return branches.map((branch) => (branch(), 0)); }`),
+      [[0, 0]],
+    ],
+    [
       "the function outgrows its frame",
       main(`const a = 1, b = 2; ask(); return a + b;`),
       main(
