@@ -142,11 +142,14 @@ class Walk {
 
   #children(node: t.Node): Sources {
     const sources: number[] = [];
-    eachChild(node, (child, key) => void (isMereName(node, key) || sources.push(...this.visit(child))));
+    const isSkipped = (key: string): boolean => isMereName(node, key) || (key === "key" && node === this.#fn.node);
+    eachChild(node, (child, key) => void (isSkipped(key) || sources.push(...this.visit(child))));
     return t.isExpression(node) || !t.isStatement(node) ? sources : NONE;
   }
 
   #nested(fn: Fn): Sources {
+    // The code around a method evaluates its key.
+    if (t.isMethod(fn.node) && fn.node.computed) this.visit(fn.node.key);
     const own = this.#shapes.of(fn);
     own.createdAt = this.#shapes.origins.now;
     own.isNamed = this.#operands?.isNamed ?? true;

@@ -95,7 +95,7 @@ export class SavedFunction {
       .find((all) => all.length > 0);
     // A callback takes its label from the declaration around it, which may have been renamed.
     const renamed = new Set(
-      groups.flat().filter((one) => this.#hasSameText(one) && parentOf(pathOf(one)) === parentOf(this.#portablePath)),
+      groups.flat().filter((one) => this.hasSameText(one) && parentOf(pathOf(one)) === parentOf(this.#portablePath)),
     );
     const found = namesakes ? this.#among(namesakes, evidence) : renamed.size === 1 ? [...renamed][0] : undefined;
     const migrated = found ?? this.#migrated(evidence);
@@ -103,7 +103,7 @@ export class SavedFunction {
     throw this.#refusal(groups.flat().length > 0, namesakes);
   }
 
-  #hasSameText(candidate: Definition): boolean {
+  hasSameText(candidate: Definition): boolean {
     if (!this.hasShape) return candidate.hash === this.#namesakes.split(" ")[this.#index];
     return candidate.shape !== undefined && printOf(candidate).hash === printsIn(this.#namesakes)[this.#index]!.hash;
   }
@@ -122,7 +122,7 @@ export class SavedFunction {
             true,
           ) ?? -1
         ];
-      return found && (evidence !== undefined || isNamed(found) || this.#hasSameText(found)) ? found : undefined;
+      return found && (evidence !== undefined || isNamed(found) || this.hasSameText(found)) ? found : undefined;
     }
     const before = printsIn(this.#namesakes);
     if (shape === undefined) return before.length === 1 && candidates.length === 1 ? candidates[0] : undefined;
@@ -143,7 +143,7 @@ export class SavedFunction {
       this.#groupsOf(moved.module ?? this.#module)
         .map((all) => all.filter(isMeant))
         .find((all) => all.length > 0) ?? [];
-    const choices = [meant, meant.filter((one) => this.#hasSameText(one)), meant.filter((one) => evidence?.(one))];
+    const choices = [meant, meant.filter((one) => this.hasSameText(one)), meant.filter((one) => evidence?.(one))];
     return choices.find((all) => all.length === 1)?.[0];
   }
 

@@ -50,11 +50,11 @@ const resultsOf = (call: CallShape): string => call[10].slice(1).map(digitsOf).j
 /** The fields after the `finally` depth: what the call is, how many there are like it, and what is around it. */
 const fieldsOf = new WeakMap<object, unknown[]>();
 
-function shapeFields(definition: Definition, call: CallShape): unknown[] {
+function shapeFields(definition: Definition, call: CallShape, index: number): unknown[] {
   const identity = digitsOf(call[2]);
-  const twins = sitesWith(definition, identity).length;
-  const marks = (twins === 1 ? call[5].slice(0, 1) : call[5]).map(digitsOf).join("");
-  const fields = [identity + marks, twins, call[6], sidesOf(definition, call).text];
+  const twins = sitesWith(definition, identity);
+  const marks = (twins.length === 1 ? call[5].slice(0, 1) : [...call[5], twins.indexOf(index)]).map(digitsOf).join("");
+  const fields = [identity + marks, twins.length, call[6], sidesOf(definition, call).text];
   return call[9].length === 0 ? fields : [...fields, textOfPrints(printsOfBranches(definition, call)), resultsOf(call)];
 }
 
@@ -63,7 +63,7 @@ export function draftOfSite(definition: Definition, code: Draft, site: number, w
   return writer.once(row, () => {
     const call = definition.callAt(site - 1);
     if (!fieldsOf.has(row))
-      fieldsOf.set(row, call ? shapeFields(definition, call) : outlineFields(definition, site - 1));
+      fieldsOf.set(row, call ? shapeFields(definition, call, site - 1) : outlineFields(definition, site - 1));
     return draft(call ? "call" : "site", code, row[0], row[2], row[3] >> 1, ...fieldsOf.get(row)!);
   });
 }
@@ -73,11 +73,15 @@ const AS_SAVED = ". If it goes on, it runs only the saved ones, and gives their 
 /** Rules 1, 2 and 4 of "Deploys" in the manual. */
 function findByShape(
   definition: Definition,
+  isUnedited: boolean,
   [marks, twins, cleanups, sides, branches = "", results = ""]: unknown[],
   reader: Reader,
 ): Match | Misfit {
   const [identity = "", statement, ...others] = splitDigits(text(marks));
-  const candidates = sitesWith(definition, identity);
+  const alike = sitesWith(definition, identity);
+  // In a function whose text is the same, the order of like calls tells them apart.
+  const own = isUnedited && alike.length === twins ? alike[parseInt(others[2] ?? "0", 36)] : undefined;
+  const candidates = own === undefined ? alike : [own];
   if (candidates.length === 0) return GONE;
   const callAt = (index: number): CallShape => definition.callAt(index)!;
   const changesAt = (index: number): ReturnType<typeof compareSides> =>
@@ -87,12 +91,12 @@ function findByShape(
 
   let fitting = candidates.filter((index) => changesAt(index).moved === undefined);
   if (fitting.length === 0) return { cause: changesAt(candidates[0]!).moved!, index: candidates[0] };
-  if (candidates.length > 1 || twins !== 1) {
+  if (own === undefined && (candidates.length > 1 || twins !== 1)) {
     // Calls with one identity are told apart by their statements, their conditions and their neighbours, in turn.
     const isSameStatement = (index: number): boolean => hasMark(index, 0, statement);
     const [nearest] = fitting;
     if (candidates.length !== twins || candidates.some(isSameStatement)) fitting = fitting.filter(isSameStatement);
-    for (const [i, mark] of others.entries()) {
+    for (const [i, mark] of others.slice(0, 2).entries()) {
       const isNeeded = fitting.length > 1 || (i === 0 && candidates.length !== twins);
       if (isNeeded) fitting = fitting.filter((index) => hasMark(index, i + 1, mark));
     }
@@ -125,7 +129,9 @@ export function findSite(hasShape: boolean, [code, call, line, finallies, ...fie
   const definition = saved.resolve((one) => (hasShape ? sitesWith(one, identity) : withLabel(one)).length > 0);
   const siteAt = (match: Match): Site => new Site(definition, match, count(finallies), saved.hasShape);
 
-  const found = hasShape ? findByShape(definition, fields, reader) : findInOutline(definition, label, fields);
+  const found = hasShape
+    ? findByShape(definition, saved.hasSameText(definition), fields, reader)
+    : findInOutline(definition, label, fields);
   if (!("cause" in found)) return siteAt(found);
 
   const points = definition.row[4].map((row) => ({ call: row[0], line: row[2] }));

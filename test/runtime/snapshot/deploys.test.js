@@ -119,6 +119,17 @@ describe("a run goes on after", () => {
       [[0, 0]],
     ],
     [
+      "an edit beside a call in a method's computed key",
+      main(`return Object.keys({ [ask("key")]() { return [ask("inner")]; } });`),
+      main(`say(); return Object.keys({ [ask("key")]() { return [ask("other")]; } });`),
+      [["1"]],
+    ],
+    [
+      "a restart, among calls that nothing tells apart",
+      ...Array(2).fill(main(`return [say(), ask(), say(), ask(), say()].join("");`)),
+      [undefined, undefined, "12"],
+    ],
+    [
       "the function outgrows its frame",
       main(`const a = 1, b = 2; ask(); return a + b;`),
       main(
