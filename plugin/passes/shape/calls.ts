@@ -65,6 +65,8 @@ export function identify(cx: Compilation, call: t.Node): Identity {
     if (t.isTemplateLiteral(node)) return JSON.stringify(templateShape(node));
     if (t.isUnaryExpression(node) && t.isLiteral(node.argument)) return node.operator + argumentText(node.argument);
     if (t.isRegExpLiteral(node) || t.isNullLiteral(node)) return t.isNullLiteral(node) ? "null" : `/${node.pattern}/`;
+    // Babel 7 has its text, and Babel 8 its value.
+    if (t.isBigIntLiteral(node)) return `${BigInt(node.value)}n`;
     if (t.isLiteral(node)) return JSON.stringify(node.value);
     if (t.isArrayExpression(node)) return listText(node.elements).replace(/.+/, "[$&]");
     return node && (isFixed(cx, node) || (t.isIdentifier(node) && functionAt(cx, node))) ? textOf(node) : "";
