@@ -36,6 +36,8 @@ test.each([
     return [fail()];
   }
   const { stack } = thrownBy(() => [withdraw()]);
-  expect(stack).toMatch(/at \S*withdraw/);
-  expect(stack).not.toMatch(/at \S*(invariant|check|resumed|nativeFailure)/);
+  // By the names alone, since a path may hold any word.
+  const names = Array.from(stack.matchAll(/at (\S+) \(/g), ([, name]) => name).join();
+  expect(names).toMatch(/withdraw/);
+  expect(names).not.toMatch(/invariant|check|resumed|nativeFailure/);
 });
