@@ -2,6 +2,7 @@
 import { posix } from "node:path";
 import type * as babel from "@babel/core";
 import type * as t from "@babel/types";
+import { withoutEnding } from "../runtime/format.js";
 import { importOf, mentions } from "./imports.js";
 import { moduleIdOf } from "./module-id.js";
 
@@ -44,7 +45,7 @@ function sourceNameOf(path: Path, moduleId: () => string): string | undefined {
     // CommonJS output has lost the local name of a default import, so its module stands for it.
     if (exported !== "default") return exported;
     if (!source.startsWith(".")) return source;
-    return posix.join(posix.dirname(moduleId()), source).replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, "");
+    return withoutEnding(posix.join(posix.dirname(moduleId()), source));
   }
   if (path.isClassExpression()) return path.node.id?.name;
   if (path.isMemberExpression()) {

@@ -1,5 +1,6 @@
 // The name that snapshots and stack traces know a file by. It is the same in every checkout, and in every build.
 import path from "node:path";
+import { withoutExtension } from "../runtime/format.js";
 import { configuredSourceOf, isInside, mappedSourceOf, outputsOf } from "./node/builds.js";
 import { type Package, packageOf } from "./node/packages.js";
 
@@ -26,8 +27,6 @@ function projectOf(file: string): Package | null {
   if (owner === null || owner.name !== undefined || owner.folder === path.dirname(owner.folder)) return owner;
   return packageOf(owner.folder) ?? owner;
 }
-
-const withoutExtension = (id: string): string => id.replace(/\.[cm]?[jt]sx?$/, "");
 
 export function moduleIdOf(file: string | null | undefined, code: string): ModuleId {
   if (!file) return { id: "(unnamed)", aliases: [] };

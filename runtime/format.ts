@@ -62,6 +62,28 @@ export const INNER_UNIT = 1;
 /** or inside native code which may run many times, each with variables of its own. */
 export const LOCAL_UNIT = 2;
 
+export const EXTENSION = /\.[cm]?[jt]sx?$/;
+
+/** A module's id has no extension, so that a build from `.ts` to `.js` keeps it. */
+export const withoutExtension = (file: string): string => file.replace(EXTENSION, "");
+
+/** A build may add, change or drop the end of a relative import. */
+export const withoutEnding = (source: string): string => withoutExtension(source).replace(/\/index$/, "");
+
+export function mix(hash: number, value: number): number {
+  const mixed = Math.imul(hash ^ value, 0x9e3779b1);
+  return mixed ^ (mixed >>> 15);
+}
+
+export function hashText(text: string, seed = 0): number {
+  let hash = seed;
+  for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
+  return hash;
+}
+
+/** Hashes are compared only among the few things that share a label, so 21 bits are enough. */
+export const digest = (hash: number): number => hash >>> 11;
+
 /** A statement's hash is below this. For a call with a twin, the multiples of it hold a hash of its conditions. */
 export const HASH_LIMIT = 2 ** 21;
 
@@ -92,7 +114,7 @@ export type CallShape = [
   /** How messages show it. It is empty for a mention. */
   label: string,
   line: number,
-  /** A hash of its callee, and of the arguments that are literals or fixed names. */
+  /** A hash of its callee, and of the arguments that are literals or fixed names. For a mention it is 0 or `INDEXED`. */
   identity: number,
   /** The same, with nothing after a first argument that is a string. It is 0 if the callee itself cannot suspend. */
   name: number,
@@ -104,7 +126,7 @@ export type CallShape = [
   cleanups: number,
   /** What it calls, or 0 if only running it can tell. */
   callee: Target | 0,
-  /** The functions that it is given, */
+  /** The functions and the constant data that it is given, */
   given: Target[],
   /** and the rows of those that it may run side by side. */
   branches: number[],
@@ -112,14 +134,20 @@ export type CallShape = [
   results: number[],
 ];
 
+/** The identity of a mention of a list that the loop around it counts through. */
+export const INDEXED = 1;
+
 /** A function: its row number plus 1, or the binding and the keys that lead to it. `["", name]` is any with that name. */
 export type Target = number | string[];
 
 /** A variable's name, if its label varies by build; how to read it from a call; and its origin from each site on. */
 export type VariableShape = [name: string, parameter: ParameterPath | [], ...origins: number[]];
 
-/** The row of the function whose first argument has the value, and the keys that lead to it there. */
-export type ParameterPath = [row: number, ...keys: string[]];
+/** The row of the function whose first argument has the value; 1 if the code may change that; and the keys that lead to it. */
+export type ParameterPath = [row: number, mayBeChanged: number, ...keys: string[]];
+
+/** A function's label is the call that it is an argument of, a name of its own, or a key in some argument. */
+export const [CALLBACK, NAMED, MEMBER] = [0, 1, 2];
 
 /** What deploys need to know about one function, beside its row. */
 export type FunctionShape = [
@@ -127,8 +155,8 @@ export type FunctionShape = [
   path: string,
   hash: number,
   line: number,
-  /** 1 if its label is a name that the user gave to it alone. */
-  isNamed: number,
+  /** `CALLBACK`, `NAMED` or `MEMBER`. */
+  naming: number,
   /** The names of the calls in it that may suspend, or else of all its calls. */
   signature: number[],
   calls: CallShape[],

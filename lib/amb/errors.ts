@@ -10,6 +10,7 @@ export class StepLimitError extends SegnoError {
       "SEGNO_MAX_STEPS",
       `The search was stopped after ${maxSteps} steps, with branches left to try. Raise maxSteps, or fail branches sooner.`,
     );
+    if (new.target === StepLimitError) this.name = "StepLimitError";
     this.maxSteps = maxSteps;
   }
 }

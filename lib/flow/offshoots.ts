@@ -10,12 +10,14 @@ interface Hooks {
 
 interface AsyncHooks {
   createHook(hooks: Hooks): { enable(): void; disable(): void };
+  executionAsyncId(): number;
   executionAsyncResource(): object;
 }
 
 /** As much of a timer as shows whether it will fire. */
 interface HostTimer {
   readonly _destroyed?: boolean;
+  readonly _repeat?: number | null;
   hasRef(): boolean;
 }
 
@@ -30,7 +32,9 @@ const unresolved = new Map<number, Set<number>>();
 let users = 0;
 
 const hook = node?.createHook({
-  init: (id, type, _trigger, resource) => origins.get(node.executionAsyncResource())?.add(id, type, resource),
+  // A promise that `then` or `await` makes has the one that it follows for its trigger.
+  init: (id, type, trigger, resource) =>
+    origins.get(node.executionAsyncResource())?.add(id, type, resource, trigger !== node.executionAsyncId()),
   promiseResolve: (id) => void (unresolved.get(id)?.delete(id) && unresolved.delete(id)),
 });
 
@@ -45,6 +49,8 @@ export class Offshoots<Owner> {
   /** Weakly, as a promise that nothing holds can never settle. One that was resolved with another may yet reject. */
   readonly #made = new Map<number, WeakRef<object>>();
   readonly #pending = new Set<number>();
+  /** Those that are not worth waiting for: promises that call nothing back, and what has been waited for in vain. */
+  readonly #ignored = new WeakSet<object>();
   #isFollowed = false;
   #isMuted = false;
 
@@ -73,24 +79,36 @@ export class Offshoots<Owner> {
     });
   }
 
-  add(id: number, type: string, resource: object): void {
+  add(id: number, type: string, resource: object, isChained: boolean): void {
     origins.set(resource, this);
     if (type !== "PROMISE" && type !== "Timeout" && type !== "Immediate") return;
     this.#made.set(id, new WeakRef(resource));
     this.#pending.add(id);
     if (type === "PROMISE") unresolved.set(id, this.#pending);
+    if (type === "PROMISE" && !isChained) this.#ignored.add(resource);
     if (this.#isMuted) mute(resource);
   }
 
-  /** Whether a promise has yet to settle, or a timer that keeps Node running has yet to fire. */
-  get isBusy(): boolean {
-    for (const id of this.#pending) {
+  /** The promises that have yet to settle, and the timers that keep Node running and have yet to fire. */
+  #alive(): HostTimer[] {
+    return [...this.#pending].flatMap((id) => {
       const made = this.#made.get(id)?.deref() as HostTimer | undefined;
-      if (made !== undefined && (unresolved.has(id) || (!made["_destroyed"] && made.hasRef()))) return true;
+      if (made !== undefined && (unresolved.has(id) || (!made["_destroyed"] && made.hasRef()))) return [made];
       this.#pending.delete(id);
       unresolved.delete(id);
-    }
-    return false;
+      return [];
+    });
+  }
+
+  /** Whether a callback is still to come: from something that will end, or only from timers that repeat. */
+  get outlook(): "idle" | "busy" | "repeating" {
+    const awaited = this.#pending.size === 0 ? [] : this.#alive().filter((made) => !this.#ignored.has(made));
+    return awaited.length === 0 ? "idle" : awaited.every((made) => made["_repeat"]) ? "repeating" : "busy";
+  }
+
+  /** What is pending now no longer counts for `outlook`. */
+  giveUp(): void {
+    for (const made of this.#alive()) this.#ignored.add(made);
   }
 
   /** From now on, none of them is an unhandled rejection. */
@@ -103,7 +121,7 @@ export class Offshoots<Owner> {
     this.#isFollowed = true;
     const look = (): void => {
       for (const [id, made] of this.#made) if (made.deref() === undefined) this.#made.delete(id);
-      if (this.isBusy) return this.#followUntilOver();
+      if (this.#alive().length > 0) return this.#followUntilOver();
       this.#isFollowed = false;
       release();
     };

@@ -41,6 +41,7 @@ export class ExitError extends SegnoError {
 
   constructor(reason: unknown, { cause = reason, ...details }: ExitDetails = {}) {
     super("SEGNO_EXIT", explain(reason, details.operation), cause instanceof Error ? { cause } : undefined);
+    if (new.target === ExitError) this.name = "ExitError";
     this.reason = reason;
     Object.assign(this, details);
   }

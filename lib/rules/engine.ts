@@ -21,6 +21,7 @@ export class RuleLimitError extends SegnoError {
       "SEGNO_RULE_LIMIT",
       `The rules were stopped after ${reached}, and had more facts to add. Bound them with a filter, or raise maxSteps.`,
     );
+    if (new.target === RuleLimitError) this.name = "RuleLimitError";
     this.state = state;
   }
 }

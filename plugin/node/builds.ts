@@ -4,10 +4,10 @@ import { createRequire } from "node:module";
 import path from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import type * as tsconfig from "get-tsconfig";
+import { EXTENSION } from "../../runtime/format.js";
 
 const require = createRequire(import.meta.url);
 
-const EXTENSION = /\.[cm]?[jt]sx?$/;
 const EXTENSIONS = [".ts", ".tsx", ".mts", ".cts", ".js", ".jsx", ".mjs", ".cjs"];
 
 export const isInside = (folder: string, file: string): boolean => file.startsWith(path.join(folder, path.sep));

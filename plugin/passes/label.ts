@@ -1,7 +1,7 @@
 // Gives functions, calls and intermediate values names that come from what they say, not from where they stand.
 // A snapshot uses them to find its place in edited code, so they ignore positions, comments, quotes and formatting.
 import * as t from "@babel/types";
-import { CLASS_PREFIX } from "../../runtime/format.js";
+import { CLASS_PREFIX, digest, hashText, mix } from "../../runtime/format.js";
 import { boundIdentifiers, eachChild, isMereName, staticKey } from "../ast/walk.js";
 import type { Compilation, Description, Labels } from "../compilation.js";
 import { Imports } from "./shape/imports.js";
@@ -15,20 +15,6 @@ interface Hashes {
   deep: number;
   shallow: number;
 }
-
-export function mix(hash: number, value: number): number {
-  const mixed = Math.imul(hash ^ value, 0x9e3779b1);
-  return mixed ^ (mixed >>> 15);
-}
-
-export function hashText(text: string, seed = 0): number {
-  let hash = seed;
-  for (let i = 0; i < text.length; i++) hash = mix(hash, text.charCodeAt(i));
-  return hash;
-}
-
-/** Hashes are compared only among the few things that share a label, so 21 bits are enough. */
-export const digest = (hash: number): number => hash >>> 11;
 
 export function label(cx: Compilation): void {
   const asWritten: Labels = { descriptions: cx.descriptions, functions: new Map() };
@@ -114,7 +100,7 @@ function labelAll(cx: Compilation, { descriptions, functions }: Labels, nameOf: 
     } = node as t.CallExpression;
     const name =
       first?.type === "StringLiteral" ? first.value : first?.type === "TemplateLiteral" ? templateShape(first) : null;
-    if (name === null) return textOf(callee);
+    if (name === null || nameOf(first!) !== null) return textOf(callee);
     return `${textOf(callee)}(${JSON.stringify(name.length > LONGEST_TEXT ? digest(hashText(name)) : name)})`;
   }
 

@@ -16,6 +16,7 @@ function missedThePlugin(fn: unknown): boolean {
   return typeof fn === "function" && /\{\s*(["'])use cps\1/.test(sourceOf(fn));
 }
 
+const READ_FIRST = "To read an iterator helper whose callbacks suspend, call its toArray() first.";
 const MARK_IT =
   'Start it with "use cps": an async function needs a mark of its own, even in a marked file. ' +
   "For a library's function, use override(), or compile the library with a bundler's option all. " +
@@ -30,11 +31,9 @@ const REMEDIES: Record<NativeCaller["kind"], string> = {
     "in, or make it in a static method.",
   generator: "A generator cannot be compiled: make this call in the loop that reads it, or pass it the result.",
   "built-in":
-    "That built-in has no compiled twin here: make this call before or after it, or write it as a loop. " +
-    "To read an iterator helper whose callbacks suspend, call its toArray() first.",
+    "That built-in has no compiled twin here: make this call before or after it, or write it as a loop. " + READ_FIRST,
   language:
-    "The language calls that method implicitly: call it by name, or make this call before it is needed. " +
-    "To read an iterator helper whose callbacks suspend, call its toArray() first.",
+    "The language calls that method implicitly: call it by name, or make this call before it is needed. " + READ_FIRST,
 };
 
 function describe({ kind, name }: NativeCaller): string {

@@ -48,6 +48,9 @@ export function seal(records: readonly Draft[], maxBytes: number): Uint8Array {
   return bytes;
 }
 
+export const checksumOf = (bytes: Uint8Array): number =>
+  new DataView(bytes.buffer, bytes.byteOffset).getUint32(CHECKSUM_AT);
+
 function truncated(length: number): SegnoError {
   return new SegnoError(
     "SEGNO_SNAPSHOT_TRUNCATED",

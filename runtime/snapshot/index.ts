@@ -9,6 +9,7 @@ export { type ClassCodec, registerClass } from "../classes.js";
 export { type Migration, registerMigration, type SuspensionPoint } from "../migrations.js";
 export type { CallPlace, DeserializeOptions, SerializeOptions } from "./options.js";
 export { codeVersion, hasSite, siteOf } from "./code/versions.js";
+export { Start } from "./start.js";
 export type { FrameOutline } from "./outline.js";
 
 /**
@@ -16,7 +17,7 @@ export type { FrameOutline } from "./outline.js";
  * Module-level bindings, imports and built-ins go by name. It throws, and changes nothing, if a value cannot be saved.
  */
 export function serialize(value: unknown, options: SerializeOptions = {}): Uint8Array {
-  const maxBytes = maxBytesOf("serialize", options, "copyData");
+  const maxBytes = maxBytesOf("serialize", options, "copyData", "start");
   return seal(new Writer(options, maxBytes).write(value), maxBytes);
 }
 

@@ -1,12 +1,15 @@
 import { badArgument } from "../errors.js";
 import type { Migration, SuspensionPoint } from "../migrations.js";
 import { DEFAULT_MAX_BYTES } from "./envelope.js";
+import type { Start } from "./start.js";
 
 interface SharedOptions {
   /** More values that go by name, such as a client that no module-level binding holds. Give the same names to both sides. */
   names?: Readonly<Record<string, unknown>>;
   /** The largest snapshot to accept. The default is 64 MiB. */
   maxBytes?: number;
+  /** The call that the saved code began with. */
+  start?: Start;
 }
 
 /** The options of `serialize`. */
@@ -19,8 +22,6 @@ export interface SerializeOptions extends SharedOptions {
 export interface DeserializeOptions extends SharedOptions {
   /** Supplies what the code now needs and the snapshot lacks. */
   migration?: Migration;
-  /** The call that the saved code began with. It supplies a parameter of `fn` that the snapshot had no use for. */
-  start?: { readonly fn: (...args: never[]) => unknown; args(): readonly unknown[] | undefined };
   /** Hears of each call that is new in the code, can suspend, and comes before the point where the snapshot goes on. */
   onSkipped?: (call: CallPlace) => void;
 }

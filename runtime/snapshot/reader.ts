@@ -4,6 +4,7 @@ import type { Continuation } from "../machine/continuation.js";
 import { Region } from "../machine/regions.js";
 import { type Frame, newScopeId } from "../machine/state.js";
 import { type Migration, withRegistered } from "../migrations.js";
+import { TAIL_KINDS } from "./code/tails.js";
 import { count, malformed } from "./errors.js";
 import { CONTROL_KINDS, eachSegment } from "./kinds/control.js";
 import { DATA_KINDS } from "./kinds/data.js";
@@ -18,6 +19,7 @@ import { lookAround } from "./names/contents.js";
 import { type Given, NAME_KINDS } from "./names/paths.js";
 import type { DeserializeOptions } from "./options.js";
 import { cached, type Kind } from "./records.js";
+import type { Start } from "./start.js";
 
 const KINDS = new Map<unknown, Kind>(
   Object.entries({
@@ -32,15 +34,16 @@ const KINDS = new Map<unknown, Kind>(
     ...CONTROL_KINDS,
     ...STATE_KINDS,
     ...LOOP_KINDS,
+    ...TAIL_KINDS,
   }),
 );
 
-const [UNMADE, WAITING, MADE] = [0, 1, 2];
+const [UNMADE, WAITING, MADE, FILLED] = [0, 1, 2, 3];
 
 export class Reader {
   readonly given: Given;
   readonly migration: Migration;
-  readonly start: DeserializeOptions["start"];
+  readonly start: Start | undefined;
   readonly onSkipped: DeserializeOptions["onSkipped"];
   readonly timeline: Timeline;
   /** Work that needs every value filled in. Frames come first, then whatever needs those. */
@@ -53,6 +56,7 @@ export class Reader {
   /** The objects that records made, as against those that they named. */
   readonly #owned = new Set<unknown>();
   #regions: Map<Frame, Region> | undefined;
+  #isStartRestored = false;
   readonly #records: unknown[][];
   readonly #values: unknown[];
   readonly #states: Uint8Array;
@@ -71,16 +75,24 @@ export class Reader {
   }
 
   read(): unknown {
-    for (const [index, record] of this.#records.entries()) {
-      const value = this.#valueOf(index);
-      const kind = kindOf(record);
-      if (kind.fill === undefined) continue;
-      const fields = record.slice(1 + kind.needs).map((field) => this.#decode(field));
-      guarded(record, () => kind.fill!(value, fields, this));
-    }
+    for (const index of this.#records.keys()) this.#fill(index);
+    if (this.start !== undefined) this.restoredStart();
     for (const finish of this.afterValues) finish();
     for (const finish of this.afterFrames) finish();
     return this.#values.at(-1);
+  }
+
+  /** `start`, with what the root says of it. A closure may ask before those records have had their turn. */
+  restoredStart(): Start {
+    const fields = this.#isStartRestored ? [] : this.#records.at(-1)!.slice(2);
+    this.#isStartRestored = true;
+    const indicesIn = (list: unknown[]): number[] => list.flatMap((field) => this.#indexIn(field) ?? []);
+    const unfilled = (list: unknown[]): number[] => indicesIn(list).filter((index) => this.#states[index] !== FILLED);
+    const needed = new Set(unfilled(fields));
+    for (const index of needed) for (const other of unfilled(this.#records[index]!)) needed.add(other);
+    for (const index of [...needed].sort((a, b) => a - b)) this.#fill(index);
+    if (fields.length > 0) this.start!.restore(fields.map((field) => this.#decode(field)));
+    return this.start!;
   }
 
   /** Whether a continuation in the snapshot can rewind its variables. */
@@ -128,10 +140,20 @@ export class Reader {
     return index !== undefined ? this.#valueOf(index) : Array.isArray(field) ? undefined : field;
   }
 
+  #fill(index: number): void {
+    if (this.#states[index] === FILLED) return;
+    const [record, value] = [this.#records[index]!, this.#valueOf(index)];
+    this.#states[index] = FILLED;
+    const kind = kindOf(record);
+    if (kind.fill === undefined) return;
+    const fields = record.slice(1 + kind.needs).map((field) => this.#decode(field));
+    guarded(record, () => kind.fill!(value, fields, this));
+  }
+
   /** Makes a record's value, after those that it needs. */
   #valueOf(wanted: number): unknown {
     const states = this.#states;
-    for (const stack = [wanted]; states[wanted] !== MADE;) {
+    for (const stack = [wanted]; states[wanted]! < MADE;) {
       const index = stack.at(-1)!;
       const record = this.#records[index]!;
       const kind = kindOf(record);

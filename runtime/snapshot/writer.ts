@@ -24,6 +24,7 @@ export class Writer {
   readonly namer: Namer;
   readonly instants = new Instants();
   readonly #maxBytes: number;
+  readonly #start: SerializeOptions["start"];
   /** By the value that each stands for, or by the key that `once` was given. */
   readonly #drafts = new SmallMap<unknown, Draft>();
   readonly #shared = new SmallMap<unknown, SmallMap<unknown, Draft>>();
@@ -35,21 +36,38 @@ export class Writer {
   constructor(options: SerializeOptions, maxBytes: number) {
     this.namer = new Namer(options.names, options.copyData ?? false);
     this.#maxBytes = maxBytes;
+    this.#start = options.start;
   }
 
-  /** The last record holds `root`. */
-  write(root: unknown): Draft[] {
+  /** The last record holds `value`. */
+  write(value: unknown): Draft[] {
     const records: Draft[] = [];
-    const stack = this.#stack;
-    this.#encode(draft("root", root));
-    while (stack.length > 0) {
-      const top = stack[stack.length - 1]!;
-      const { parts } = top;
-      if (++top.at < parts.length) parts[top.at] = this.#encode(parts[top.at]);
-      else top.index = records.push(stack.pop()!) - 1;
+    const root = this.#encode(draft("root", value)) as Draft;
+    this.#walk(root, records);
+    if (this.#start !== undefined) {
+      for (const field of this.#start.fields((part) => this.holds(part))) root.parts.push(field);
+      this.#walk(root, records);
     }
+    root.index = records.push(root) - 1;
     this.instants.rank();
     return records;
+  }
+
+  /** Lists all that the root's fields lead to. */
+  #walk(root: Draft, records: Draft[]): void {
+    const stack = this.#stack;
+    for (;;) {
+      const top = stack[stack.length - 1]!;
+      const { parts } = top;
+      if (top.at + 1 < parts.length) parts[++top.at] = this.#encode(parts[top.at]);
+      else if (top === root) return;
+      else top.index = records.push(stack.pop()!) - 1;
+    }
+  }
+
+  /** Whether the walk has come to `value`. */
+  holds(value: object): boolean {
+    return this.#drafts.get(value) !== undefined;
   }
 
   /** The code of the nearest frame or closure that leads to the value being written. */

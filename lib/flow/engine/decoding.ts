@@ -1,5 +1,5 @@
 // How what a run has stored is read back.
-import { deserialize, type DeserializeOptions, type Migration } from "segno/snapshot";
+import { deserialize, type DeserializeOptions, type Migration, Start } from "segno/snapshot";
 import { codeOf } from "../errors.js";
 import type { FlowMigration, MigratedRun } from "../migration.js";
 import type { Settings } from "./options.js";
@@ -35,26 +35,24 @@ function either(run: MigratedRun, first: FlowMigration = {}, second: FlowMigrati
 export function decodingOf({ id, flow: name, start }: Origin, { flows, migration }: Settings): Decoding {
   const flow = flows.get(name);
   const names = { flow: flow?.body };
-  let args: [input: unknown] | undefined;
-
-  function argsOf(): typeof args {
-    if (args !== undefined || start === undefined) return args;
+  function copyOfInput(): [input: unknown] | undefined {
     // A gap in the input itself cannot be told the input.
     const options = { names, migration: either({ id, input: undefined }, flow?.migration, migration) };
-    return (args = [deserialize<{ input: unknown }>(start, options).input]);
+    return start && [deserialize<{ input: unknown }>(start, options).input];
   }
 
+  let copy: ReturnType<typeof copyOfInput>;
   const run = {
     id,
     get input() {
-      return argsOf()?.[0];
+      return (copy ??= copyOfInput())?.[0];
     },
   };
   return {
     options: {
       names,
       migration: either(run, flow?.migration, migration),
-      ...(flow !== undefined && { start: { fn: flow.body, args: argsOf } }),
+      ...(flow !== undefined && { start: new Start(flow.body, copyOfInput) }),
     },
     step: (step) => flow?.migration?.step?.({ name: step, run }) ?? migration?.step?.({ name: step, run }),
   };

@@ -44,7 +44,10 @@ export class Program {
     this.names = this.decoding.options.names;
     const stored = deserialize<Stored>(snapshot, { ...this.decoding.options, ...(onSkipped && { onSkipped }) });
     if (Array.isArray(stored)) [this.#next, this.isCancelled, ...this.requests] = stored;
-    else this.#next = { body: flow.body, input: stored.input };
+    else {
+      this.#next = { body: flow.body, input: stored.input };
+      this.decoding.options.start!.follow(stored.input);
+    }
   }
 
   get hasBegun(): boolean {
@@ -52,7 +55,8 @@ export class Program {
   }
 
   snapshot(): Uint8Array {
-    return serialize([this.#next, this.isCancelled, ...this.requests], { names: this.names });
+    const { names, start } = this.decoding.options;
+    return serialize([this.#next, this.isCancelled, ...this.requests], { names, start: start! });
   }
 
   /** Runs the flow until it waits or ends. With no delivery, it runs from the start. It throws at a mistake in the code. */

@@ -19,8 +19,8 @@ const FAIR_SHARE = 100;
 
 const [FIRST_RETRY, LAST_RETRY] = [50, 2000];
 
-/** How long a run waits for promises and timers of unmarked code, which may be a library's own and never end. */
-const OFFSHOOT_PATIENCE = 1000;
+/** How long a run waits for a timer that repeats, which may be a library's own and never end. */
+const INTERVAL_PATIENCE = 1000;
 const OFFSHOOT_POLL = 2;
 
 export class Tenure {
@@ -148,7 +148,7 @@ export class Tenure {
   }
 
   #hasCallbacks(): boolean {
-    return !this.#watch.calls.isEmpty || this.#watch.offshoots.isBusy;
+    return !this.#watch.calls.isEmpty || this.#watch.offshoots.outlook !== "idle";
   }
 
   /** A callback may yet try to take a step, so nothing is stored before it ends. Gives false if the run must go first. */
@@ -158,9 +158,11 @@ export class Tenure {
     while (watch.mistake === undefined && this.#hasCallbacks()) {
       if (this.#state === "evicted" || this.#state === "lost") return false;
       const waited = steadyClock.now() - since;
-      if (watch.calls.isEmpty && waited >= OFFSHOOT_PATIENCE) break;
-      if (!watch.calls.isEmpty && waited >= lease) watch.misused(stillRunning(lease));
-      else await new Promise<void>((resolve) => steadyClock.after(OFFSHOOT_POLL, resolve));
+      const isEndless = watch.calls.isEmpty && watch.offshoots.outlook === "repeating";
+      if (waited < (isEndless ? Math.min(lease, INTERVAL_PATIENCE) : lease))
+        await new Promise<void>((resolve) => steadyClock.after(OFFSHOOT_POLL, resolve));
+      else if (watch.calls.isEmpty) watch.offshoots.giveUp();
+      else watch.misused(stillRunning(lease));
     }
     return true;
   }

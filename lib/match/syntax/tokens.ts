@@ -15,6 +15,7 @@ export class PatternSyntaxError extends SegnoError {
     const shown = before.slice(-60).replaceAll("\t", " ");
     const excerpt = `${shown}${text.slice(position, position + 40).split("\n")[0]}\n  ${" ".repeat(shown.length)}^`;
     super("SEGNO_PATTERN_SYNTAX", `${problem} At line ${lines.length}, column ${before.length + 1}:\n  ${excerpt}`);
+    if (new.target === PatternSyntaxError) this.name = "PatternSyntaxError";
     this.position = position;
     this.line = lines.length;
     this.column = before.length + 1;

@@ -1,5 +1,6 @@
 // Components are known by name, so a conversation is data, and a new definition takes over the instances of the old.
 import { isCps, registerClass } from "segno";
+import { serialize } from "segno/snapshot";
 import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
 import { unknown, webError } from "../errors.js";
 import { Element } from "../view/element.js";
@@ -78,6 +79,9 @@ function define(operator: string, parts: Omit<Definition, "handle" | "source"> &
   // The frames above the caller's are this function's and the operator's.
   const source = /([^\s(]+:\d+):\d+\)?$/.exec(new Error().stack?.split("\n")[3] ?? "")?.[1];
   definitions[name] = { ...parts, handle, source };
+  // Snapshots note what is in a function's surroundings when they are first given it, which must be before it runs.
+  for (const code of [...Object.values(parts), ...Object.values(handle)].filter(isCps))
+    serialize(null, { names: { code } });
   return new Component(name);
 }
 

@@ -23,10 +23,15 @@ export function codeOf({ component, part, event }: Origin): ((...args: never[]) 
   return definition !== undefined && Object.hasOwn(definition.handle, event!) ? definition.handle[event!] : undefined;
 }
 
-/** With these, code that was defined inside a native function has a name too. */
-export const namesFor = (host: Host, origin?: Origin): Record<string, unknown> => ({
+/** By way of its code, what a component's factory was given goes by name. */
+const ownNames = (host: Host, origin?: Origin): Record<string, unknown> => ({
   ...host.names,
   "segno/web.code": origin && codeOf(origin),
+});
+
+/** With these, any component's code that was defined inside a native function has a name too. */
+export const namesFor = (host: Host, origin?: Origin): Record<string, unknown> => ({
+  ...ownNames(host, origin),
   "segno/web.components": definitions,
   "segno/web.refuseChange": refuseChange,
 });
@@ -36,7 +41,7 @@ const needNames = new Set<string>();
 
 function saveContinuation(resume: Resume, origin: Origin, host: Host): Uint8Array {
   try {
-    if (!needNames.has(origin.component)) return serialize(resume, { names: host.names });
+    if (!needNames.has(origin.component)) return serialize(resume, { names: ownNames(host, origin) });
   } catch {
     needNames.add(origin.component);
   }

@@ -1,15 +1,14 @@
 // What a module imports and exports, in terms that are the same for an ES module and for its CommonJS form.
 import * as t from "@babel/types";
-import { eachChild, staticKey } from "../../ast/walk.js";
-import { interopOf } from "../../imports.js";
+import { withoutEnding } from "../../../runtime/format.js";
+import { importedVariables, WHOLE } from "../../ast/imports.js";
+import { eachChild } from "../../ast/walk.js";
 import type { Reference } from "../../model.js";
+import { keyOf } from "../shape/imports.js";
 
-/** The name of a whole module among its exports. */
-const WHOLE = "*";
-
-/** `./db#client`. A build may add, change or drop the end of a relative path. */
+/** `./db#client`. */
 const originOf = (source: string, exported: string): string =>
-  `${source.startsWith(".") ? source.replace(/(\/index)?(\.[cm]?[jt]sx?)?$/, "") : source}#${exported}`;
+  `${source.startsWith(".") ? withoutEnding(source) : source}#${exported}`;
 
 const CHANGERS = new Set(["push", "unshift", "pop", "shift", "splice"]);
 
@@ -17,15 +16,8 @@ const CHANGERS = new Set(["push", "unshift", "pop", "shift", "splice"]);
 function textOf(node: t.Node): string | undefined {
   if (node.type === "Identifier") return node.name;
   if (node.type !== "MemberExpression" || node.object.type !== "Identifier") return undefined;
-  const key = staticKey({ key: node.property, computed: node.computed });
+  const key = keyOf(node);
   return key === null || !t.isValidIdentifier(key, false) ? undefined : `${node.object.name}.${key}`;
-}
-
-function requiredBy(node: t.Node | null | undefined): string | undefined {
-  if (node?.type !== "CallExpression") return undefined;
-  const [first] = node.arguments;
-  if (interopOf(node) !== undefined) return requiredBy(first);
-  return t.isIdentifier(node.callee, { name: "require" }) && t.isStringLiteral(first) ? first.value : undefined;
 }
 
 const isVoid = (node: t.Node): boolean =>
@@ -48,34 +40,16 @@ export class Linkage {
 
   constructor(program: t.Program, references: ReadonlyMap<t.Node, Reference>) {
     this.#references = references;
-    for (const statement of program.body) this.#declare(statement);
+    for (const { local, source, name, isWrapped } of importedVariables(program)) {
+      if (name === WHOLE) this.#modules.set(local, source);
+      if (!isWrapped) this.origins.set(local, originOf(source, name));
+    }
+    for (const statement of program.body) {
+      const node = t.isExportNamedDeclaration(statement) ? statement.declaration : statement;
+      for (const { id, init } of t.isVariableDeclaration(node) ? node.declarations : [])
+        if (t.isIdentifier(id) && t.isArrayExpression(init) && init.elements.length === 0) this.changing.add(id.name);
+    }
     for (const statement of program.body) this.#visit(statement, false, false);
-  }
-
-  #declare(node: t.Node): void {
-    if (node.type === "ExportNamedDeclaration" && node.declaration) this.#declare(node.declaration);
-    if (node.type === "ImportDeclaration") {
-      const source = node.source.value;
-      for (const specifier of node.specifiers) {
-        if (specifier.type === "ImportNamespaceSpecifier") this.#addModule(specifier.local.name, source, true);
-        else {
-          const name = specifier.type === "ImportSpecifier" ? staticKey({ key: specifier.imported })! : "default";
-          this.origins.set(specifier.local.name, originOf(source, name));
-        }
-      }
-    }
-    if (node.type !== "VariableDeclaration") return;
-    for (const { id, init } of node.declarations) {
-      if (id.type !== "Identifier") continue;
-      const source = requiredBy(init);
-      if (source !== undefined) this.#addModule(id.name, source, interopOf(init!) !== "default");
-      else if (t.isArrayExpression(init) && init.elements.length === 0) this.changing.add(id.name);
-    }
-  }
-
-  #addModule(name: string, source: string, isItself: boolean): void {
-    this.#modules.set(name, source);
-    if (isItself) this.origins.set(name, originOf(source, WHOLE));
   }
 
   /** The text of a name, unless an inner variable shadows the module's. */
@@ -96,8 +70,7 @@ export class Linkage {
         this.origins.set(text!, originOf(source, key!));
       }
       const list = this.#nameOf(node.object);
-      if (list !== undefined && CHANGERS.has(staticKey({ key: node.property, computed: node.computed })!))
-        this.changing.add(list);
+      if (list !== undefined && CHANGERS.has(keyOf(node)!)) this.changing.add(list);
     } else if (node.type === "AssignmentExpression" && node.left.type === "MemberExpression") {
       this.#assign(this.#nameOf(node.left), node.right, isInFunction);
     } else if (node.type === "CallExpression" && textOf(node.callee) === "Object.defineProperty") {

@@ -1,15 +1,16 @@
 // The table that lets a snapshot be shown to fit a unit's functions. See `passes/shape`.
-import type {
-  CallShape,
-  FunctionShape,
-  ParameterPath,
-  Target,
-  UnitShape,
-  VariableShape,
+import {
+  type CallShape,
+  digest,
+  type FunctionShape,
+  mix,
+  type ParameterPath,
+  type Target,
+  type UnitShape,
+  type VariableShape,
 } from "../../../runtime/format.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn, SavedVariable, Variable } from "../../model.js";
-import { digest, mix } from "../label.js";
 import { needsHome } from "../lift.js";
 import type { Callee } from "../shape/calls.js";
 import type { Call, Shapes } from "../shape/index.js";
@@ -52,11 +53,13 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
 
   function parameterOf(variable: Variable): ParameterPath | [] {
     const keys = shapes.parameters.get(variable);
-    return keys && rows.has(variable.owner) ? [rows.get(variable.owner)!, ...keys] : [];
+    return keys && rows.has(variable.owner)
+      ? [rows.get(variable.owner)!, Number(shapes.changed.has(variable)), ...keys]
+      : [];
   }
 
   function functionShape(fn: Fn): FunctionShape {
-    const { calls, suspending, others, createdAt, isNamed } = shapes.of(fn);
+    const { calls, suspending, others, createdAt, naming } = shapes.of(fn);
     const sites = fn.layout?.sites ?? [];
     const variables = new Map([...fn.captured, ...fn.variables].map((variable) => [variable.name, variable]));
 
@@ -79,7 +82,7 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
       portablePath(fn) === pathTo(fn) ? "" : portablePath(fn),
       functions.get(fn)!.hash,
       cx.host.sourceLine(fn.node.loc?.start.line ?? 0),
-      Number(isNamed),
+      naming,
       [...(suspending.size > 0 ? suspending : others)],
       needed.map(callShape),
       sites.map(({ call, isRecent }) => 2 * (numbers.get(calls[call ?? -1]!) ?? 0) + Number(isRecent)),

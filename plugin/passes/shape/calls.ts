@@ -1,15 +1,15 @@
 // What one call is: its identity, and what can be known of its callee.
 import * as t from "@babel/types";
-import { BUILTIN_NAMES } from "../../../runtime/format.js";
+import { BUILTIN_NAMES, digest, hashText } from "../../../runtime/format.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
-import { digest, hashText, templateShape } from "../label.js";
-import { keyOf, withoutZero } from "./imports.js";
+import { templateShape } from "../label.js";
+import { enumMemberAt, keyOf, withoutZero } from "./imports.js";
 
 /** A compiled function of this file, or the binding and the keys that lead to a value when the program runs. */
 export type Callee = Fn | string[];
 
-/** Methods of the built-ins. A user's own method with one of these names is taken for the built-in. */
+/** Methods of the built-ins. A call of one is taken not to suspend, unless the program has its own of that name. */
 const COMMON_METHODS = new Set([
   ...BUILTIN_NAMES.filter((name) => name !== "call" && name !== "apply"),
   ...(
@@ -33,6 +33,20 @@ function isFixed(cx: Compilation, node: t.Node): boolean {
   return variable === undefined ? root?.name === "exports" : !variable.isManaged;
 }
 
+/** The binding and the keys of an expression that compiled code does not declare. */
+export const fixedPathOf = (cx: Compilation, node: t.Node): string[] | undefined =>
+  isFixed(cx, node) ? pathOf(node)![1] : undefined;
+
+export const isCommonMethod = (cx: Compilation, node: t.Node): boolean =>
+  COMMON_METHODS.has(keyOf(node) ?? "") && cx.portable!.imports.of(node) === undefined;
+
+const ownMethods = new WeakMap<Compilation, Set<string>>();
+
+function ownMethodsOf(cx: Compilation): Set<string> {
+  if (!ownMethods.has(cx)) ownMethods.set(cx, new Set(cx.compiled.flatMap((fn) => (fn.isLeaf ? [] : fn.name))));
+  return ownMethods.get(cx)!;
+}
+
 /** The function that an expression is sure to be. */
 export function functionAt(cx: Compilation, node: t.Node): Fn | undefined {
   return cx.functionOf.get(node) ?? cx.references.get(node)?.variable.constantFunction ?? undefined;
@@ -43,7 +57,8 @@ export function calleeAt(cx: Compilation, node: t.Node): Callee | null | undefin
   const fn = functionAt(cx, node);
   if (fn !== undefined && (!fn.compiled || fn.isLeaf || fn.isAsync)) return null;
   const imported = cx.portable!.imports.of(node);
-  if (imported?.source.startsWith("node:") || (!imported && COMMON_METHODS.has(keyOf(node) ?? ""))) return null;
+  if (imported?.source.startsWith("node:")) return null;
+  if (isCommonMethod(cx, node) && !ownMethodsOf(cx).has(keyOf(node)!)) return null;
   if (isFixed(cx, node)) return pathOf(node)![1];
   const [root] = pathOf(node) ?? [];
   // A global is the host's.
@@ -62,6 +77,7 @@ export function identify(cx: Compilation, call: t.Node): Identity {
   const { descriptions } = cx.portable!;
   const textOf = (node: t.Node): string => descriptions.get(node)?.text ?? "";
   function argumentText(node: t.Node | null): string {
+    if (enumMemberAt(node) !== null) return enumMemberAt(node)!;
     if (t.isTemplateLiteral(node)) return JSON.stringify(templateShape(node));
     if (t.isUnaryExpression(node) && t.isLiteral(node.argument)) return node.operator + argumentText(node.argument);
     if (t.isRegExpLiteral(node) || t.isNullLiteral(node)) return t.isNullLiteral(node) ? "null" : `/${node.pattern}/`;
@@ -78,7 +94,7 @@ export function identify(cx: Compilation, call: t.Node): Identity {
   if (!("callee" in call))
     return { label: fallback, identity: hashOf(fallback), name: hashOf(fallback), isNamed: false };
   const { callee, arguments: args } = call as t.CallExpression;
-  const isNamed = t.isStringLiteral(args[0]) || t.isTemplateLiteral(args[0]);
+  const isNamed = (t.isStringLiteral(args[0]) && enumMemberAt(args[0]) === null) || t.isTemplateLiteral(args[0]);
   const whole = `${textOf(callee)}(${listText(args)})`;
   const label = isNamed ? `${textOf(callee)}(${argumentText(args[0]!)})` : whole.replace(/([(,])(?=,)/g, "$1…");
   return {

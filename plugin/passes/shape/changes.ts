@@ -1,4 +1,5 @@
 // Finds the variables whose object the program changes in place. Such a parameter is no longer the argument that it was.
+// Only snapshots of version 1 depend on this guess: for later ones, `Start` in the runtime knows.
 import * as t from "@babel/types";
 import { boundIdentifiers, eachChild } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";

@@ -1,6 +1,8 @@
 // What a file takes from other modules, whether it says so with `import` or as TypeScript's CommonJS output does:
 // `step(…)` in the source is `(0, flow_1.step)(…)` there, and an exported `order` is `exports.order`.
 import * as t from "@babel/types";
+import { withoutExtension } from "../../../runtime/format.js";
+import { importedVariables, WHOLE } from "../../ast/imports.js";
 import { eachChild, staticKey } from "../../ast/walk.js";
 
 interface Imported {
@@ -8,14 +10,7 @@ interface Imported {
   readonly name: string;
 }
 
-/** The module in `require("m")`, or in a helper's call around that. */
-function requiredBy(node: t.Node | null | undefined): string | undefined {
-  if (!t.isCallExpression(node)) return undefined;
-  const [first] = node.arguments;
-  return t.isIdentifier(node.callee, { name: "require" }) && t.isStringLiteral(first) ? first.value : requiredBy(first);
-}
-
-const baseOf = (source: string): string => source.replace(/^.*\/|\.[cm]?[jt]sx?$/g, "");
+const baseOf = (source: string): string => withoutExtension(source.replace(/^.*\//, ""));
 
 export class Imports {
   /** Whether the file uses a library that stores continuations. */
@@ -27,9 +22,9 @@ export class Imports {
   readonly #ambiguous = new Set<string>();
 
   constructor(program: t.Program) {
-    for (const node of program.body) {
-      if (node.type === "ImportDeclaration") this.#addImport(node);
-      else if (node.type === "VariableDeclaration") node.declarations.forEach((one) => this.#addRequire(one));
+    for (const { local, source, name } of importedVariables(program)) {
+      if (name === WHOLE) this.#namespaces.set(local, source);
+      else this.#named.set(local, { source, name });
     }
     const sources = [...this.#namespaces.values(), ...Array.from(this.#named.values(), ({ source }) => source)];
     this.areDurable = sources.some((source) => /^segno\/(flow|web|snapshot)/.test(source));
@@ -43,25 +38,6 @@ export class Imports {
     if (sources.length > 1) search(program);
   }
 
-  #addImport({ specifiers, source: { value: source } }: t.ImportDeclaration): void {
-    for (const one of specifiers) {
-      const name = one.type === "ImportSpecifier" ? staticKey({ key: one.imported })! : "default";
-      if (one.type === "ImportNamespaceSpecifier") this.#namespaces.set(one.local.name, source);
-      else this.#named.set(one.local.name, { source, name });
-    }
-  }
-
-  #addRequire({ id, init }: t.VariableDeclarator): void {
-    const source = requiredBy(init);
-    if (source === undefined) return;
-    if (id.type === "Identifier") this.#namespaces.set(id.name, source);
-    for (const one of id.type === "ObjectPattern" ? id.properties : []) {
-      const name = one.type === "ObjectProperty" ? staticKey(one) : null;
-      const local = (one as t.ObjectProperty).value;
-      if (name !== null && local.type === "Identifier") this.#named.set(local.name, { source, name });
-    }
-  }
-
   /** The export that an expression stands for. */
   of(given: t.Node): Imported | undefined {
     const node = withoutZero(given);
@@ -73,15 +49,21 @@ export class Imports {
   /** The name that an import or an export has in every build, or null for any other expression. */
   nameOf(given: t.Node): string | null {
     const node = withoutZero(given);
+    if (enumMemberAt(node) !== null) return enumMemberAt(node);
     if (t.isMemberExpression(node) && t.isIdentifier(node.object, { name: "exports" })) return keyOf(node);
     const imported = this.of(node);
     // A namespace that the user named keeps that name in the output.
     if (!imported || (t.isMemberExpression(node) && !/_\d+$/.test((node.object as t.Identifier).name))) return null;
     if (imported.name === "default") return baseOf(imported.source);
-    return this.#ambiguous.has(imported.name)
-      ? `${imported.source.replace(/\.[cm]?[jt]sx?$/, "")}.${imported.name}`
-      : imported.name;
+    return this.#ambiguous.has(imported.name) ? `${withoutExtension(imported.source)}.${imported.name}` : imported.name;
   }
+}
+
+/** TypeScript writes a member of a `const enum` as its value, with its name in a comment. */
+export function enumMemberAt(node: t.Node | null | undefined): string | null {
+  const comment = t.isStringLiteral(node) || t.isNumericLiteral(node) ? node.trailingComments?.[0] : undefined;
+  const isAdjacent = comment?.type === "CommentBlock" && comment.start === node!.end! + 1;
+  return (isAdjacent && /^ ([A-Z]\w*\.\w+) $/.exec(comment.value)?.[1]) || null;
 }
 
 export const keyOf = (node: t.Node): string | null =>

@@ -1,14 +1,13 @@
 // Describes each function so that a snapshot can be shown to fit it after an edit: its calls that may suspend, where
 // they stand among its loops and branches, and the calls whose results each variable has been given.
 import * as t from "@babel/types";
+import { CALLBACK, digest, hashText, INDEXED, MEMBER, mix, NAMED } from "../../../runtime/format.js";
 import { boundIdentifiers, eachChild, isMereName, staticKey } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn, Variable } from "../../model.js";
-import { digest, hashText, mix } from "../label.js";
-import { branchesOf, type Callee, calleeAt, identify } from "./calls.js";
+import { branchesOf, type Callee, calleeAt, fixedPathOf, identify, isCommonMethod } from "./calls.js";
 import { changedVariables, rootOf } from "./changes.js";
 import { keyOf } from "./imports.js";
-import { Lists } from "./lists.js";
 import { Origins, type Sources } from "./origins.js";
 import { keepFrames } from "./tails.js";
 
@@ -39,18 +38,20 @@ export class Shape {
   /** The names of the calls whose results it may return. */
   readonly results = new Set<number>();
   createdAt = 0;
-  isNamed = true;
+  naming: number = NAMED;
 }
 
 export class Shapes {
   readonly origins = new Origins();
   /** The variables that hold part of a function's first argument for good, with the keys that lead to it. */
   readonly parameters = new Map<Variable, string[]>();
-  readonly lists: Lists;
+  readonly changed: Set<Variable | undefined>;
+  /** For each variable, the constant data that its value may come from. */
+  readonly data = new Map<Variable, string[][]>();
   readonly #shapes = new Map<Fn, Shape>();
 
   constructor(cx: Compilation) {
-    this.lists = new Lists(cx);
+    this.changed = changedVariables(cx);
   }
 
   of(fn: Fn): Shape {
@@ -61,12 +62,15 @@ export class Shapes {
 export function shape(cx: Compilation): void {
   if (cx.portable === null) return;
   new Walk(cx, (cx.shapes = new Shapes(cx)), cx.functions[0]!).visit(cx.program);
-  for (const variable of changedVariables(cx)) cx.shapes.parameters.delete(variable!);
   keepFrames(cx);
 }
 
+/** How many constants a variable is followed back to. */
+const MOST_DATA = 8;
+
 const NONE: Sources = [];
 const MENTION = { label: "", identity: 0, name: 0, callee: undefined, branches: [], isUsed: false, time: 0 };
+const distinct = (paths: string[][]): string[][] => [...new Map(paths.map((path) => [path.join(), path])).values()];
 const ABRUPT = /^(Break|Continue|Return|Throw)Statement$/;
 
 class Walk {
@@ -82,6 +86,10 @@ class Walk {
   #unused: t.Node | undefined;
   /** The functions that the operands of the call being visited have mentioned, and whether that call has a name. */
   #operands: { readonly given: Callee[]; readonly isNamed: boolean } | null = null;
+  /** The constant data that the statement has read so far, which may give steps their names. */
+  readonly #data: string[][] = [];
+  /** The value of the latest property. */
+  #member: t.Node | undefined;
   /** The latest call of any kind, and its record if it has one. */
   #previous: { readonly name: number; readonly call: Call | undefined } = { name: 0, call: undefined };
 
@@ -97,13 +105,20 @@ class Walk {
     if (!node) return NONE;
     const inner = this.#cx.functionOf.get(node);
     if (inner !== undefined && inner !== this.#fn) return this.#nested(inner);
-    if (this.#cx.isSuspension(node)) {
-      const { object } = ((node as t.CallExpression).callee ?? {}) as t.MemberExpression;
-      return object ? this.#overList(object, () => this.#call(node)) : this.#call(node);
-    }
+    if (this.#cx.isSuspension(node)) return this.#call(node);
+    if (t.isStatement(node)) this.#data.length = 0;
     switch (node.type) {
       case "Identifier":
         return this.#name(node);
+      case "MemberExpression":
+      case "OptionalMemberExpression": {
+        const [first, sources, path] = [this.#data.length, this.#children(node), fixedPathOf(this.#cx, node)];
+        if (path !== undefined) this.#data.splice(first, Infinity, path);
+        return sources;
+      }
+      case "ObjectProperty":
+        this.#member = node.value;
+        return this.#children(node);
       case "ExpressionStatement":
         this.#unused = node.expression;
         return this.#children(node);
@@ -123,16 +138,14 @@ class Walk {
         return this.#switch(node);
       case "ForStatement":
         this.visit(node.init);
-        this.#noteIndices(node);
-        return this.#inLoop(() => [node.test, node.body, node.update].forEach((part) => this.visit(part)));
+        return this.#inLoop(node, () => [node.test, node.body, node.update].forEach((part) => this.visit(part)));
       case "ForOfStatement":
       case "ForInStatement":
         this.#assign(node.left.type === "VariableDeclaration" ? node.left.declarations[0]!.id : node.left, node.right);
-        return this.#overList(node.right, () => this.#inLoop(() => this.visit(node.body)));
+        return this.#inLoop(null, () => this.visit(node.body));
       case "WhileStatement":
       case "DoWhileStatement":
-        this.#noteIndices(node);
-        return this.#inLoop(() => this.#children(node));
+        return this.#inLoop(node, () => this.#children(node));
       case "TryStatement":
         return this.#try(node);
       default:
@@ -152,7 +165,8 @@ class Walk {
     if (t.isMethod(fn.node) && fn.node.computed) this.visit(fn.node.key);
     const own = this.#shapes.of(fn);
     own.createdAt = this.#shapes.origins.now;
-    own.isNamed = this.#operands?.isNamed ?? true;
+    if (this.#operands?.isNamed === false)
+      own.naming = t.isMethod(fn.node) || fn.node === this.#member ? MEMBER : CALLBACK;
     const [first] = "params" in fn.node ? fn.node.params : [];
     if (fn.compiled && first) this.#noteParameter(first, []);
     new Walk(this.#cx, this.#shapes, fn).visit(fn.node);
@@ -177,6 +191,8 @@ class Walk {
     const { variable, mode } = reference;
     const mayBeFunction = variable.constantFunction !== null || (variable.kind === "import" && this.#operands !== null);
     if (mode === "read" && mayBeFunction) this.#mention(node);
+    if (variable.constantFunction === null)
+      this.#data.push(...(variable.isManaged ? (this.#shapes.data.get(variable) ?? []) : [[node.name]]));
     return this.#shapes.origins.sourcesOf(variable);
   }
 
@@ -208,9 +224,12 @@ class Walk {
       isNamed: isNamed || (target !== null && cx.portable!.imports.of(target)?.name === "step"),
     };
     const { isNamed: hidesOperands } = this.#operands;
-    const sources = this.#children(node);
+    const [sources, data] = this.#operandsOf(node, hidesOperands);
     this.#operands = outer;
     if (target !== null) given.push(...this.#alsoRunBy(node as t.CallExpression, callee));
+    const mentioned = new Set(given.map(String));
+    if (callee !== null || given.some((one) => !Array.isArray(one) || one[0] !== ""))
+      given.push(...distinct(data).filter((path) => !mentioned.has(String(path))));
 
     const branches = branchesOf(cx, node).map((branch) => cx.functionOf.get(branch)!);
     let call: Call | undefined;
@@ -237,16 +256,44 @@ class Walk {
     return hidesOperands ? [identity.name] : [identity.name, ...sources];
   }
 
+  /** Visits a call's operands. A named call takes its name from the first alone, and its result owes nothing to data. */
+  #operandsOf(node: t.Node, isNamed: boolean): [Sources, data: string[][]] {
+    if (!t.isCallExpression(node) && !t.isOptionalCallExpression(node)) return [this.#children(node), []];
+    const first = this.#data.length;
+    const sources = [...this.visit(node.callee)];
+    // The receiver of a built-in's method is data. That of any other is not.
+    const receiver = isCommonMethod(this.#cx, node.callee) && fixedPathOf(this.#cx, node.callee)?.slice(0, -1);
+    if (receiver) this.#data.splice(first, Infinity, receiver);
+    else if (fixedPathOf(this.#cx, node.callee)) this.#data.length = first;
+    let last = this.#data.length;
+    for (const [i, argument] of node.arguments.entries()) {
+      sources.push(...this.visit(argument));
+      if (i === 0 || !isNamed) last = this.#data.length;
+    }
+    const data = this.#data.slice(first, last);
+    if (isNamed) this.#data.length = first;
+    return [sources, data];
+  }
+
   /** What a call runs besides its callee: a child's flow, or for a method that only running can find, all of that name. */
   #alsoRunBy({ callee: target, arguments: [first] }: t.CallExpression, callee: Callee | null | undefined): Callee[] {
     const flow = first && this.#cx.portable!.imports.of(target)?.name === "child" && calleeAt(this.#cx, first);
     if (Array.isArray(flow)) return [[...flow, "body"]];
-    const name = callee === undefined && (t.isIdentifier(target) ? target.name : keyOf(target));
+    const isOpen = callee === undefined || (callee === null && isCommonMethod(this.#cx, target));
+    const name = isOpen && (t.isIdentifier(target) ? target.name : keyOf(target));
     return name ? [["", name]] : [];
   }
 
   #assign(target: t.Node, value: t.Node | null | undefined): Sources {
-    const sources = this.visit(value);
+    const [sources, data] = this.#dataIn(() => this.visit(value));
+    for (const name of data.length > 0 ? boundIdentifiers(target) : []) {
+      const variable = this.#cx.references.get(name)?.variable;
+      if (variable)
+        this.#shapes.data.set(
+          variable,
+          distinct([...(this.#shapes.data.get(variable) ?? []), ...data]).slice(0, MOST_DATA),
+        );
+    }
     const bind = (pattern: t.Node | null, given: Sources): void => {
       for (const name of boundIdentifiers(pattern)) {
         const variable = this.#cx.references.get(name)?.variable;
@@ -285,29 +332,19 @@ class Walk {
     return branch && [...this.#shapes.of(this.#cx.functionOf.get(branch)!).results];
   }
 
-  /** A loop that may suspend takes a step for each item of its list, so the items keep their sides as calls do. */
-  #overList(list: t.Node, visit: () => Sources): Sources {
-    const { calls } = this.#shape;
-    const first = calls.length;
-    const sources = visit();
-    const maySuspend = calls.slice(first).some(({ name, given }) => name !== 0 || given.length > 0);
-    for (const item of maySuspend ? this.#shapes.lists.itemsOf(list) : []) {
-      const label = `the item ${JSON.stringify(item)}`;
-      this.#add(list, { ...MENTION, label, name: digest(hashText(label)), callee: [""], given: [] });
-    }
-    return sources;
+  /** The constant data that `visit` reads. */
+  #dataIn<T>(visit: () => T): [T, string[][]] {
+    const first = this.#data.length;
+    return [visit(), this.#data.slice(first)];
   }
 
-  /** An index into a module's list is another variable once that list has other items. */
+  /** An index means another item once its list has changed. */
   #noteIndices(loop: t.Node): void {
     t.traverseFast(loop, (node) => {
       if (!t.isMemberExpression(node) || !node.computed) return;
-      const [index, items] = [
-        this.#cx.references.get(node.property)?.variable,
-        this.#shapes.lists.itemsOf(node.object),
-      ];
-      if (index?.isManaged && index.isReassigned && items.length > 0)
-        this.#shapes.origins.give(index, [digest(hashText(items.join("\n")))]);
+      const [index, list] = [this.#cx.references.get(node.property)?.variable, fixedPathOf(this.#cx, node.object)];
+      if (index?.isManaged && index.isReassigned && list)
+        this.#add(node, { ...MENTION, identity: INDEXED, given: [list] });
     });
   }
 
@@ -319,8 +356,11 @@ class Walk {
     [this.#place, this.#conditions] = [place, conditions];
   }
 
-  #inLoop(visit: () => void): Sources {
-    this.#within([++this.#constructs, 0], "", visit);
+  #inLoop(counting: t.Node | null, visit: () => void): Sources {
+    this.#within([++this.#constructs, 0], "", () => {
+      if (counting !== null) this.#noteIndices(counting);
+      visit();
+    });
     return NONE;
   }
 

@@ -1,6 +1,6 @@
 // Where the value of each variable has come from, at each point of a walk through the program.
+import { digest, mix } from "../../../runtime/format.js";
 import type { Variable } from "../../model.js";
-import { digest, mix } from "../label.js";
 
 /** The names of calls that may suspend. */
 export type Sources = readonly number[];

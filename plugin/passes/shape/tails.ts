@@ -1,11 +1,13 @@
-// A tail call leaves no frame, so no snapshot could show that it was replaced, or that steps were added after it. In a
-// file that stores continuations, a tail call therefore keeps its frame, unless it could be part of an endless chain.
+// A tail call leaves no frame, so a snapshot could not go on to steps that were added after it. In a file that stores
+// continuations, a tail call therefore keeps its frame, unless it could be part of an endless chain.
 import * as t from "@babel/types";
 import { eachChild } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { calleeAt, functionAt } from "./calls.js";
 import { keyOf } from "./imports.js";
+
+const BRANCHING = new Set(["all", "race", "uncancellable"]);
 
 export function keepFrames(cx: Compilation): void {
   const { imports } = cx.portable!;
@@ -27,16 +29,26 @@ export function keepFrames(cx: Compilation): void {
 
   // Only its flow leads to a body that is written in place, so only a call of a `body` can come round to it.
   const bodies = new Set<Fn | undefined>();
+  // A branch runs above a frame of its operator, so one more frame for it adds no growth.
+  const branches = new Set<Fn>();
+  function addBranches(node: t.Node): void {
+    const fn = cx.functionOf.get(node);
+    if (fn?.name || t.isStatement(node)) return;
+    if (fn !== undefined) branches.add(fn);
+    if (fn === undefined) eachChild(node, addBranches);
+    else for (const { argument } of returnsOf(cx, fn)) if (argument) addBranches(argument);
+  }
   let mayRecur = false;
   t.traverseFast(cx.program, (node) => {
     if (!t.isCallExpression(node)) return;
     mayRecur ||= keyOf(node.callee) === "body";
-    if (isOperator(node.callee) && imports.of(node.callee)!.name === "flow")
-      bodies.add(cx.functionOf.get(node.arguments[1]!));
+    const operator = isOperator(node.callee) ? imports.of(node.callee)!.name : "";
+    if (operator === "flow") bodies.add(cx.functionOf.get(node.arguments[1]!));
+    if (BRANCHING.has(operator)) node.arguments.forEach(addBranches);
   });
 
   for (const [fn, calls] of tails) {
-    const isOutermost = bodies.has(fn) && !mayRecur && !fn.implicit.self?.references.length;
+    const isOutermost = branches.has(fn) || (bodies.has(fn) && !mayRecur && !fn.implicit.self?.references.length);
     for (const call of calls) {
       const description = cx.descriptions.get(call);
       const isResume = cx.references.get(call.callee)?.variable.kind === "parameter";
@@ -54,10 +66,16 @@ function tailCallsOf(cx: Compilation, fn: Fn): t.CallExpression[] {
     else if (t.isLogicalExpression(node)) returned(node.right);
     else if (t.isSequenceExpression(node)) returned(node.expressions.at(-1));
   }
+  for (const { argument } of returnsOf(cx, fn)) returned(argument);
+  return calls;
+}
+
+function returnsOf(cx: Compilation, fn: Fn): t.ReturnStatement[] {
+  const returns: t.ReturnStatement[] = [];
   function search(node: t.Node): void {
-    if (node.type === "ReturnStatement") returned(node.argument);
+    if (node.type === "ReturnStatement") returns.push(node);
     else if (!cx.functionOf.has(node) && !t.isExpression(node)) eachChild(node, search);
   }
   search((fn.node as t.Function).body);
-  return calls;
+  return returns;
 }

@@ -1,5 +1,12 @@
 // The functions of the loaded code.
-import type { CallShape, FunctionRow, FunctionShape, UnitShape, VariableRow } from "../../format.js";
+import {
+  CALLBACK,
+  type CallShape,
+  type FunctionRow,
+  type FunctionShape,
+  type UnitShape,
+  type VariableRow,
+} from "../../format.js";
 import { originOf } from "../../machine/origin.js";
 import { decodeTree } from "../../machine/table.js";
 import { pathOf, rowsOf, type Unit, unitOf, units } from "../../machine/units.js";
@@ -63,13 +70,17 @@ const definitions = new WeakMap<Unit, Definition[]>();
 export const definitionsIn = (unit: Unit): Definition[] =>
   cached(definitions, unit, () => rowsOf(unit).map((_, i) => new Definition(unit, i)));
 
+/** The functions of the user's modules that are loaded. */
+export const usersDefinitions = (): Definition[] =>
+  currentUnits().flatMap((unit) => (unit.shapes === undefined ? [] : definitionsIn(unit)));
+
 let byName = { loaded: -1, definitions: new Map<string, Definition[]>() };
 
 /** The functions and methods with this name, in the user's modules that are loaded. */
 export function definitionsNamed(name: string): Definition[] {
   if (byName.loaded !== units.length) {
     byName = { loaded: units.length, definitions: new Map() };
-    for (const definition of currentUnits().flatMap((unit) => (unit.shapes === undefined ? [] : definitionsIn(unit))))
+    for (const definition of usersDefinitions().filter(({ shape }) => shape![3] !== CALLBACK))
       cached(byName.definitions, /[\w$]*$/.exec(definition.portablePath)![0], () => []).push(definition);
   }
   return byName.definitions.get(name) ?? [];

@@ -1,5 +1,5 @@
 // How a snapshot names a function, and how it finds that function in code that may have been edited since.
-import { LOCAL_UNIT } from "../../format.js";
+import { LOCAL_UNIT, NAMED } from "../../format.js";
 import type { Unit } from "../../machine/units.js";
 import { count, expectType, mismatch, text, Unstorable } from "../errors.js";
 import { unitOfFunction } from "../names/paths.js";
@@ -46,7 +46,7 @@ export function draftOfDefinition(definition: Definition, writer: Writer): Draft
 const parentOf = (path: string): string => path.slice(0, Math.max(0, path.lastIndexOf("/")));
 
 /** A label such as `undo.push` or `total:items.map` says where a function was, and not which it is. */
-const isNamed = ({ shape }: Definition): boolean => shape?.[3] !== 0;
+const isNamed = ({ shape }: Definition): boolean => (shape?.[3] ?? NAMED) === NAMED;
 
 /** What else is known of a function that is on the stack: whether a candidate has the call that it waits at. */
 export type Evidence = (candidate: Definition) => boolean;

@@ -9,7 +9,10 @@ export interface Print {
 
 const DIGITS = 4;
 
-export const digitsOf = (hash: number): string => (hash % 36 ** DIGITS).toString(36).padStart(DIGITS, "0");
+export const digits = (hash: number, length: number): string =>
+  (hash % 36 ** length).toString(36).padStart(length, "0");
+
+export const digitsOf = (hash: number): string => digits(hash, DIGITS);
 
 export const splitDigits = (text: string): string[] => text.match(new RegExp(`.{${DIGITS}}`, "g")) ?? [];
 

@@ -1,9 +1,6 @@
-import { MODULE_UNIT } from "../../format.js";
+import { MODULE_UNIT, withoutExtension } from "../../format.js";
 import { type Unit, units } from "../../machine/units.js";
 import { cached } from "../records.js";
-
-/** It has no extension, so that a build from `.ts` to `.js` keeps it. */
-const idOf = (file: string): string => file.replace(/\.[cm]?[jt]sx?$/, "");
 
 /** For the id of a built file, the module that it is built from, or null if several claim it. */
 const sources = new Map<string, string | null>();
@@ -14,7 +11,7 @@ export function currentModule(id: string): string {
   return latest.has(id) ? id : (sources.get(id) ?? id);
 }
 
-export const moduleOf = ({ file }: Pick<Unit, "file">): string => currentModule(idOf(file));
+export const moduleOf = ({ file }: Pick<Unit, "file">): string => currentModule(withoutExtension(file));
 
 /** For each module, the units of its latest load. */
 const latest = new Map<string, Unit[]>();
@@ -24,7 +21,7 @@ let unitsSeen = 0;
 function catchUp(): void {
   for (; unitsSeen < units.length; unitsSeen++) {
     const unit = units[unitsSeen]!;
-    const id = idOf(unit.file);
+    const id = withoutExtension(unit.file);
     if (unit.kind === MODULE_UNIT) latest.delete(id);
     for (const alias of unit.aliases ?? [])
       sources.set(alias, sources.has(alias) && sources.get(alias) !== id ? null : id);

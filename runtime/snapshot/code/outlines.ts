@@ -5,10 +5,11 @@ import { count, expectType, text } from "../errors.js";
 import { cached, hashOf } from "../records.js";
 import { align, type Item } from "./align.js";
 import type { Definition } from "./definitions.js";
+import { digits } from "./likeness.js";
 import { GONE, type Match, type Misfit, unclear } from "./misfits.js";
+import { hasName } from "./sides.js";
 
 const [LABEL_DIGITS, ITEM_DIGITS] = [3, 7];
-const digits = (hash: number, length: number): string => (hash % 36 ** length).toString(36).padStart(length, "0");
 
 const labelText = ([label]: SiteRow): string => digits(hashOf(label), LABEL_DIGITS);
 const callText = (row: SiteRow): string => labelText(row) + digits(row[1] % HASH_LIMIT, ITEM_DIGITS - LABEL_DIGITS);
@@ -56,8 +57,6 @@ function itemsIn({ calls, conditions }: Pick<Outline, "calls" | "conditions">): 
   });
 }
 
-const isName = (label: string): boolean => label.endsWith('")');
-
 export function findInOutline(
   definition: Definition,
   label: string,
@@ -70,7 +69,8 @@ export function findInOutline(
   if (same !== undefined && rows[same.sites[at]!]![0] === label) return { index: same.sites[at]!, isEdited: false };
 
   const before = itemsIn(then);
-  const indexIn = (now: Outline): number | undefined => now.sites[align(before, at, itemsIn(now), isName(label)) ?? -1];
+  const indexIn = (now: Outline): number | undefined =>
+    now.sites[align(before, at, itemsIn(now), hasName(label)) ?? -1];
   const index = indexIn(both[1]) ?? indexIn(both[0]);
   if (index === undefined || rows[index]![0] !== label)
     return rows.some(([other]) => other === label) ? unclear() : GONE;
@@ -78,7 +78,7 @@ export function findInOutline(
   if (definition.shape === undefined) return { index, isEdited };
 
   // Nothing shows what the arguments of such a call were.
-  if (isEdited && !isName(label)) return unclear(index);
+  if (isEdited && !hasName(label)) return unclear(index);
   const moved = rows.find((row, i) => {
     const wasOn = (isBefore: boolean): number =>
       before.filter((item, j) => item.label === labelText(row) && j !== at && j < at === isBefore).length;
@@ -89,7 +89,7 @@ export function findInOutline(
     return (
       i !== index &&
       maySuspend &&
-      isName(row[0]) &&
+      hasName(row[0]) &&
       isOn(isBefore) > wasOn(isBefore) &&
       isOn(!isBefore) < wasOn(!isBefore)
     );

@@ -1,26 +1,22 @@
 // The calls that may suspend, by the side of a waiting call that they are on. The functions that a call is known to run
 // count as part of it, so a step is seen to move even if it moves into a helper.
-import { type CallShape, LEAF, type Target } from "../../format.js";
-import { originOf } from "../../machine/origin.js";
-import { readBinding } from "../names/bindings.js";
-import { readMember } from "../names/members.js";
+import { type CallShape, digest, hashText, INDEXED } from "../../format.js";
 import type { CallPlace } from "../options.js";
 import { cached } from "../records.js";
-import { type Definition, definitionOfValue, definitionsIn, definitionsNamed } from "./definitions.js";
+import type { Definition } from "./definitions.js";
 import { digitsOf, splitDigits } from "./likeness.js";
-import { moduleOf, unitsOf } from "./modules.js";
+import { moduleOf } from "./modules.js";
+import { itemsAt, resolveTarget } from "./targets.js";
 
-/** Functions with a shape; true for anything else that may suspend; false for what cannot. */
-function resolveTarget({ unit }: Definition, target: Target): (Definition | boolean)[] {
-  if (typeof target === "number") return [definitionsIn(unit)[target - 1]!];
-  if (target[0] === "") return target.length === 1 ? [true] : definitionsNamed(target[1]!);
-  const root = [unit, ...unitsOf(moduleOf(unit), [unit])].map((one) => readBinding(one, target[0]!)).find(Boolean);
-  const value = target.slice(1).reduce(readMember, root);
-  // A member may be set later, or made when it is first used.
-  if (value === undefined) return root === undefined ? [true] : definitionsNamed(target.at(-1)!);
-  const definition = definitionOfValue(value);
-  return [definition?.shape ? definition : ((originOf(value)?.[0] ?? LEAF) & LEAF) === 0];
-}
+/** A side has a name for this many items of data, and one more for all the rest. */
+const MOST_ITEMS = 64;
+
+/** The side of the lists that a loop around the waiting call counts through. */
+const COUNTED = "n";
+/** This ends the side of a name for many items. */
+const REST = "+";
+
+const nameFor = (text: string): string => digitsOf(digest(hashText(text)));
 
 /** Whether the call with this label has a string for its first argument. */
 export const hasName = (label: string): boolean => /^[^(]*\("/.test(label);
@@ -29,11 +25,20 @@ export const hasName = (label: string): boolean => /^[^(]*\("/.test(label);
 interface Reach {
   /** By their names. */
   readonly calls: Map<string, CallPlace>;
+  /** The items of constant data that may give steps their names. Each goes by the name that such a step would have. */
+  readonly items: Map<string, CallPlace>;
   readonly functions: Set<Definition>;
 }
 
+const placeIn = ({ unit, path }: Definition, call: string, line: number): CallPlace => ({
+  module: moduleOf(unit),
+  function: path,
+  call,
+  line,
+});
+
 function reachOf(owner: Definition, calls: readonly CallShape[]): Reach {
-  const reach: Reach = { calls: new Map(), functions: new Set() };
+  const reach: Reach = { calls: new Map(), items: new Map(), functions: new Set() };
   const suspending = new Map<Definition, boolean>();
 
   function enter(found: Definition | boolean): boolean {
@@ -50,8 +55,12 @@ function reachOf(owner: Definition, calls: readonly CallShape[]): Reach {
     const targets = given.flatMap((target) => resolveTarget(inside, target)).filter((found) => found !== true);
     const passesOn = targets.filter(enter).length > 0;
     const suspends = name !== 0 && (callee === 0 || resolveTarget(inside, callee).filter(enter).length > 0);
-    if (suspends && (callee !== 0 || isOwn))
-      reach.calls.set(digitsOf(name), { module: moduleOf(inside.unit), function: inside.path, call, line });
+    if (suspends && (callee !== 0 || isOwn)) reach.calls.set(digitsOf(name), placeIn(inside, call, line));
+    for (const item of suspends || passesOn ? given.flatMap((target) => itemsAt(inside, target)) : []) {
+      const text = JSON.stringify(item.name);
+      if (item.name !== "") reach.items.set(nameFor(`step(${text})`), placeIn(inside, `the item ${text}`, line));
+      item.functions.forEach(enter);
+    }
     return suspends || passesOn;
   }
 
@@ -87,24 +96,37 @@ export interface Sides {
 const reaches = new WeakMap<Definition, Reach[]>();
 const known = new WeakMap<Definition, Map<CallShape, Sides>>();
 
-export function sidesOf(definition: Definition, waiting: CallShape): Sides {
-  return cached(
+export const sidesOf = (definition: Definition, waiting: CallShape): Sides =>
+  cached(
     cached(known, definition, () => new Map()),
     waiting,
-    () => {
-      const [names, places] = [new Map<string, string[]>(), new Map<string, CallPlace>()];
-      const all = cached(reaches, definition, () => definition.calls.map((call) => reachOf(definition, [call])));
-      for (const [index, { calls }] of all.entries()) {
-        const side = sideOf(definition, index, waiting);
-        for (const [name, place] of calls) {
-          if (side === "i" && name === digitsOf(waiting[3])) continue;
-          cached(names, side, () => []).push(name);
-          places.set(`${side} ${name}`, place);
-        }
-      }
-      return { names, places, text: Array.from(names, ([side, list]) => `${side}:${list.join("")}`).join(" ") };
-    },
+    () => findSides(definition, waiting),
   );
+
+function findSides(definition: Definition, waiting: CallShape): Sides {
+  const [names, places] = [new Map<string, string[]>(), new Map<string, CallPlace>()];
+  function add(side: string, name: string, place: CallPlace): void {
+    cached(names, side, () => []).push(name);
+    places.set(`${side} ${name}`, place);
+  }
+
+  const items = new Map<string, Reach["items"]>();
+  const all = cached(reaches, definition, () => definition.calls.map((call) => reachOf(definition, [call])));
+  for (const [index, [label, line, identity, , place, , , , [list]]] of definition.calls.entries()) {
+    const side = sideOf(definition, index, waiting);
+    for (const [name, where] of all[index]!.calls)
+      if (side !== "i" || name !== digitsOf(waiting[3])) add(side, name, where);
+    for (const [name, where] of all[index]!.items) cached(items, side, () => new Map()).set(name, where);
+    const isCounted = label === "" && identity === INDEXED && place.every((part, i) => part === waiting[4][i]);
+    const counted = isCounted ? itemsAt(definition, list!).map(({ name }) => name) : [];
+    if (counted.length > 0) add(COUNTED, nameFor(counted.join("\n")), placeIn(definition, "a list", line));
+  }
+  for (const [side, ofSide] of items) {
+    const [first, rest] = [[...ofSide].slice(0, MOST_ITEMS), [...ofSide].slice(MOST_ITEMS)];
+    for (const [name, where] of first) add(side, name, where);
+    if (rest.length > 0) add(side + REST, nameFor(rest.map(([name]) => name).join()), rest[0]![1]);
+  }
+  return { names, places, text: Array.from(names, ([side, list]) => `${side}:${list.join("")}`).join(" ") };
 }
 
 function namesIn(text: string): Map<string, string[]> {
@@ -135,12 +157,26 @@ export function compareSides(saved: string, now: Sides): { moved: string | undef
   const then = namesIn(saved);
   const [gone, come] = [surplus(then, now.names), surplus(now.names, then)];
   const placeOf = (side: string, name: string): CallPlace => now.places.get(`${side} ${name}`)!;
+  const counted = gone.some(([side]) => side === COUNTED) && come.find(([side]) => side === COUNTED);
+  if (counted)
+    return {
+      moved: `the list that its loop counts through, on line ${placeOf(...counted).line}, has changed`,
+      skipped: [],
+    };
+  const isUnclear = gone.some(([from]) =>
+    come.some(([to]) => (from + to).includes(REST) && from.replace(REST, "") !== to.replace(REST, "")),
+  );
+  if (isUnclear)
+    return {
+      moved: `a list of more than ${MOST_ITEMS} items has changed, and so have the steps on another side of it`,
+      skipped: [],
+    };
   const moves = come.flatMap(([to, name]) => {
     const [from] = gone.find(([, other]) => other === name) ?? [];
     const { call, line } = placeOf(to, name);
     return from === undefined ? [] : `${call}, on line ${line}, ${describeMove(from, to)}`;
   });
-  const skipped = come.flatMap(([side, name]) => (side[0] === "b" ? placeOf(side, name) : []));
+  const skipped = come.flatMap(([side, name]) => (side[0] === "b" && !side.endsWith(REST) ? placeOf(side, name) : []));
   // What a wrapper calls moves with it, and says less than the call that gives the wrapper a name.
   return { moved: moves.find(hasName) ?? moves.at(-1), skipped };
 }

@@ -109,13 +109,14 @@ export function valuesFor(needed: readonly Needed[], fields: unknown[], holder: 
     const what = `the ${roleIn(name) ? "state of a loop or switch" : name.startsWith("(") ? "intermediate value" : "variable"} ${name}`;
     const hasNamesake = Object.hasOwn(variables, name);
     let why = "which was not live when it was saved";
+    if (needed[i]!.parameter.length > 0 && reader.start) why += ", and may no longer be the argument that it began as";
     if (isLost) why = "which it now shares with other code sooner, and which each saved branch has apart";
     else if (old !== undefined) why = "which it now shares with other code, and which was saved as a copy";
     else if (then.length > 0) why = "and cannot tell it from others of that name";
     else if (hasNamesake)
       why =
-        "which is not the one that was saved under that name: it hides another, takes the results of other calls, or " +
-        "counts through a list that has changed. The migration below keeps the saved value, so check that this is right";
+        "which is not the one that was saved under that name: it hides another, or takes the results of other calls. " +
+        "The migration below keeps the saved value, so check that this is right";
     const test = `gap.function === ${JSON.stringify(gap.function)} && gap.name === ${JSON.stringify(name)}`;
     throw mismatch(
       `${definition.place()} needs ${what}, ${why}`,
@@ -127,12 +128,14 @@ export function valuesFor(needed: readonly Needed[], fields: unknown[], holder: 
 
 /** The value of a parameter of the function that the saved code began with, if that can have been called only once. */
 function argumentFor(
-  { parameter: [row, ...keys] }: Needed,
+  { label, parameter }: Needed,
   { unit }: Definition,
-  { start }: Reader,
+  reader: Reader,
 ): { value: unknown } | undefined {
+  const [row, mayBeChanged, ...keys] = parameter;
   const owner = row === undefined ? undefined : definitionsIn(unit)[row];
-  if (owner === undefined || owner !== definitionOfValue(start?.fn) || mayRecur(owner)) return undefined;
-  const args = start!.args();
-  return args && { value: keys.reduce((from, key) => (from as Record<string, unknown> | undefined)?.[key], args[0]) };
+  // With an origin, it has been given the result of a call that the snapshot is past.
+  if (owner === undefined || label.includes(ORIGIN_PREFIX)) return undefined;
+  if (owner !== definitionOfValue(reader.start?.fn) || mayRecur(owner)) return undefined;
+  return reader.restoredStart().argument(keys, mayBeChanged === 1);
 }

@@ -7,6 +7,7 @@ import { Continuation, copyOn } from "../../machine/continuation.js";
 import { Jump } from "../../machine/jump.js";
 import { Region, Snapshot } from "../../machine/regions.js";
 import { type Callable, ENTRY, Entry, FINALLY, Frame, HANDLER, OUTSIDE, Scope } from "../../machine/state.js";
+import { draftOfTails } from "../code/tails.js";
 import { count, expectType, instanceOf, mismatch, nullOr, type Unstorable } from "../errors.js";
 import type { Reader } from "../reader.js";
 import { type Draft, draft, kind } from "../records.js";
@@ -43,6 +44,7 @@ export function draftOfControl(value: object, writer: Writer): Draft | Unstorabl
       value.failures,
     );
   if (!(value instanceof Continuation)) return undefined;
+  const tails = draftOfTails(value, writer);
   return draft(
     "continuation",
     draftOfScopes(value, writer),
@@ -52,6 +54,7 @@ export function draftOfControl(value: object, writer: Writer): Draft | Unstorabl
     value.witness,
     value.root.region.waiting === value,
     value.fate,
+    ...(tails === undefined ? [] : [tails]),
   );
 }
 

@@ -7,6 +7,7 @@ import { Cursor, type Source } from "../../support/loops.js";
 import type { Definition } from "../code/definitions.js";
 import { count, expectType, mismatch, nullOr, text, Unstorable } from "../errors.js";
 import { localIn } from "../names/bindings.js";
+import { constantNameOf } from "../names/catalog.js";
 import { readMember } from "../names/paths.js";
 import { type Draft, draft, hashOf, kind } from "../records.js";
 import type { Writer } from "../writer.js";
@@ -69,11 +70,11 @@ export function draftOfLoopState(value: object): Draft | Unstorable | undefined 
   );
 }
 
-/** A compiled function's name in the source, which no minifier changes. */
+/** A function's name in the source, which no minifier changes. */
 function labelOf(fn: object): string {
   const [, factory, helper] = originOf(fn) ?? [];
   const label = rowOf((factory || helper) as object)?.[1];
-  return label !== undefined && /^[\w$]+$/.test(label) ? label : nameOf(fn);
+  return label !== undefined && /^[\w$]+$/.test(label) ? label : (constantNameOf(fn) ?? nameOf(fn));
 }
 
 /** What tells an item from its neighbours: its text, its name, or its first primitive property. */

@@ -61,5 +61,7 @@ function counterpartOf(unit: Unit, name: string): Binding | undefined {
   );
 }
 
-export const readBinding = (unit: Unit, name: string): unknown =>
-  valueOf(bindingsByName(unit).get(name) ?? counterpartOf(unit, name));
+export const bindingNamed = (unit: Unit, name: string): Binding | undefined =>
+  bindingsByName(unit).get(name) ?? counterpartOf(unit, name);
+
+export const readBinding = (unit: Unit, name: string): unknown => valueOf(bindingNamed(unit, name));

@@ -6,7 +6,7 @@ import { type Unit, units } from "../../machine/units.js";
 import { moduleOf } from "../code/modules.js";
 import { isContinuation } from "../kinds/functions.js";
 import { cached } from "../records.js";
-import { type Binding, bindingsOf, valueOf } from "./bindings.js";
+import { type Binding, bindingsOf, localIn, valueOf } from "./bindings.js";
 import { contentsOf, lookAtLists } from "./contents.js";
 import { hasIdentity, HOST_GLOBALS, isProxy, ownMembers, readMember } from "./members.js";
 import { isEvaluator, type Path, readStep, runtimeValues } from "./paths.js";
@@ -85,6 +85,12 @@ export function readConstant({ binding, path }: Constant): unknown {
   let value = valueOf(binding);
   for (let i = 3; i < path.length; i++) value = readStep(value, path[i]!);
   return value;
+}
+
+/** What a module calls a value, which unlike a function's `name` is the same in every build. */
+export function constantNameOf(value: unknown): string | undefined {
+  const path = currentConstants().get(value)?.[0]?.path;
+  return path?.length === 3 ? localIn(path[2]!).replace(/^.*\./, "") : undefined;
 }
 
 function entriesOf(list: unknown, path: Path): [Path, unknown][] {

@@ -4,7 +4,7 @@ import { rowOf } from "../../machine/units.js";
 import { hashOf } from "../records.js";
 import { isProxy, ownMembers, readMember } from "./members.js";
 
-const ID_KEYS = ["id", "key", "name", "code", "slug", "sku"];
+export const ID_KEYS = ["id", "key", "name", "code", "slug", "sku"];
 const [DEPTH, MOST_ITEMS] = [3, 32];
 
 function contentOf(value: unknown, hasCode: boolean, depth = DEPTH): string {

@@ -5,7 +5,7 @@ import { type Unit, units } from "../../machine/units.js";
 import { moduleOf } from "../code/modules.js";
 import { bindingsOf, unitOfFunction, valueOf } from "./bindings.js";
 import { builtInPath, currentConstants, isToken, namesFrom, readConstant } from "./catalog.js";
-import { type Inside, insideOf, knownContentsOf, variablesAround } from "./contents.js";
+import { type Inside, insideOf, knownContentsOf, lookAround, variablesAround } from "./contents.js";
 import { hasIdentity, isProxy, ownMembers, readMember } from "./members.js";
 import { type Given, isEvaluator, OUTER_PREFIX, type Path, resolve } from "./paths.js";
 
@@ -38,7 +38,10 @@ export class Namer {
   constructor(given: Given | undefined, copyData: boolean) {
     this.given = given ?? {};
     this.#copyData = copyData;
-    if (given) for (const [name, value] of Object.entries(given)) this.#add(value, ["given", name]);
+    for (const [name, value] of given ? Object.entries(given) : []) {
+      lookAround(value);
+      this.#add(value, ["given", name]);
+    }
   }
 
   /** The name that `value` goes by even if it could be copied. `unit` is the code that holds it. */

@@ -26,6 +26,7 @@ const unmarked = {
     } catch {}
   },
   early: async () => mail(),
+  keep: (value) => void (unmarked.kept = value),
   late: async () => (await delay(5), mail()),
   handingOn: async () => unmarked.late(),
   detached: async () => void (await delay(1), unmarked.late()),
@@ -162,14 +163,23 @@ test("one that outlasts the lease parks the run", async () => {
 
 const afterTheDoor = async () => (await door.current.pass(), mail());
 
-test("unmarked code holds a run up only for a while, and a later step is still reported", async () => {
+test("a promise that calls nothing back holds no run up", async () => {
+  const idle = flow("idle", () => {
+    "use cps";
+    unmarked.keep(never());
+    return "done";
+  });
+  expect(await (await setUp([idle], { lease: 600_000 })).run(idle)).toBe("done");
+});
+
+test("unmarked code holds a run up only for a lease, and a later step is still reported", async () => {
   door.current = gate();
   const slow = flow("slow", () => {
     "use cps";
     void [never(), afterTheDoor()];
     waitFor("go");
   });
-  const { engine, errors, rests } = await setUp([slow]);
+  const { engine, errors, rests } = await setUp([slow], { lease: 300 });
   const id = await engine.start(slow);
   await rests(id);
   door.current.open();

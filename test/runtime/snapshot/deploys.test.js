@@ -1,6 +1,6 @@
 // Each case saves a run under one version of a module, loads the next version, and goes on.
 import { cps, promptTag, reset, shift } from "segno";
-import { deserialize, hasSite, serialize, siteOf } from "segno/snapshot";
+import { deserialize, hasSite, serialize, siteOf, Start } from "segno/snapshot";
 import { describe, expect, test } from "vitest";
 import { compileAndRun, runScript } from "../../support/compile.js";
 import { thrownBy } from "../../support/errors.js";
@@ -150,6 +150,12 @@ describe("a run goes on after", () => {
   test("a loop's list is edited, and it keeps the items that it had", () => {
     const loop = (items) => main(`for (const item of ${items}) say(ask() + item); return 0;`);
     expect(deploy(loop(`["a", "b"]`), loop(`["z", "a", "b"]`))).toEqual(["1a", "2b", 0]);
+  });
+
+  test("a build that writes a const enum's member as its value", () => {
+    const sourceOf = (name) => `const Signal = { Paid: "paid" }; ${main(`return [ask(${name})];`)}`;
+    const versions = [sourceOf(`Signal.Paid`), sourceOf(`"paid" /* Signal.Paid */`)];
+    expect([deploy(...versions), deploy(...versions.toReversed())]).toEqual([[[1]], [[1]]]);
   });
 
   test("a module's list grows at its end", () => {
@@ -336,10 +342,129 @@ describe("the four rules", () => {
       "an index into a list that has changed",
       (...items) => `const stages = [${items}]; ${main(`for (let i = 0; i < 2; i++) ask(stages[i]);`)}`,
       [`"charge"`, `"ship"`],
-      /variable i, which is not the one/,
+      /the list that its loop counts through, on line 2, has changed/,
+    ],
+    [
+      "an item that moves between lists that a helper is given",
+      (early, late) => `const PLAN = { early: [${early}], late: [${late}] };
+        function each(list) { for (const { name } of list) ask(name); }
+        ${main(`each(PLAN.early); ask("a"); each(PLAN.late);`)}`,
+      [``, `{ cost: "high", name: "invoice" }`],
+      /the item "invoice".* was after it and is now before it/,
+    ],
+    [
+      "a key that moves between tables, by way of variables",
+      (early, late) => `const early = { ${early} }, late = new Map(Object.entries({ ${late} }));
+        ${main(`const names = Object.keys(early); for (const name of names) ask(\`do \${name}\`); ask("a");
+          for (const [name] of late) ask(name);`)}`,
+      [``, `invoice() {}`],
+      /the item "invoice".* was after it and is now before it/,
+    ],
+    [
+      "constants that exchange their names",
+      (first, last) => `const FIRST = "${first}", LAST = "${last}"; ${main(`ask(FIRST); ask(LAST); say();`)}`,
+      [`charge`, `ship`],
+      /the item "(charge|ship)".* was .* it and is now/,
+    ],
+    [
+      "a function that moves between lists",
+      (early, late) => `function bill() { ask("invoice"); } const early = [${early}], late = [${late}];
+        ${main(`for (const one of early) one(); ask("a"); for (const one of late) one();`)}`,
+      [``, `bill`],
+      /"invoice".* was after it and is now before it/,
+    ],
+    [
+      "an item that moves from far down a long list",
+      (early, late) => `const early = [${early}], late = [...Array.from({ length: 99 }, (_, i) => "n" + i), ${late}];
+        ${main(`for (const one of early) ask(one); ask("a"); for (const one of late) ask(one);`)}`,
+      [``, `"invoice"`],
+      /a list of more than 64 items has changed/,
+    ],
+    [
+      "a call that moves between methods with the names of built-ins",
+      (push, join) => `const make = () => ({ push() { ${push} }, join() { ${join} } });
+        ${main(`make().push(); ask("a"); make().join();`)}`,
+      [`say();`, `ask("invoice");`],
+      /"invoice".* was after it and is now before it/,
     ],
   ])("refuse %s", (_name, sourceOf, parts, message) => {
     expect(() => deploy(sourceOf(...parts), sourceOf(...parts.toReversed()))).toThrow(message);
+  });
+
+  test("see into another file's lists, and its methods with the names of built-ins", () => {
+    const sourceOf = main(
+      `make().push(); for (const one of early) ask(one); ask("a"); make().join(); late.map((one) => ask(one));`,
+    );
+    function release(push, join, early, late) {
+      const text = `"use cps"; const { ask, say } = tools; class Queue { push() { ${push} } join() { ${join} } }
+        return { make: () => new Queue(), early: [${early}], late: [${late}] };`;
+      const other = compileAndRun(text, { tools: { ask, say() {} } }, { filename: "/checkout/queue.js" });
+      const source = `"use cps"; const { ask } = tools; const { make, early, late } = other;\n${sourceOf}\nreturn main;`;
+      return compileAndRun(source, { tools: { ask }, other }, { filename: "/checkout/queued.js" });
+    }
+    const bytes = serialize(reset(release(`say();`, `ask("b");`, ``, `"c"`), ASK));
+    release(`ask("b");`, `say();`, ``, `"c"`);
+    expect(() => deserialize(bytes)).toThrow(/ask\("b"\).* is now before it/);
+    release(`say();`, `ask("b");`, `"c"`, ``);
+    expect(() => deserialize(bytes)).toThrow(/the item "c".* is now before it/);
+    release(`say();`, `ask("b");`, ``, `"c", "d"`);
+    expect(deserialize(bytes)).toBeTypeOf("function");
+  });
+
+  test("take no notice of lists that the program changes", () => {
+    const sourceOf = (done, due) => `const done = [], due = []; done.push(${done}); due.push(${due});
+      ${main(`for (const one of done) ask(one); ask("a"); for (const one of due) ask(one); return 0;`)}`;
+    expect(deploy(sourceOf(``, `"x"`), sourceOf(`"x"`, ``))).toEqual([0]);
+  });
+
+  describe("and a tail call, which leaves no frame,", () => {
+    const ship = `function ship() { ask("a"); return say("shipped"); } function post() { return [ask("b")]; }`;
+    const through = (body) => `${ship} function fulfil() { ${body} } ${main(`fulfil(); return 0;`)}`;
+    const looping = (last) =>
+      `function loop(n) { ask("a"); if (n === 2) return 0; ${last} } ${main(`return [loop(0)];`)}`;
+
+    test.each([
+      [
+        "is followed by more",
+        through(`return ship();`),
+        through(`ship(); say("mailed");`),
+        /fulfil .* ship.* no longer its last act/,
+      ],
+      ["is replaced", through(`return ship();`), through(`return post();`), /fulfil .* ship.* is gone/],
+      [
+        "is that of the waiting operator",
+        through(`return ask("c");`),
+        through(`return 2 * ask("c");`),
+        /fulfil .* ask/,
+      ],
+      ["is the outermost function's", ship + main(`return ship();`), ship + main(`ship(); return 1;`), /main .* ship/],
+      ["is a recursion", looping(`return loop(n + 1);`), looping(`return 1 + loop(n + 1);`), /loop .* of loop/],
+    ])("refuse one that %s", (_name, before, after, message) => {
+      expect(() => deploy(before, after)).toThrow(message);
+    });
+
+    test("give the migration that lets it through", () => {
+      const [before, after] = [through(`return ship();`), through(`ship(); say("mailed");`)];
+      const migration = migrationIn(thrownBy(() => deploy(before, after)));
+      expect(deploy(before, after, { migration })).toEqual(["shipped", 0]);
+    });
+
+    test.each([
+      [
+        "that has yet to be made",
+        through(`ask("c"); return ship();`),
+        through(`ask("c"); ship(); say("mailed");`),
+        ["shipped", "mailed", 0],
+      ],
+      [
+        "on another path",
+        through(`if (say()) return post(); return ship();`),
+        through(`if (say()) return [post()]; return ship();`),
+        ["shipped", 0],
+      ],
+    ])("let through an edit of one %s", (_name, before, after, expected) => {
+      expect(deploy(before, after)).toEqual(expected);
+    });
   });
 
   test("refuse an object whose properties take each other's results", () => {
@@ -422,7 +547,7 @@ describe("a migration supplies", () => {
   });
 });
 
-describe("the argument that the saved code began with", () => {
+describe("the argument that the saved code began with, if the snapshot does not say what became of it,", () => {
   function resumeReading(first) {
     const sourceOf = (last) =>
       `function discount(order) { order.total = 5; } function sizeOf(order) { return order.items.length; }
@@ -435,7 +560,7 @@ describe("the argument that the saved code began with", () => {
         ASK,
       ),
     );
-    return deserialize(bytes, { start: { fn: load(sourceOf("input.total"), []), args: () => [input()] } })();
+    return deserialize(bytes, { start: new Start(load(sourceOf("input.total"), []), () => [input()]) })();
   }
 
   test.each(["say(input.total)", "sizeOf(input)"])("is given to new code after %s", (first) => {

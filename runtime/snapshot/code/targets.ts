@@ -1,0 +1,70 @@
+// What the names in a function's shape stand for in the loaded code: functions, and the items of constant data.
+import { LEAF, type Target } from "../../format.js";
+import { originOf } from "../../machine/origin.js";
+import { bindingNamed, valueOf } from "../names/bindings.js";
+import { constantNameOf } from "../names/catalog.js";
+import { ID_KEYS } from "../names/marks.js";
+import { isProxy, ownMembers, readMember } from "../names/members.js";
+import { type Definition, definitionOfValue, definitionsIn, definitionsNamed } from "./definitions.js";
+import { moduleOf, unitsOf } from "./modules.js";
+
+function read({ unit }: Definition, [name, ...keys]: string[]): { value: unknown; isState: boolean } | undefined {
+  for (const one of [unit, ...unitsOf(moduleOf(unit), [unit])]) {
+    const binding = bindingNamed(one, name!);
+    const root = valueOf(binding);
+    if (root) return { value: keys.reduce(readMember, root), isState: binding!.isReassigned || binding!.isChanging };
+  }
+  return undefined;
+}
+
+function asCallee(value: unknown): Definition | boolean {
+  const definition = definitionOfValue(value);
+  return definition?.shape ? definition : ((originOf(value)?.[0] ?? LEAF) & LEAF) === 0;
+}
+
+/** Functions with a shape; true for anything else that may suspend; false for what cannot. */
+export function resolveTarget(owner: Definition, target: Target): (Definition | boolean)[] {
+  if (typeof target === "number") return [definitionsIn(owner.unit)[target - 1]!];
+  if (target[0] === "") return definitionsNamed(target[1]!);
+  const found = read(owner, target);
+  if (found === undefined) return [true];
+  // A member may be set later, or made when it is first used.
+  return found.value === undefined ? definitionsNamed(target.at(-1)!) : [asCallee(found.value)];
+}
+
+/** An item of constant data: what tells it from the others, and the functions that it holds. */
+export interface Item {
+  readonly name: string;
+  readonly functions: (Definition | boolean)[];
+}
+
+const isPlain = (value: unknown): value is object =>
+  typeof value === "object" && value !== null && !isProxy(value) && Object.getPrototypeOf(value) === Object.prototype;
+
+const partsOf = (value: unknown): unknown[] =>
+  Array.isArray(value) && !isProxy(value) ? value : ownMembers(value).map(([, member]) => member);
+
+function nameOf(value: unknown): string {
+  if (Object(value) !== value) return String(value);
+  if (typeof value === "function") return constantNameOf(value) ?? "";
+  const parts = isProxy(value) ? [] : [...ID_KEYS.map((key) => readMember(value, key)), ...partsOf(value)];
+  return (parts.find((part) => typeof part === "string") as string | undefined) ?? "";
+}
+
+function itemOf(value: unknown, name = nameOf(value)): Item {
+  const parts = typeof value === "function" ? [value] : partsOf(value);
+  return { name, functions: parts.filter((part) => typeof part === "function").map(asCallee) };
+}
+
+/** The items that could each give a step its name, if the target is a constant string, list, table or set. */
+export function itemsAt(owner: Definition, target: Target): Item[] {
+  const found = typeof target === "number" || target[0] === "" ? undefined : read(owner, target);
+  if (found === undefined || found.isState || isProxy(found.value)) return [];
+  const { value } = found;
+  if (typeof value === "string") return [itemOf(value)];
+  if (Array.isArray(value) || value instanceof Set) return Array.from(value as unknown[], (item) => itemOf(item));
+  if (value instanceof Map) return Array.from(value, ([key, item]) => itemOf(item, nameOf(key)));
+  // The keys of options name no steps.
+  const members = isPlain(value) ? ownMembers(value).filter(([, member]) => Object(member) === member) : [];
+  return members.map(([key, member]) => itemOf(member, key));
+}
