@@ -114,7 +114,7 @@ export type CallShape = [
   /** How messages show it. It is empty for a mention. */
   label: string,
   line: number,
-  /** A hash of its callee, and of the arguments that are literals or fixed names. For a mention it is 0 or `INDEXED`. */
+  /** A hash of its callee, and of the arguments that are literals or fixed names. For a mention it is 0, `INDEXED` or `COUNTED`. */
   identity: number,
   /** The same, with nothing after a first argument that is a string. It is 0 if the callee itself cannot suspend. */
   name: number,
@@ -132,13 +132,18 @@ export type CallShape = [
   branches: number[],
   /** If it has branches: 1 if its value is used, and for each a hash of the calls whose results it returns. */
   results: number[],
+  /** The constants that its conditions read. */
+  ...constants: string[][],
 ];
 
-/** The identity of a mention of a list that the loop around it counts through. */
-export const INDEXED = 1;
+/** The identity of a mention of a list that is read by position, and of one that the loop around it counts through. */
+export const [INDEXED, COUNTED] = [1, 2];
 
 /** A function: its row number plus 1, or the binding and the keys that lead to it. `["", name]` is any with that name. */
 export type Target = number | string[];
+
+/** The last key of a target that is constant data, if the code goes through its items. */
+export const EACH = "*";
 
 /** A variable's name, if its label varies by build; how to read it from a call; and its origin from each site on. */
 export type VariableShape = [name: string, parameter: ParameterPath | [], ...origins: number[]];

@@ -37,6 +37,7 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
     given,
     branches,
     isUsed,
+    constants,
   }: Call): CallShape => [
     label,
     cx.host.sourceLine(line),
@@ -49,6 +50,7 @@ export function shapesOf(cx: Compilation, shapes: Shapes, members: Fn[]): UnitSh
     given.flatMap(targetOf),
     branches.flatMap((fn) => rows.get(fn) ?? []),
     branches.length === 0 ? [] : [Number(isUsed), ...branches.map((fn) => hashOfSources(shapes.of(fn).results))],
+    ...constants,
   ];
 
   function parameterOf(variable: Variable): ParameterPath | [] {

@@ -1,7 +1,7 @@
 // Describes each function so that a snapshot can be shown to fit it after an edit: its calls that may suspend, where
 // they stand among its loops and branches, and the calls whose results each variable has been given.
 import * as t from "@babel/types";
-import { CALLBACK, digest, hashText, INDEXED, MEMBER, mix, NAMED } from "../../../runtime/format.js";
+import { CALLBACK, COUNTED, digest, EACH, hashText, INDEXED, MEMBER, mix, NAMED } from "../../../runtime/format.js";
 import { boundIdentifiers, eachChild, isMereName, staticKey } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn, Variable } from "../../model.js";
@@ -20,6 +20,7 @@ export interface Call {
   readonly place: number[];
   readonly marks: [statement: number, conditions: number, neighbours: number];
   readonly cleanups: number;
+  readonly constants: string[][];
   readonly callee: Callee | undefined;
   readonly given: Callee[];
   readonly branches: Fn[];
@@ -71,7 +72,15 @@ const MOST_DATA = 8;
 const NONE: Sources = [];
 const MENTION = { label: "", identity: 0, name: 0, callee: undefined, branches: [], isUsed: false, time: 0 };
 const distinct = (paths: string[][]): string[][] => [...new Map(paths.map((path) => [path.join(), path])).values()];
+/** The sources of a value, as they count for the object that has it under `key`. */
+const through = (key: string, given: Sources): Sources => given.map((source) => digest(hashText(key, source)));
+const iterated = (path: string[]): string[] => (path.at(-1) === EACH ? path : [...path, EACH]);
 const ABRUPT = /^(Break|Continue|Return|Throw)Statement$/;
+
+function leaves(statements: t.Node[]): boolean {
+  const last = statements.at(-1);
+  return t.isBlockStatement(last) ? leaves(last.body) : ABRUPT.test(last?.type ?? "");
+}
 
 class Walk {
   readonly #cx: Compilation;
@@ -81,6 +90,8 @@ class Walk {
   #place: number[] = [];
   #constructs = 0;
   #conditions = 0;
+  /** The constants that those conditions read. */
+  #constants: string[][] = [];
   #cleanups = 0;
   /** The expression of the latest statement that has nothing else. */
   #unused: t.Node | undefined;
@@ -114,11 +125,21 @@ class Walk {
       case "OptionalMemberExpression": {
         const [first, sources, path] = [this.#data.length, this.#children(node), fixedPathOf(this.#cx, node)];
         if (path !== undefined) this.#data.splice(first, Infinity, path);
+        else if (node.computed) this.#notePosition(node.object);
         return sources;
       }
       case "ObjectProperty":
         this.#member = node.value;
-        return this.#children(node);
+        return through(staticKey(node) ?? "", this.#children(node));
+      case "ArrayExpression":
+        return node.elements.flatMap((one, i) => through(String(i), this.visit(one)));
+      case "LogicalExpression": {
+        const [outer, [left, data]] = [this.#constants, this.#dataIn(() => this.visit(node.left))];
+        this.#constants = distinct([...outer, ...data]);
+        const right = this.visit(node.right);
+        this.#constants = outer;
+        return [...left, ...right];
+      }
       case "ExpressionStatement":
         this.#unused = node.expression;
         return this.#children(node);
@@ -141,7 +162,11 @@ class Walk {
         return this.#inLoop(node, () => [node.test, node.body, node.update].forEach((part) => this.visit(part)));
       case "ForOfStatement":
       case "ForInStatement":
-        this.#assign(node.left.type === "VariableDeclaration" ? node.left.declarations[0]!.id : node.left, node.right);
+        this.#assign(
+          node.left.type === "VariableDeclaration" ? node.left.declarations[0]!.id : node.left,
+          node.right,
+          true,
+        );
         return this.#inLoop(null, () => this.visit(node.body));
       case "WhileStatement":
       case "DoWhileStatement":
@@ -203,11 +228,11 @@ class Walk {
     else this.#add(node, { ...MENTION, given: [callee] });
   }
 
-  #add(node: t.Node, call: Omit<Call, "line" | "place" | "marks" | "cleanups">): Call {
+  #add(node: t.Node, call: Omit<Call, "line" | "place" | "marks" | "cleanups" | "constants">): Call {
     const statement = this.#cx.portable!.descriptions.get(node)?.site?.[1] ?? 0;
     const line = node.loc?.start.line ?? 0;
     const marks: Call["marks"] = [statement, digest(this.#conditions), this.#previous.name];
-    const added = { ...call, line, place: this.#place, marks, cleanups: this.#cleanups };
+    const added = { ...call, line, place: this.#place, marks, cleanups: this.#cleanups, constants: this.#constants };
     this.#shape.calls.push(added);
     return added;
   }
@@ -263,11 +288,17 @@ class Walk {
     const sources = [...this.visit(node.callee)];
     // The receiver of a built-in's method is data. That of any other is not.
     const receiver = isCommonMethod(this.#cx, node.callee) && fixedPathOf(this.#cx, node.callee)?.slice(0, -1);
+    const [callback] = node.arguments;
+    if (receiver && t.isFunction(callback) && callback.params.length > 1)
+      this.#notePosition((node.callee as t.MemberExpression).object);
     if (receiver) this.#data.splice(first, Infinity, receiver);
     else if (fixedPathOf(this.#cx, node.callee)) this.#data.length = first;
+    if (t.isFunction(callback) && isCommonMethod(this.#cx, node.callee))
+      this.#data.push(...this.#data.splice(first).map(iterated));
     let last = this.#data.length;
     for (const [i, argument] of node.arguments.entries()) {
-      sources.push(...this.visit(argument));
+      const own = this.visit(argument);
+      sources.push(...(this.#cx.functionOf.has(argument) && i > 0 ? through(String(i), own) : own));
       if (i === 0 || !isNamed) last = this.#data.length;
     }
     const data = this.#data.slice(first, last);
@@ -284,8 +315,9 @@ class Walk {
     return name ? [["", name]] : [];
   }
 
-  #assign(target: t.Node, value: t.Node | null | undefined): Sources {
-    const [sources, data] = this.#dataIn(() => this.visit(value));
+  #assign(target: t.Node, value: t.Node | null | undefined, isItem = false): Sources {
+    const [sources, read] = this.#dataIn(() => this.visit(value));
+    const data = isItem ? read.map(iterated) : read;
     for (const name of data.length > 0 ? boundIdentifiers(target) : []) {
       const variable = this.#cx.references.get(name)?.variable;
       if (variable)
@@ -294,13 +326,18 @@ class Walk {
           distinct([...(this.#shapes.data.get(variable) ?? []), ...data]).slice(0, MOST_DATA),
         );
     }
+    const declared = t.isObjectExpression(value) ? this.#cx.references.get(target) : undefined;
+    if (declared?.mode === "init")
+      this.#shapes.origins.noteKeys(
+        declared.variable,
+        (value as t.ObjectExpression).properties.flatMap((one) => ("key" in one && staticKey(one)) || []),
+      );
     const bind = (pattern: t.Node | null, given: Sources): void => {
       for (const name of boundIdentifiers(pattern)) {
         const variable = this.#cx.references.get(name)?.variable;
         if (variable?.isManaged) this.#shapes.origins.give(variable, given);
       }
     };
-    const through = (key: string, given: Sources): Sources => given.map((source) => digest(hashText(key, source)));
     const destructure = (pattern: t.Node | null, given: Sources): void => {
       if (t.isObjectPattern(pattern)) {
         for (const one of pattern.properties)
@@ -344,8 +381,18 @@ class Walk {
       if (!t.isMemberExpression(node) || !node.computed) return;
       const [index, list] = [this.#cx.references.get(node.property)?.variable, fixedPathOf(this.#cx, node.object)];
       if (index?.isManaged && index.isReassigned && list)
-        this.#add(node, { ...MENTION, identity: INDEXED, given: [list] });
+        this.#add(node, { ...MENTION, identity: COUNTED, given: [list] });
     });
+  }
+
+  /** Results that were gathered in the order of a list are often paired with it again. */
+  #notePosition(list: t.Node): void {
+    const path = this.#fn.compiled ? fixedPathOf(this.#cx, list) : undefined;
+    if (path === undefined) return;
+    const isNoted = ({ identity, given }: Call): boolean => identity === INDEXED && String(given[0]) === String(path);
+    const since = this.#shape.calls.findLastIndex(({ name }) => name !== 0);
+    if (!this.#shape.calls.slice(since + 1).some(isNoted))
+      this.#add(list, { ...MENTION, identity: INDEXED, given: [path] });
   }
 
   #within(arm: [construct: number, arm: number], condition: string, visit: () => void): void {
@@ -368,24 +415,29 @@ class Walk {
     (node && this.#cx.portable!.descriptions.get(node)?.label) ?? "";
 
   #branch(test: t.Node, arms: t.Node[][]): Sources {
-    const [construct, sources] = [++this.#constructs, [...this.visit(test)]];
+    const [construct, outer] = [++this.#constructs, this.#constants];
+    const [[...sources], data] = this.#dataIn(() => this.visit(test));
+    this.#constants = distinct([...outer, ...data]);
     for (const [i, arm] of arms.entries()) {
       const visit = (): void => arm.forEach((node) => sources.push(...this.visit(node)));
       this.#within([construct, i + 1], `${i} ${this.#labelOf(test)}`, visit);
     }
+    // A branch that leaves is a condition on all that follows.
+    if (!arms.some(leaves)) this.#constants = outer;
     return sources;
   }
 
   #switch({ discriminant, cases }: t.SwitchStatement): Sources {
-    this.visit(discriminant);
+    const outer = this.#constants;
+    this.#constants = distinct([...outer, ...this.#dataIn(() => this.visit(discriminant))[1]]);
     const construct = ++this.#constructs;
     let arm = 1;
     for (const one of cases) {
       this.#within([construct, arm], `case ${this.#labelOf(one.test)}`, () => this.#children(one));
-      const last = one.consequent.at(-1);
       // A case that falls through shares its arm with the next.
-      if (ABRUPT.test((t.isBlockStatement(last) ? last.body.at(-1) : last)?.type ?? "")) arm++;
+      if (leaves(one.consequent)) arm++;
     }
+    this.#constants = outer;
     return NONE;
   }
 

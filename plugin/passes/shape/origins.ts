@@ -1,5 +1,5 @@
 // Where the value of each variable has come from, at each point of a walk through the program.
-import { digest, mix } from "../../../runtime/format.js";
+import { digest, hashText, mix } from "../../../runtime/format.js";
 import type { Variable } from "../../model.js";
 
 /** The names of calls that may suspend. */
@@ -14,6 +14,8 @@ export const hashOfSources = (sources: Iterable<number>): number =>
 export class Origins {
   #now = 0;
   readonly #histories = new Map<Variable, { sources: Set<number>; changes: [time: number, hash: number][] }>();
+
+  readonly #keys = new Map<Variable, number>();
 
   get now(): number {
     return this.#now;
@@ -33,9 +35,15 @@ export class Origins {
     history.changes.push([++this.#now, hash]);
   }
 
-  /** A hash of its declaration and its sources up to `time`. It is 0 if it hides no variable and has no source. */
+  /** An object that an older declaration made would lack the new keys. */
+  noteKeys(variable: Variable, keys: string[]): void {
+    if (keys.length > 0) this.#keys.set(variable, hashText(keys.sort().join()));
+  }
+
+  /** A hash of its declaration and its sources up to `time`. It is 0 if it hides no variable, and has no source and no keys. */
   at(variable: Variable, time: number): number {
     const [, hash = 0] = this.#histories.get(variable)?.changes.findLast(([changed]) => changed <= time) ?? [];
-    return variable.shadows === 0 ? hash : digest(mix(hash, variable.shadows));
+    const declaration = variable.shadows + (this.#keys.get(variable) ?? 0);
+    return declaration === 0 ? hash : digest(mix(hash, declaration));
   }
 }

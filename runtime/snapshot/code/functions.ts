@@ -156,7 +156,7 @@ export class SavedFunction {
       const problem = `the function ${path} is in the module ${module}, which is not loaded or has no marked code`;
       return mismatch(
         problem,
-        `Import that module first, put its "use cps" back, or say where it is now with ${migration('module: "…"')}`,
+        `If the function is still there, import that module first, or put its "use cps" back. If it has moved, say where with ${migration('module: "…"')}`,
       );
     }
     if (namesakes === undefined) {

@@ -1,4 +1,5 @@
 // Whether a function of the loaded code is one that was saved. Position alone never decides between two.
+import { digest, hashText } from "../../format.js";
 import type { Definition } from "./definitions.js";
 
 /** A hash of a function's text, and short ones of its calls. */
@@ -13,6 +14,8 @@ export const digits = (hash: number, length: number): string =>
   (hash % 36 ** length).toString(36).padStart(length, "0");
 
 export const digitsOf = (hash: number): string => digits(hash, DIGITS);
+
+export const nameFor = (text: string): string => digitsOf(digest(hashText(text)));
 
 export const splitDigits = (text: string): string[] => text.match(new RegExp(`.{${DIGITS}}`, "g")) ?? [];
 

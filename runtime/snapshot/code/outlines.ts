@@ -7,7 +7,7 @@ import { align, type Item } from "./align.js";
 import type { Definition } from "./definitions.js";
 import { digits } from "./likeness.js";
 import { GONE, type Match, type Misfit, unclear } from "./misfits.js";
-import { hasName } from "./sides.js";
+import { hasName } from "./reach.js";
 
 const [LABEL_DIGITS, ITEM_DIGITS] = [3, 7];
 

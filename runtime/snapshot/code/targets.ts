@@ -1,5 +1,5 @@
 // What the names in a function's shape stand for in the loaded code: functions, and the items of constant data.
-import { LEAF, type Target } from "../../format.js";
+import { EACH, LEAF, type Target } from "../../format.js";
 import { originOf } from "../../machine/origin.js";
 import { bindingNamed, valueOf } from "../names/bindings.js";
 import { constantNameOf } from "../names/catalog.js";
@@ -12,7 +12,8 @@ function read({ unit }: Definition, [name, ...keys]: string[]): { value: unknown
   for (const one of [unit, ...unitsOf(moduleOf(unit), [unit])]) {
     const binding = bindingNamed(one, name!);
     const root = valueOf(binding);
-    if (root) return { value: keys.reduce(readMember, root), isState: binding!.isReassigned || binding!.isChanging };
+    if (root !== undefined)
+      return { value: keys.reduce(readMember, root), isState: binding!.isReassigned || binding!.isChanging };
   }
   return undefined;
 }
@@ -25,6 +26,7 @@ function asCallee(value: unknown): Definition | boolean {
 /** Functions with a shape; true for anything else that may suspend; false for what cannot. */
 export function resolveTarget(owner: Definition, target: Target): (Definition | boolean)[] {
   if (typeof target === "number") return [definitionsIn(owner.unit)[target - 1]!];
+  if (target.at(-1) === EACH) return [];
   if (target[0] === "") return definitionsNamed(target[1]!);
   const found = read(owner, target);
   if (found === undefined) return [true];
@@ -56,15 +58,30 @@ function itemOf(value: unknown, name = nameOf(value)): Item {
   return { name, functions: parts.filter((part) => typeof part === "function").map(asCallee) };
 }
 
-/** The items that could each give a step its name, if the target is a constant string, list, table or set. */
-export function itemsAt(owner: Definition, target: Target): Item[] {
-  const found = typeof target === "number" || target[0] === "" ? undefined : read(owner, target);
-  if (found === undefined || found.isState || isProxy(found.value)) return [];
-  const { value } = found;
+/** The items that could each give a step its name: those of a string, a list, a table or a set. */
+function itemsOf(value: unknown): Item[] {
   if (typeof value === "string") return [itemOf(value)];
   if (Array.isArray(value) || value instanceof Set) return Array.from(value as unknown[], (item) => itemOf(item));
   if (value instanceof Map) return Array.from(value, ([key, item]) => itemOf(item, nameOf(key)));
   // The keys of options name no steps.
   const members = isPlain(value) ? ownMembers(value).filter(([, member]) => Object(member) === member) : [];
   return members.map(([key, member]) => itemOf(member, key));
+}
+
+export interface Constant {
+  /** The last of its keys, which every build has. */
+  readonly name: string;
+  readonly isIterated: boolean;
+  readonly value: unknown;
+  readonly items: Item[];
+}
+
+/** What a target stands for, unless the program is known to change that. */
+export function constantAt(owner: Definition, target: Target): Constant | undefined {
+  if (typeof target === "number" || target[0] === "") return undefined;
+  const isIterated = target.at(-1) === EACH;
+  const path = isIterated ? target.slice(0, -1) : target;
+  const found = read(owner, path);
+  if (found === undefined || found.isState || isProxy(found.value)) return undefined;
+  return { name: path.at(-1)!, isIterated, value: found.value, items: itemsOf(found.value) };
 }

@@ -9,7 +9,7 @@ import { cached, nameIn, pairsOf } from "../records.js";
 import { type Definition, definitionOfValue, definitionsIn } from "./definitions.js";
 import { digitsOf } from "./likeness.js";
 import { moduleOf } from "./modules.js";
-import { mayRecur } from "./sides.js";
+import { mayRecur } from "./reach.js";
 import { liveAt } from "./sites.js";
 
 /** A variable of the loaded code. */
@@ -109,13 +109,15 @@ export function valuesFor(needed: readonly Needed[], fields: unknown[], holder: 
     const what = `the ${roleIn(name) ? "state of a loop or switch" : name.startsWith("(") ? "intermediate value" : "variable"} ${name}`;
     const hasNamesake = Object.hasOwn(variables, name);
     let why = "which was not live when it was saved";
+    const spare = [...saved.keys()].filter((other) => !wanted.has(other) && !other.startsWith("(")).map(nameIn);
     if (needed[i]!.parameter.length > 0 && reader.start) why += ", and may no longer be the argument that it began as";
+    else if (spare.length > 0) why += `. If it was renamed, gap.variables still has ${spare.join(", ")}`;
     if (isLost) why = "which it now shares with other code sooner, and which each saved branch has apart";
     else if (old !== undefined) why = "which it now shares with other code, and which was saved as a copy";
     else if (then.length > 0) why = "and cannot tell it from others of that name";
     else if (hasNamesake)
       why =
-        "which is not the one that was saved under that name: it hides another, or takes the results of other calls. " +
+        "which is not the one that was saved under that name: it hides another, has other keys, or takes the results of other calls. " +
         "The migration below keeps the saved value, so check that this is right";
     const test = `gap.function === ${JSON.stringify(gap.function)} && gap.name === ${JSON.stringify(name)}`;
     throw mismatch(

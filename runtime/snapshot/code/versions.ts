@@ -10,7 +10,7 @@ import { cached, hashOf } from "../records.js";
 import { decodeShapes, type Definition, definitionOf } from "./definitions.js";
 import { digitsOf } from "./likeness.js";
 import { moduleOf, unitsOf } from "./modules.js";
-import { hasName } from "./sides.js";
+import { hasName } from "./reach.js";
 
 const keyOf = (path: string, name: number): string => digitsOf(hashOf(path)) + digitsOf(name);
 

@@ -25,6 +25,16 @@ function contentOf(value: unknown, hasCode: boolean, depth = DEPTH): string {
 /** Two hashes, since texts that differ in two neighbouring characters often share one. */
 const digest = (text: string): string => hashOf(text).toString(36) + hashOf([...text].join("\0\0")).toString(36);
 
+/** A hash of the plain data in a constant. What an instance holds may be state, and does not count. */
+export function dataMarkOf(value: unknown, depth = DEPTH + 2): string {
+  if (Object(value) !== value) return contentOf(value, false);
+  if (depth === 0 || isProxy(value)) return "…";
+  const isList = Array.isArray(value) || value instanceof Map || value instanceof Set;
+  const isPlain = Object.getPrototypeOf(value) === Object.prototype;
+  const parts: unknown[] = isList ? [...(value as unknown[])] : isPlain ? ownMembers(value).flat() : [];
+  return hashOf(parts.map((part) => dataMarkOf(part, depth - 1)).join()).toString(36);
+}
+
 /** The ways to know an entry, from that which survives the most edits. */
 const WAYS: ((entry: unknown) => string | undefined)[] = [
   ...ID_KEYS.map((key) => (entry: unknown) => {

@@ -367,6 +367,40 @@ describe("the four rules", () => {
       /the item "(charge|ship)".* was .* it and is now/,
     ],
     [
+      "a flag that puts a call on the other side",
+      (flag) => `const EARLY = ${flag}; function late() { if (EARLY) return; ask("charge"); }
+        ${main(`EARLY && ask("charge"); ask("a"); late(); say();`)}`,
+      [false, true],
+      /ask\("charge"\) is on both sides of it, under conditions that have changed/,
+    ],
+    [
+      "a limit that puts a call on the other side",
+      (limit) => main(`const n = 5; if (n > ${limit}) ask("charge"); ask("a"); if (n <= ${limit}) ask("charge");`),
+      [9, 1],
+      /ask\("charge"\) is on both sides of it/,
+    ],
+    [
+      "a row of a table that is used on both sides",
+      (paid) => `const STAGES = [{ name: "reserve", paid: ${paid} }];
+        ${main(`for (const s of STAGES.filter((x) => !x.paid)) ask(s.name); ask("a");
+          for (const s of STAGES.filter((x) => x.paid)) ask(s.name);`)}`,
+      [true, false],
+      /STAGES has changed, and is used on both sides of it/,
+    ],
+    [
+      "a list that is reordered under the results that are paired with it",
+      (...items) => `const CHECKS = [${items}];
+        ${main(`const all = CHECKS.map((name) => ask(name)); return CHECKS.map((name, i) => [name, all[i]]);`)}`,
+      [`"fraud"`, `"credit"`],
+      /CHECKS has changed|another item is there now/,
+    ],
+    [
+      "another value for the name that it waits for",
+      (name) => `const Signal = { Paid: "${name}" }; ${main(`return [ask(Signal.Paid)];`)}`,
+      ["paid", "payment"],
+      /Paid has another value/,
+    ],
+    [
       "a function that moves between lists",
       (early, late) => `function bill() { ask("invoice"); } const early = [${early}], late = [${late}];
         ${main(`for (const one of early) one(); ask("a"); for (const one of late) one();`)}`,
@@ -470,6 +504,32 @@ describe("the four rules", () => {
   test("refuse an object whose properties take each other's results", () => {
     const sourceOf = (a, b) => main(`const o = {}; o.${a} = ask("stock"); o.${b} = ask("price"); ask("a"); return o;`);
     expect(() => deploy(sourceOf("a", "b"), sourceOf("b", "a"), { skipped: 2 })).toThrow(/variable o, which is not/);
+  });
+
+  test.each([
+    ["whose keys are renamed", (key) => `const o = { ${key}: ask("x"), z: ask("y") };`, ["a", "b"]],
+    ["that has a new key", (key) => `ask("x"); ask("y"); const o = { a: 1, ${key} };`, ["", "b: 2"]],
+    ["whose branches change places", (a, b) => `const o = both([() => ask("${a}"), () => ask("${b}")]);`, ["x", "y"]],
+  ])("refuse an object %s", (_name, declaration, parts) => {
+    const sourceOf = (...given) => version(`${declaration(...given)} ask("a"); return o;`);
+    expect(() => deploy(sourceOf(...parts), sourceOf(...parts.toReversed()), { skipped: 2 })).toThrow(
+      /variable o, which is not/,
+    );
+  });
+
+  test.each([
+    ["settings that helpers are given", `function act(c) { ask("act"); }`, `act(CONFIG); ask("a"); act(CONFIG);`],
+    ["a table that is only looked into", ``, `const k = "db"; say(CONFIG[k].port); ask("act"); ask("a"); CONFIG[k];`],
+    ["a helper's own condition", `function act() { if (CONFIG.db.port) ask("act"); }`, `act(); ask("a"); act();`],
+  ])("let %s change", (_name, helper, body) => {
+    const sourceOf = (port) => `const CONFIG = { db: { port: ${port} } }; ${helper} ${main(`${body} return 0;`)}`;
+    expect(deploy(sourceOf(1), sourceOf(2), { skipped: 1 })).toEqual([0]);
+  });
+
+  test("let a constant change that only one side uses", () => {
+    const sourceOf = (list) => `const EARLY = [${list}], LATE = [${list}].map((one) => one + "!");
+      ${main(`for (const one of EARLY) say(one); ask("a"); for (const one of LATE) say(one); return 0;`)}`;
+    expect(deploy(sourceOf(`"x"`), sourceOf(`"y"`))).toEqual(["y!", 0]);
   });
 
   test("give each of two edited callbacks a migration of its own", () => {
