@@ -11,11 +11,17 @@ import { constantAt, resolveTarget } from "./targets.js";
 /** Whether the call with this label has a string for its first argument. */
 export const hasName = (label: string): boolean => /^[^(]*\("/.test(label);
 
+/** The conditions of one call, with the values of their constants. */
+export interface Guard {
+  readonly call: CallShape;
+  readonly text: string;
+}
+
 export interface Reach {
   /** By their names. */
   readonly calls: Map<string, CallPlace>;
-  /** For each named call that is under conditions, those and the values of their constants. */
-  readonly guards: Map<string, string[]>;
+  /** For each named call, the conditions on the way to it. */
+  readonly guards: Map<string, Guard[]>;
   /** Each goes by the name that a step would have which was called after it. */
   readonly items: Map<string, CallPlace>;
   /** The collections that it takes steps for, and those that it reads by position, under their names. */
@@ -31,13 +37,13 @@ const placeIn = ({ unit, path }: Definition, call: string, line: number): CallPl
   line,
 });
 
-function guardOf(owner: Definition, call: CallShape): string[] {
+function guardOf(owner: Definition, call: CallShape): Guard[] {
   const values = (call.slice(11) as string[][]).map((path) => {
     const { value } = constantAt(owner, path) ?? {};
     // Any other object may well be state.
     return Object(value) !== value || Array.isArray(value) ? dataMarkOf(value) : "";
   });
-  return call[5][1] === 0 && values.length === 0 ? [] : [`${call[5][1]} ${values.join()}`];
+  return call[5][1] === 0 && values.length === 0 ? [] : [{ call, text: `${call[5][1]} ${values.join()}` }];
 }
 
 export function reachOf(owner: Definition, calls: readonly CallShape[]): Reach {
@@ -52,7 +58,7 @@ export function reachOf(owner: Definition, calls: readonly CallShape[]): Reach {
   const suspending = new Map<Definition, boolean>();
 
   /** Gives whether the call may suspend. One whose callee is unknown counts only where it is the function's own. */
-  function add(inside: Definition, call: CallShape, outerGuard: string[]): boolean {
+  function add(inside: Definition, call: CallShape, outerGuard: Guard[]): boolean {
     const [label, line, identity, name, , , , callee, given] = call;
     const guard = [...outerGuard, ...guardOf(inside, call)];
     function enter(found: Definition | boolean): boolean {

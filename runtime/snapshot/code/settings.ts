@@ -4,7 +4,7 @@ import { type CallShape, COUNTED } from "../../format.js";
 import { dataMarkOf } from "../names/marks.js";
 import type { Definition } from "./definitions.js";
 import { nameFor } from "./likeness.js";
-import type { Reach } from "./reach.js";
+import type { Guard, Reach } from "./reach.js";
 import { constantAt } from "./targets.js";
 
 /** A hash of the setting, and what to say if it differs. One that only past calls use can change freely. */
@@ -15,6 +15,12 @@ export interface Setting {
 
 /** A call of the waiting function, with the side that it is on and all that it may run. */
 export type Placed = readonly [call: CallShape, side: string, reach: Reach];
+
+const isShared = (one: Guard, other: Guard): boolean =>
+  one.call === other.call || (one.text === other.text && one.call[5][1] !== 0);
+
+const without = (own: Guard[], others: Guard[]): string =>
+  own.flatMap((one) => (others.some((other) => isShared(one, other)) ? [] : one.text)).join(";");
 
 /** By a hash of their names. */
 export function settingsOf(definition: Definition, waiting: CallShape, calls: readonly Placed[]): Map<string, Setting> {
@@ -28,15 +34,12 @@ export function settingsOf(definition: Definition, waiting: CallShape, calls: re
     settings.set(nameFor(`table ${name}`), { value: nameFor(dataMarkOf(table)), complaint });
   }
 
-  const guardsOf = (reaches: Reach[], name: string): string[] =>
-    reaches.flatMap(({ guards }) => guards.get(name) ?? []);
+  const guardsOf = (reaches: Reach[], name: string): Guard[] => reaches.flatMap(({ guards }) => guards.get(name) ?? []);
   const [before, after] = [on(/^b/), on(/^a/)];
   for (const [name, { call }] of before.flatMap((reach) => [...reach.calls])) {
     // A condition that both sides have, as in a helper that both call, does not choose between them.
     const [early, late] = [guardsOf(before, name), guardsOf(after, name)];
-    const [then, now] = [early, late].map((own) =>
-      own.filter((one) => !early.includes(one) || !late.includes(one)).join(";"),
-    );
+    const [then, now] = [without(early, late), without(late, early)];
     if (then === "" || now === "") continue;
     const complaint = `${call} is on both sides of it, under conditions that have changed`;
     settings.set(nameFor(`guard ${name}`), { value: nameFor(`${then} ${now}`), complaint });
