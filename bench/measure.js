@@ -3,57 +3,53 @@
 import { fork } from "node:child_process";
 import { once } from "node:events";
 
-/** A contender stops after three runs once they have taken this many milliseconds. A longer run is made only once. */
-const PATIENCE = 4000;
+const FEWEST_RUNS = 3;
 
-async function start(file, benchmark, name, isQuick) {
+export function median(values) {
+  const sorted = values.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}
+
+/**
+ * How many processes a contender gets, one after another, and how many runs each makes. A case asks for several
+ * `processes` if the engine optimises it differently in each. A `cold` case needs a new process for every run.
+ */
+export function planOf({ name, cold = false, processes = cold ? 3 : 1, runs = cold ? 1 : 5 }, isQuick) {
+  if (processes * runs < FEWEST_RUNS) throw new Error(`"${name}" needs at least ${FEWEST_RUNS} runs for a median.`);
+  return isQuick ? { processes: 1, warmUps: 0, runs: 1 } : { processes, warmUps: cold ? 0 : 1, runs };
+}
+
+/** Starts a process for one contender. What it reports goes into `result`. */
+async function start(group, benchmark, name, isQuick, result) {
   // Only Segno's contenders are compiled. The others run the same files as they are.
   const loader = name.startsWith("segno") ? ["--import", "segno/register"] : [];
   const execArgv = ["--expose-gc", ...(benchmark.nodeFlags ?? []), ...loader];
-  const worker = fork("worker.js", [file, benchmark.name, name, isQuick ? "quick" : "full"], { execArgv });
+  const worker = fork("worker.js", [group, benchmark.name, name, isQuick ? "quick" : "full"], { execArgv });
   const exited = once(worker, "exit").then(() => [{ failed: true }]);
   const reply = async () => (await Promise.race([once(worker, "message"), exited]))[0];
-  const contender = {
-    name,
-    samples: [],
-    ...(await reply()),
-    async sample() {
-      worker.send("sample", () => {});
-      const sample = await reply();
-      if (sample.failed) contender.failed = true;
-      else contender.samples.push(sample);
+  Object.assign(result, await reply());
+  return {
+    async run(counts) {
+      if (result.failed || result.skipped) return;
+      worker.send("run", () => {});
+      const { failed, value, answer } = await reply();
+      if (failed) return void (result.failed = true);
+      if (answer !== undefined) result.answers.add(answer);
+      if (counts) result.values.push(value);
     },
     stop: () => (worker.connected && worker.disconnect(), exited),
   };
-  return contender;
 }
 
-function needsMore({ samples, failed, skipped }, runs) {
-  if (failed || skipped) return false;
-  if (samples.length === 0) return true;
-  const [first, ...timed] = samples;
-  if (runs === 1 || first.took > PATIENCE) return false;
-  return timed.length < runs && (timed.length < 3 || timed.reduce((sum, { took }) => sum + took, 0) < PATIENCE);
-}
-
-function resultOf({ samples, failed, skipped }) {
-  if (failed || skipped) return { failed, skipped };
-  // The first of several is the warm-up.
-  const values = samples.slice(samples.length > 1 ? 1 : 0).map(({ value }) => value);
-  const answers = new Set(samples.map(({ answer }) => answer));
-  return { value: values.sort((a, b) => a - b)[values.length >> 1], answer: [...answers].join(" then ") };
-}
-
-/** Each contender's median and answer, by its name. */
-export async function measure(file, benchmark, isQuick) {
-  const runs = isQuick ? 1 : (benchmark.runs ?? 7);
-  // Set-up is not timed, so the contenders do it side by side.
-  const contenders = await Promise.all(
-    Object.keys(benchmark.contenders).map((name) => start(file, benchmark, name, isQuick)),
-  );
-  while (contenders.some((contender) => needsMore(contender, runs))) {
-    for (const contender of contenders) if (needsMore(contender, runs)) await contender.sample();
+/** For each contender's name, { values, answers, failed?, skipped? }. There is a value for each run that counts. */
+export async function measure(group, benchmark, isQuick) {
+  const { processes, warmUps, runs } = planOf(benchmark, isQuick);
+  const results = Object.keys(benchmark.contenders).map((name) => [name, { values: [], answers: new Set() }]);
+  for (let round = 0; round < processes; round++) {
+    // Set-up is not timed, so the contenders do it side by side.
+    const workers = await Promise.all(results.map(([name, result]) => start(group, benchmark, name, isQuick, result)));
+    for (let run = -warmUps; run < runs; run++) for (const worker of workers) await worker.run(run >= 0);
+    await Promise.all(workers.map(({ stop }) => stop()));
   }
-  await Promise.all(contenders.map(({ stop }) => stop()));
-  return Object.fromEntries(contenders.map((contender) => [contender.name, resultOf(contender)]));
+  return Object.fromEntries(results);
 }

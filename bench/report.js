@@ -1,13 +1,15 @@
 // Writes results.json into docs/performance.md, as tables and a chart.
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { rowsOf } from "./groups.js";
 
 const docs = new URL("../docs/", import.meta.url);
 
 export const figure = (value) => (value >= 100 ? Math.round(value).toLocaleString("en") : value.toPrecision(3));
 
 const isOurs = (name) => name.startsWith("segno");
+const isTime = (unit) => /^[mµ]?s\b/.test(unit);
 
-/** A case's targets, or else its ratio to the first peer. Each has a `value`, and `atMost` if it is a target. */
+/** A row's targets, or else its ratio to the first peer. Each has a `value`, and `atMost` if it is a target. */
 export function comparisons({ values, targets }) {
   const [first] = Object.keys(values);
   return (targets ?? (isOurs(first) ? [] : [{ against: first }]))
@@ -28,9 +30,9 @@ function verdict({ of, against, atMost, value }, unit) {
   return `${of === "segno" ? "" : `${of}: `}${show(value)}${against === undefined ? "" : ` ${against}`}${goal}`;
 }
 
-function table(cases) {
-  const rows = cases.map(([name, result]) => [
-    `${name} (${result.size.toLocaleString("en")})`,
+function table(results) {
+  const rows = results.map((result) => [
+    `${result.name} (${result.size.toLocaleString("en")})`,
     Object.entries(result.values)
       .map(([contender, value]) => `${contender} ${figure(value)} ${result.unit}`)
       .join("<br>"),
@@ -43,11 +45,14 @@ function table(cases) {
     .join("\n");
 }
 
-function chart(cases) {
-  const bars = cases.flatMap(([name, result]) =>
+function chart(results) {
+  const bars = results.flatMap((result) =>
     comparisons(result)
-      .filter(({ against }) => against !== undefined && !isOurs(against) && result.unit !== "KB")
-      .map(({ of, against, value }) => ({ value, label: `${name}${of.replace("segno", "")}, against ${against}` })),
+      .filter(({ against }) => against !== undefined && !isOurs(against) && isTime(result.unit))
+      .map(({ of, against, value }) => ({
+        value,
+        label: `${result.name}${of.replace("segno", "")}, against ${against}`,
+      })),
   );
   const [left, width, row, top] = [480, 960, 18, 50];
   const x = (value) => Math.round(left + 80 * (Math.min(Math.max(Math.log10(value), -3.2), 1.5) + 3.7));
@@ -75,25 +80,45 @@ function chart(cases) {
   ].join("\n");
 }
 
-function againstEffekt(cases) {
-  const ratios = cases.flatMap(([, { values }]) => (values.effekt === undefined ? [] : [values.segno / values.effekt]));
-  const mean = ratios.reduce((product, value) => product * value, 1) ** (1 / ratios.length);
-  return ratios.length === 0
-    ? ""
-    : `\n\nThe geometric mean over the ${ratios.length} is ${ratio(mean)} Effekt's time (goal 1.00×${mean <= 1 ? "" : ", **missed**"}).`;
+/** The rows of a group that have saved figures. A figure for another size, or for other contenders, does not count. */
+export function recordedRows(group, saved) {
+  return group.cases.flatMap(rowsOf).flatMap((row) => {
+    const record = saved[row.name];
+    const fits = record?.size === row.size && Object.keys(record.values).every((name) => row.contenders.includes(name));
+    return fits ? [{ ...row, ...record }] : [];
+  });
+}
+
+/** The geometric mean of a group that has a target for it. There is none unless every case has its ratio in `rows`. */
+export function meanOf({ cases, mean }, rows) {
+  if (mean === undefined || rows.length < cases.length) return undefined;
+  const product = rows.reduce((result, { values }) => (result * values.segno) / values[mean.against], 1);
+  return Number.isNaN(product) ? undefined : product ** (1 / rows.length);
+}
+
+export function section(group, saved) {
+  const rows = recordedRows(group, saved);
+  const mean = meanOf(group, rows);
+  const missing = group.cases.flatMap(rowsOf).length - rows.length;
+  return [
+    rows.length > 0 && table(rows),
+    mean !== undefined &&
+      `The geometric mean of all ${rows.length} is ${verdict({ ...group.mean, of: "segno", value: mean })}.`,
+    missing > 0 && `Rows with no saved figure: ${missing}. \`npm run bench -- --save ${group.name}\` records them.`,
+  ]
+    .filter(Boolean)
+    .join("\n\n");
 }
 
 /** Fills each `<!-- NAME -->…<!-- end -->` of the page with the group of that name, or with the machine. */
-export function writeReport({ machine, cases }) {
-  const all = Object.entries(cases);
-  const section = (name) => {
-    const group = all.filter(([, result]) => result.group === name);
-    return name === "machine" ? `Measured on ${machine}.` : table(group) + againstEffekt(group);
-  };
+export function writeReport(groups, saved) {
+  const all = groups.flatMap((group) => recordedRows(group, saved));
+  const sections = Object.fromEntries(groups.map((group) => [group.name, section(group, saved)]));
+  sections.machine = `Measured on ${[...new Set(all.map(({ machine }) => machine))].join(", and on ")}.`;
   const page = new URL("performance.md", docs);
   const filled = readFileSync(page, "utf8").replace(
     /<!-- (?!end)(\S+) -->[^]*?<!-- end -->/g,
-    (_, name) => `<!-- ${name} -->\n\n${section(name)}\n\n<!-- end -->`,
+    (_, name) => `<!-- ${name} -->\n\n${sections[name]}\n\n<!-- end -->`,
   );
   writeFileSync(page, filled);
   mkdirSync(new URL("images/", docs), { recursive: true });

@@ -50,7 +50,7 @@ const callbacks = (name, entry) => ({
 
 export default [
   calls("fib", "fib", 35, 25, 1.5),
-  calls("tak", "tak", 10, 6, 1.5),
+  calls("tak", "tak", 9, 6, 1.5),
   calls("ackermann", "ackermann", 9, 6, 1.5),
   // This one goes deeper than the stack budget, so its frames keep moving to the heap. Stopify gives no answer there.
   {

@@ -6,6 +6,31 @@ const walk = (method) => async (depth) => {
   return () => program.sum(program[method](root));
 };
 
+const walkShallow = (method) => async (count) => {
+  const program = await load();
+  const root = program.tree(4);
+  return () => {
+    let total = 0;
+    for (let i = 0; i < count; i++) total += program.sum(program[method](root));
+    return total;
+  };
+};
+
+function underScopes(name, entry, size) {
+  const under = (scopes) => async (count) => {
+    const run = (await load())[entry];
+    return () => run(scopes, count);
+  };
+  return {
+    name: `${name} under 100 scopes`,
+    size,
+    quick: 50_000,
+    expected: { quick: 50_000, full: size },
+    contenders: { "segno, under one": under(1), segno: under(100) },
+    targets: [{ against: "segno, under one", atMost: 2 }],
+  };
+}
+
 const captureUnder = (frames) => async (count) => {
   const program = await load();
   return () => program.captureUnder(frames, count);
@@ -20,25 +45,34 @@ const heapAfter = (share) => async (count) => {
 
 export default [
   {
-    name: "tree walk",
+    name: "walking a deep tree",
     size: 20,
     quick: 14,
     contenders: { "yield*": walk("byYield"), segno: walk("byIterate") },
     targets: [{ against: "yield*", atMost: 1 / 4 }],
   },
   {
+    name: "walks of a tree 4 deep",
+    size: 100_000,
+    quick: 2000,
+    contenders: { "yield*": walkShallow("byYield"), segno: walkShallow("byIterate") },
+    targets: [{ against: "yield*", atMost: 0.7 }],
+  },
+  underScopes("an effect", "performUnder", 3_000_000),
+  underScopes("a dynamic binding", "readUnder", 5_000_000),
+  {
     name: "capturing in a loop",
-    size: 5_000_000,
+    size: 2_000_000,
     quick: 200_000,
     contenders: { "segno, under 10 frames": captureUnder(10), "segno, under 100,000": captureUnder(100_000) },
     targets: [{ of: "segno, under 100,000", against: "segno, under 10 frames", atMost: 1.25 }],
   },
   {
     name: "heap after mutual tail calls",
-    size: 100_000_000,
+    size: 30_000_000,
     quick: 1_000_000,
     unit: "MB",
-    runs: 1,
+    cold: true,
     contenders: { "segno, a hundredth as many": heapAfter(0.01), segno: heapAfter(1) },
     targets: [{ against: "segno, a hundredth as many", atMost: 1.1 }],
   },

@@ -30,9 +30,9 @@ const growth = (name, program, share, runs) => ({
 export default [
   {
     name: "transitive closure of a chain",
-    size: 300,
+    size: 150,
     quick: 30,
-    expected: { full: 45_150, quick: 465 },
+    expected: { full: 11_325, quick: 465 },
     contenders: { DataScript: datalog("closureInDataScript"), segno: datalog("closure") },
     targets: [{ against: "DataScript", atMost: 1 / 30 }],
   },
@@ -63,7 +63,7 @@ export default [
   growth("facts through five rules", "chainOfRules", 6, 5),
   {
     name: "unambiguous matches",
-    size: 1_000_000,
+    size: 300_000,
     quick: 20_000,
     contenders: {
       "ts-pattern": patterns("withTsPattern"),
@@ -79,7 +79,8 @@ export default [
     name: "first use of a pattern with many ors",
     size: 20,
     quick: 20,
-    runs: 1,
+    cold: true,
+    processes: 5,
     contenders: { segno: patterns("manyOrs") },
     targets: [{ atMost: 20 }],
   },

@@ -25,6 +25,8 @@ export default Object.entries(SIZES).map(([name, size]) => ({
   name,
   size,
   quick: size / 10,
+  processes: 3,
+  runs: 3,
   contenders: { plain: program(name), segno: program(name) },
   targets: [{ against: "plain", atMost: 2 }],
 }));

@@ -1,30 +1,31 @@
 // Durable flows. Every commit to PostgreSQL or to a SQLite file is synced to disk, so the disk sets much of the pace.
+import { median } from "../measure.js";
+
 const load = () => import("../programs/flow.js");
 
-const median = (values) => values.sort((a, b) => a - b)[values.length >> 1];
-
-/** Microseconds a step: the median of five runs, after one to warm up. */
-async function timeSteps({ run, close }, count) {
-  const times = [];
-  let answer;
-  for (let round = 0; round < (count < 100 ? 2 : 6); round++) {
+/** Microseconds a step, in a flow that may hold some `records` all the while. */
+function timeSteps({ run, close }, { steps, records }) {
+  async function timed() {
     const start = performance.now();
-    answer = await run(count);
-    times.push((1000 * (performance.now() - start)) / count);
+    const answer = await run(steps, records);
+    return { value: (1000 * (performance.now() - start)) / steps, answer };
   }
-  await close();
-  return { value: median(times.slice(1)), answer };
+  return Object.assign(timed, { close });
 }
 
 /** Each contender gets a new server with the default settings: fsync and synchronous_commit are on. */
-const onPostgres = (stepperAt) => (count) => async () => {
+const onPostgres = (stepperAt, workFor) => async (size) => {
   const server = await (await import("../../test/durability/postgres.js")).startPostgres();
   try {
-    return await timeSteps(await stepperAt(await server.database()), count);
-  } finally {
+    const { run, close } = await stepperAt(await server.database());
+    return timeSteps({ run, close: () => close().finally(() => server.stop()) }, workFor(size));
+  } catch (error) {
     await server.stop();
+    throw error;
   }
 };
+
+const dbos = async (url) => (await import("../programs/flow-dbos.js")).stepper(url);
 
 const on = (store) => async (url) => {
   const { stepper, stores } = await load();
@@ -45,16 +46,17 @@ async function inserter(url) {
   return { run, close: () => client.end() };
 }
 
-const embedded = (store) => (count) => async () => timeSteps(await on(store)(), count);
+const embedded = (store, workFor) => async (size) => timeSteps(await on(store)(), workFor(size));
 
 /** Microseconds from a signal to the result. The store is SQLite in memory, so that no sync hides the engine's work. */
 const resumeAfter = (stepsFor) => async (size) => {
   const { engine, id } = await (await load()).afterSteps(stepsFor(size));
   const waiting = (await engine.history(id)).at(-1);
+  const snapshot = (await engine.snapshot(id)).length;
   return async () => {
     const times = [];
     let answer;
-    for (let round = 0; round < (size < 1000 ? 5 : 500); round++) {
+    for (let round = 0; round < (size < 1000 ? 5 : 200); round++) {
       const copy = await engine.fork(id, waiting);
       while ((await engine.status(copy)).status !== "waiting");
       const start = performance.now();
@@ -62,13 +64,8 @@ const resumeAfter = (stepsFor) => async (size) => {
       answer = await engine.result(copy);
       times.push(1000 * (performance.now() - start));
     }
-    return { value: median(times), answer };
+    return { value: { resuming: median(times), snapshot }, answer };
   };
-};
-
-const sizeAfter = (stepsFor) => (size) => async () => {
-  const { engine, id } = await (await load()).afterSteps(stepsFor(size));
-  return { value: (await engine.snapshot(id)).length, answer: (await engine.status(id)).status };
 };
 
 const startWith = (sleepersFor) => async (size) => {
@@ -90,53 +87,58 @@ const heapWith = (share) => (size) => async () => {
 
 const few = () => 10;
 const many = (size) => size;
+const light = (steps) => ({ steps });
+const laden = (records) => ({ steps: 20, records });
 
 export default [
   {
     name: "flow: sequential steps",
-    size: 2000,
+    size: 300,
     quick: 20,
     unit: "µs a step",
-    runs: 1,
     contenders: {
-      DBOS: onPostgres(async (url) => (await import("../programs/flow-dbos.js")).stepper(url)),
-      segno: onPostgres((url) => on("postgres")(url)),
-      "one INSERT a step": onPostgres(inserter),
-      "segno, SQLite": embedded("sqlite"),
-      "segno, memory": embedded("memory"),
+      DBOS: onPostgres(dbos, light),
+      segno: onPostgres(on("postgres"), light),
+      "one INSERT a step": onPostgres(inserter, light),
+      "segno, SQLite": embedded("sqlite", light),
+      "segno, memory": embedded("memory", light),
     },
     targets: [{ against: "DBOS", atMost: 1 / 1.5 }],
   },
+  ...[1000, 10_000].map((size) => ({
+    name: `flow: steps that hold ${size.toLocaleString("en")} records`,
+    size,
+    quick: size / 10,
+    unit: "µs a step",
+    contenders: {
+      DBOS: onPostgres(dbos, laden),
+      segno: onPostgres(on("postgres"), laden),
+      "segno, memory": embedded("memory", laden),
+    },
+  })),
   {
-    name: "flow: resuming a long run",
-    size: 100_000,
+    name: "flow: a long run",
+    size: 50_000,
     quick: 300,
-    unit: "µs",
     contenders: { "segno, after 10 steps": resumeAfter(few), segno: resumeAfter(many) },
-    targets: [{ against: "segno, after 10 steps", atMost: 1.5 }],
-  },
-  {
-    name: "flow: snapshot of a long run",
-    size: 100_000,
-    quick: 300,
-    unit: "bytes",
-    runs: 1,
-    contenders: { "segno, after 10 steps": sizeAfter(few), segno: sizeAfter(many) },
-    targets: [{ against: "segno, after 10 steps", atMost: 1 }],
+    figures: {
+      resuming: { unit: "µs", targets: [{ against: "segno, after 10 steps", atMost: 1.5 }] },
+      snapshot: { unit: "bytes", targets: [{ against: "segno, after 10 steps", atMost: 1 }] },
+    },
   },
   {
     name: "flow: start-up among sleeping runs",
-    size: 100_000,
+    size: 30_000,
     quick: 200,
     unit: "ms",
     contenders: { "segno, 10 runs": startWith(few), segno: startWith(many) },
   },
   {
     name: "flow: heap with sleeping runs",
-    size: 20_000,
+    size: 10_000,
     quick: 200,
     unit: "MB",
-    runs: 1,
+    cold: true,
     contenders: { "segno, a tenth as many": heapWith(0.1), segno: heapWith(1) },
     targets: [{ against: "segno, a tenth as many", atMost: 1.1 }],
   },

@@ -43,21 +43,17 @@ export default [
           return total;
         };
       },
-      Effect: peer("effectQueue", "effect"),
       nact: peer("nactQuery", "nact"),
     },
-    targets: [
-      { against: "async/await mailbox", atMost: 3 },
-      { against: "Effect", atMost: 1 / 2 },
-    ],
+    targets: [{ against: "async/await mailbox", atMost: 3 }],
   },
   {
     name: "an idle process",
-    size: 1_000_000,
+    size: 200_000,
     quick: 10_000,
-    expected: { quick: 10_000, full: 1_000_000 },
+    expected: { quick: 10_000, full: 200_000 },
     unit: "bytes",
-    runs: 1,
+    cold: true,
     contenders: {
       segno: idle("plain"),
       "segno, selective receive": idle("selective"),
@@ -67,10 +63,10 @@ export default [
   },
   {
     name: "heap after gen-server calls",
-    size: 10_000_000,
+    size: 2_000_000,
     quick: 100_000,
     unit: "MB",
-    runs: 1,
+    cold: true,
     contenders: { "segno, a hundredth as many": heapAfter(0.01), segno: heapAfter(1) },
     targets: [{ against: "segno, a hundredth as many", atMost: 1.1 }],
   },

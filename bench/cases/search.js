@@ -51,14 +51,18 @@ function againstProlog(name, sizes, goalOf, solve) {
     name,
     ...sizes,
     unit: "ms",
-    runs: 5,
     contenders: {
       "tau-prolog": inProlog(tau),
       "swipl-wasm": inProlog(swipl),
       segno: inSegno("BY_LIBRARY"),
       "segno, clause for clause": inSegno("BY_CLAUSES"),
     },
-    targets: ["segno", "segno, clause for clause"].map((of) => ({ of, against: "tau-prolog", atMost: 1 / 100 })),
+    targets: [
+      { against: "tau-prolog", atMost: 1 / 100 },
+      { against: "swipl-wasm" },
+      { of: "segno, clause for clause", against: "tau-prolog", atMost: 1 / 100 },
+      { of: "segno, clause for clause", against: "swipl-wasm", atMost: 2 },
+    ],
   };
 }
 
@@ -94,7 +98,7 @@ const flatHeap = (name, size, isLazy) => ({
   size,
   quick: 200_000,
   unit: "MB",
-  runs: 1,
+  cold: true,
   contenders: { "segno, a hundredth as many": heapAfter(0.01, isLazy), segno: heapAfter(1, isLazy) },
   targets: [{ against: "segno, a hundredth as many", atMost: 1.1 }],
 });
@@ -103,28 +107,33 @@ const flatHeap = (name, size, isLazy) => ({
 const HARD = "8..........36......7..9.2...5...7.......457.....1...3...1....68..85...1..9....4..";
 const SOLVED = "812753649943682175675491283154237896369845721287169534521974368438526917796318452";
 
-const hardSudoku = (name, runs) => ({
+const hardSudoku = (name, plan) => ({
   name,
   size: 1,
   quick: 1,
-  runs,
+  ...plan,
   contenders: { segno: running("sudoku", () => HARD) },
   expected: { full: SOLVED, quick: SOLVED },
   targets: [{ atMost: 100 }],
 });
 
-const queens = (name, entry) => ({
+const QUEENS = { 8: 92, 10: 724, 11: 2680 };
+
+const queens = (name, entry, size, atMost) => ({
   name,
-  size: 11,
+  size,
   quick: 8,
+  processes: 5,
+  runs: 3,
   contenders: { "by hand": running(`${entry}ByHand`), segno: running(entry) },
-  expected: { full: 2680, quick: 92 },
-  targets: [{ against: "by hand", atMost: 5 }],
+  expected: { full: QUEENS[size], quick: QUEENS[8] },
+  targets: [{ against: "by hand", atMost }],
 });
 
 export default [
-  queens("counting queens, in a linked list", "queens"),
-  queens("counting queens, in an array", "queensInArray"),
+  queens("queens as in the examples", "exampleQueens", 10, 3),
+  queens("counting queens, in a linked list", "queens", 11, 5),
+  queens("counting queens, in an array", "queensInArray", 11, 5),
   againstProlog(
     "naive reverse",
     { size: 30, quick: 8 },
@@ -137,8 +146,8 @@ export default [
     (size) => (size === "all answers" ? "findall(Owner, zebra(Owner), Answer)" : "zebra(Answer)"),
     ({ zebra }, lists, size) => zebra(lists, size === "all answers" ? findAll : findFirst),
   ),
-  hardSudoku("hard sudoku", 7),
-  hardSudoku("hard sudoku, first run in a process", 1),
+  hardSudoku("hard sudoku", { runs: 7 }),
+  hardSudoku("hard sudoku, first run in a process", { cold: true, processes: 5 }),
   {
     name: "A* across a grid",
     size: 500,
@@ -146,8 +155,8 @@ export default [
     contenders: { "ngraph.path": ngraph, segno: running("crossGrid", (side, { grid }) => grid(side)) },
     targets: [{ against: "ngraph.path", atMost: 3 }],
   },
-  flatHeap("heap after failed branches", 100_000_000, false),
-  flatHeap("heap after failed branches of a generator", 10_000_000, true),
+  flatHeap("heap after failed branches", 20_000_000, false),
+  flatHeap("heap after failed branches of a generator", 3_000_000, true),
   {
     name: "unifying and resolving a long list",
     size: 1_000_000,

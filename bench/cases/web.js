@@ -5,6 +5,17 @@ import { fileURLToPath } from "node:url";
 
 const program = (name) => fileURLToPath(new URL(`../programs/${name}`, import.meta.url));
 
+/** The batching that `listen` does: the responses of one turn of the event loop are written together, at its end. */
+function answeringTogether(app) {
+  let endOfTurn;
+  return (...request) => {
+    const response = app.fetch(...request);
+    if (response instanceof Promise) return response;
+    endOfTurn ??= new Promise((resolve) => setImmediate(() => resolve((endOfTurn = undefined))));
+    return endOfTurn.then(() => response);
+  };
+}
+
 /** Sends the very bytes that Segno sends for one event, from a constant. Its streams stay open, and carry nothing. */
 async function bareHono(path) {
   const [{ Hono }, { serve }] = await Promise.all([import("hono"), import("@hono/node-server")]);
@@ -18,7 +29,7 @@ async function bareHono(path) {
       c.req.query("stream") ? c.body(stream(), 200, headers) : c.html(page, 200, { "Set-Cookie": "segno_owner=none" }),
     )
     .post(path, (c) => c.body(patch, 200, headers));
-  return new Promise((resolve) => serve({ fetch: app.fetch, port: 0, hostname: "127.0.0.1" }, resolve));
+  return new Promise((resolve) => serve({ fetch: answeringTogether(app), port: 0, hostname: "127.0.0.1" }, resolve));
 }
 
 const segno = (options) => async () => (await (await import(program("web.jsx"))).appWith(options)).listen({ port: 0 });
@@ -39,7 +50,7 @@ const under = (orderFor) => (server, path) => async (count) => {
 };
 
 const flood = under((count) => ({ kind: "flood", count: 2 * count }));
-const latency = (share) => under((count) => ({ kind: "pace", count, perSecond: 1000, share }));
+const latency = under((count) => ({ kind: "pace", count, perSecond: 1000 }));
 
 const memory = (clicks) => (server, path) => async (count) => {
   const send = await start(server, path);
@@ -57,9 +68,9 @@ const memory = (clicks) => (server, path) => async (count) => {
   };
 };
 
-const sizes = { size: 5000, quick: 64 };
-const events = { ...sizes, unit: "µs an event", runs: 3, expected: { quick: 128, full: 10_000 } };
-const each = { ...sizes, runs: 1, expected: { quick: 64, full: 5000 } };
+const sizes = { size: 2000, quick: 64 };
+const events = { ...sizes, unit: "µs an event", processes: 3, runs: 3, expected: { quick: 128, full: 4000 } };
+const each = { ...sizes, expected: { quick: 64, full: 2000 } };
 const halfAsFast = [{ against: "bare Hono", atMost: 2 }];
 
 export default [
@@ -79,18 +90,17 @@ export default [
     },
     targets: halfAsFast,
   },
-  ...[50, 99].map((percentile) => ({
-    name: `web latency at 1,000 events a second, p${percentile}`,
+  {
+    name: "web latency at 1,000 events a second",
     ...each,
-    unit: "ms",
-    contenders: {
-      "bare Hono": latency(percentile / 100)(bareHono, "/quiz"),
-      segno: latency(percentile / 100)(segno(), "/quiz"),
-    },
-  })),
+    runs: 3,
+    figures: { p50: { unit: "ms" }, p99: { unit: "ms" } },
+    contenders: { "bare Hono": latency(bareHono, "/quiz"), segno: latency(segno(), "/quiz") },
+  },
   {
     name: "web memory for an open conversation",
     ...each,
+    cold: true,
     unit: "KiB",
     contenders: {
       "bare Hono, a stream alone": memory(1)(bareHono, "/quiz"),

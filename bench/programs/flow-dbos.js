@@ -1,4 +1,5 @@
 import { DBOS } from "@dbos-inc/dbos-sdk";
+import { makeOrders } from "./flow-orders.js";
 
 const sequence = DBOS.registerWorkflow(
   async (count) => {
@@ -9,8 +10,20 @@ const sequence = DBOS.registerWorkflow(
   { name: "sequence" },
 );
 
+const billing = DBOS.registerWorkflow(
+  async (count, records) => {
+    const orders = makeOrders(records);
+    for (let i = 0; i < count; i++) orders[i].paid = await DBOS.runStep(async () => i, { name: "charge" });
+    return orders.reduce((sum, { paid }) => sum + paid, 0);
+  },
+  { name: "billing" },
+);
+
 export async function stepper(url) {
   DBOS.setConfig({ name: "bench", systemDatabaseUrl: url, logLevel: "error", runAdminServer: false });
   await DBOS.launch();
-  return { run: (count) => sequence(count), close: () => DBOS.shutdown() };
+  return {
+    run: (count, records) => (records ? billing(count, records) : sequence(count)),
+    close: () => DBOS.shutdown(),
+  };
 }

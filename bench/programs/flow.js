@@ -5,12 +5,21 @@ import { setTimeout as delay } from "node:timers/promises";
 import { flow, memoryStore, openEngine, sleep, step, waitFor } from "segno/flow";
 import { postgresStore } from "segno/flow/postgres";
 import { sqliteStore } from "segno/flow/sqlite";
+import { makeOrders } from "./flow-orders.js";
 
 const sequence = flow("sequence", (count) => {
   "use cps";
   let total = 0;
   for (let i = 0; i < count; i++) total += step("add", async () => i);
   return total;
+});
+
+/** Holds all its records from first step to last, and changes one at each. */
+const billing = flow("billing", ({ count, records }) => {
+  "use cps";
+  const orders = makeOrders(records);
+  for (let i = 0; i < count; i++) orders[i].paid = step("charge", async () => i);
+  return orders.reduce((sum, { paid }) => sum + paid, 0);
 });
 
 const veteran = flow("veteran", (count) => {
@@ -24,7 +33,7 @@ const sleeper = flow("sleeper", () => {
   sleep(365 * 86_400_000);
 });
 
-const flows = [sequence, veteran, sleeper];
+const flows = [sequence, billing, veteran, sleeper];
 
 function temporarySqlite() {
   const folder = mkdtempSync(path.join(tmpdir(), "segno-bench-"));
@@ -42,10 +51,12 @@ async function settle(engine) {
   while ((await engine.list({ status: "running", limit: 1 })).length > 0) await delay(10);
 }
 
-/** Gives a function that runs `count` steps in a row, and one that closes the engine. */
+/** Gives a function that runs `count` steps in a row, holding any `records`, and one that closes the engine. */
 export async function stepper(store) {
   const engine = await openEngine({ flows, store });
-  return { run: async (count) => engine.result(await engine.start(sequence, count)), close: () => engine.close() };
+  const start = (count, records) =>
+    records ? engine.start(billing, { count, records }) : engine.start(sequence, count);
+  return { run: async (count, records) => engine.result(await start(count, records)), close: () => engine.close() };
 }
 
 /** An engine with a run that has taken `count` steps, and now waits in the store. */

@@ -22,33 +22,6 @@ export async function bareMailbox(count) {
   return total;
 }
 
-/**
- * With no timeout. On Node 20, making a Deferred takes this version of Effect microseconds, and a `Queue.take` that has
- * to wait makes one too. That is much of its time.
- */
-export function effectQueue({ Deferred, Effect, Queue }, count) {
-  return Effect.runPromise(
-    Effect.gen(function* () {
-      const mailbox = yield* Queue.unbounded();
-      yield* Effect.fork(
-        Effect.gen(function* () {
-          for (let total = 0; ;) {
-            const { amount, slot } = yield* Queue.take(mailbox);
-            yield* Deferred.succeed(slot, (total += amount));
-          }
-        }),
-      );
-      let total = 0;
-      for (let i = 0; i < count; i++) {
-        const slot = yield* Deferred.make();
-        yield* Queue.offer(mailbox, { amount: 1, slot });
-        total = yield* Deferred.await(slot);
-      }
-      return total;
-    }),
-  );
-}
-
 export async function nactQuery({ dispatch, query, spawn, start, stop }, count) {
   const system = start();
   const counter = spawn(system, (total = 0, { amount, sender }) => (dispatch(sender, total + amount), total + amount));

@@ -56,6 +56,38 @@ export function queensInArray(size) {
   }).length;
 }
 
+/** The function of examples/search/queens.ts. */
+function placeQueens(size) {
+  "use cps";
+  let columns = [];
+  for (let row = 0; row < size; row++) {
+    const column = between(0, size - 1);
+    ensure(columns.every((other, above) => other !== column && Math.abs(other - column) !== row - above));
+    columns = [...columns, column];
+  }
+  return columns;
+}
+
+export function exampleQueens(size) {
+  return findAll(() => {
+    "use cps";
+    return placeQueens(size);
+  }).length;
+}
+
+export function exampleQueensByHand(size) {
+  const boards = [];
+  function place(columns, row) {
+    if (row === size) return void boards.push(columns);
+    for (let column = 0; column < size; column++) {
+      if (columns.every((other, above) => other !== column && Math.abs(other - column) !== row - above))
+        place([...columns, column], row + 1);
+    }
+  }
+  place([], 0);
+  return boards.length;
+}
+
 function* upTo(count) {
   for (let n = 1; n <= count; n++) yield n;
 }

@@ -76,7 +76,7 @@ const ORDERS = {
     return { answer, value: (1000 * (performance.now() - start)) / count };
   },
   /** At a steady rate. An event's time runs from when it was due, so a stall counts against all that it delays. */
-  async pace({ count, perSecond, share }) {
+  async pace({ count, perSecond }) {
     const times = [];
     let [sent, answer] = [0, 0];
     const start = performance.now() + 20;
@@ -91,7 +91,8 @@ const ORDERS = {
         answer += patched;
       }
     });
-    return { answer, value: times.sort((a, b) => a - b)[Math.floor(share * count)] };
+    times.sort((a, b) => a - b);
+    return { answer, value: { p50: times[Math.floor(0.5 * count)], p99: times[Math.floor(0.99 * count)] } };
   },
 };
 

@@ -26,7 +26,7 @@ class Emitter {
 }
 
 class Warehouse extends Emitter {
-  stock = new Array(50).fill(20);
+  stock = Array.from({ length: 50 }, () => 20);
 
   get isEmpty() {
     return this.stock.every((count) => count === 0);
