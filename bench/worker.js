@@ -6,14 +6,21 @@ const benchmark = (await loadGroup(group)).cases.find((candidate) => candidate.n
 const run = await benchmark.contenders[contender](mode === "quick" ? benchmark.quick : benchmark.size);
 const measuresItself = benchmark.unit !== undefined || benchmark.figures !== undefined;
 
+/** A contender may have started a server, which must not outlive it. */
+async function stop(code) {
+  try {
+    await run.close?.();
+  } finally {
+    process.exit(code);
+  }
+}
+
 process.on("message", async () => {
   const start = performance.now();
   const result = await run();
   const { value, answer } = measuresItself ? result : { value: performance.now() - start, answer: result };
   process.send({ value, answer: JSON.stringify(answer) });
 });
-process.on("disconnect", async () => {
-  await run.close?.();
-  process.exit(0);
-});
+process.on("disconnect", () => stop(0));
+process.once("uncaughtException", (error) => (console.error(error), stop(1)));
 process.send(typeof run === "function" ? {} : run);

@@ -40,6 +40,7 @@ export default Object.entries(PROGRAMS).map(([name, [quick, small, size, large]]
   name,
   size,
   quick,
+  runs: 3,
   targets: [{ against: "effekt", atMost: 2 }],
   expected: { quick: small, full: large },
   contenders: {

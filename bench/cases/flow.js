@@ -109,6 +109,7 @@ export default [
     name: `flow: steps that hold ${size.toLocaleString("en")} records`,
     size,
     quick: size / 10,
+    runs: 3,
     unit: "µs a step",
     contenders: {
       DBOS: onPostgres(dbos, laden),

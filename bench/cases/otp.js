@@ -49,9 +49,9 @@ export default [
   },
   {
     name: "an idle process",
-    size: 200_000,
+    size: 250_000,
     quick: 10_000,
-    expected: { quick: 10_000, full: 200_000 },
+    expected: { quick: 10_000, full: 250_000 },
     unit: "bytes",
     cold: true,
     contenders: {

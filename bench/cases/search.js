@@ -123,7 +123,7 @@ const queens = (name, entry, size, atMost) => ({
   name,
   size,
   quick: 8,
-  processes: 5,
+  processes: 3,
   runs: 3,
   contenders: { "by hand": running(`${entry}ByHand`), segno: running(entry) },
   expected: { full: QUEENS[size], quick: QUEENS[8] },

@@ -70,7 +70,6 @@ const memory = (clicks) => (server, path) => async (count) => {
 
 const sizes = { size: 2000, quick: 64 };
 const events = { ...sizes, unit: "µs an event", processes: 3, runs: 3, expected: { quick: 128, full: 4000 } };
-const each = { ...sizes, expected: { quick: 64, full: 2000 } };
 const halfAsFast = [{ against: "bare Hono", atMost: 2 }];
 
 export default [
@@ -92,14 +91,17 @@ export default [
   },
   {
     name: "web latency at 1,000 events a second",
-    ...each,
+    ...sizes,
+    expected: { quick: 64, full: 2000 },
     runs: 3,
     figures: { p50: { unit: "ms" }, p99: { unit: "ms" } },
     contenders: { "bare Hono": latency(bareHono, "/quiz"), segno: latency(segno(), "/quiz") },
   },
   {
     name: "web memory for an open conversation",
-    ...each,
+    size: 1000,
+    quick: 64,
+    expected: { quick: 64, full: 1000 },
     cold: true,
     unit: "KiB",
     contenders: {
