@@ -94,8 +94,10 @@ export class Compilation {
   readonly units: Unit[] = [];
   /** Generated callees that never suspend: helpers, factories and the entries of leaves. */
   readonly intrinsics = new Set<string>();
-  /** The factories of compiled functions that cannot suspend. */
-  readonly leafFactories = new Set<string>();
+  /** The function that each factory makes. */
+  readonly factories = new Map<string, Fn>();
+  /** For each call that goes through `link` or `lookUp` and has no spread, its callee in the source. */
+  readonly linkedCalls = new Map<t.Node, t.Node>();
   /** Generated callees that take the stack budget as their first argument. */
   readonly directEntries = new Set<string>();
   /** Expressions that run no user code. */

@@ -3,7 +3,7 @@ import { generate } from "@babel/generator";
 import type * as t from "@babel/types";
 import { unreachable } from "./ast/walk.js";
 import type { Compilation } from "./compilation.js";
-import type { Step } from "./ir.js";
+import type { FastPath, Step } from "./ir.js";
 import type { Fn, Variable } from "./model.js";
 import type { PassName } from "./pipeline.js";
 
@@ -70,9 +70,19 @@ export function dump(pass: PassName, cx: Compilation): string {
     case "verify":
     case "liveness":
       return cx.compiled.map((fn) => [title(fn), ...indent(stepLines(fn, fn.steps))].join("\n")).join("\n\n");
+    case "guard":
+    case "inline":
+    case "announce":
+      return tree((fn) => [...fn.fastPaths.values()].filter((path) => path.pass === pass).flatMap(fastLines));
     default:
       return unreachable(pass);
   }
+}
+
+function fastLines({ setup, shortcut, general }: FastPath): string[] {
+  if (shortcut === null) return [...setup, general].map(print);
+  const taken = indent([...shortcut.steps, shortcut.result].map(print));
+  return [...setup.map(print), `if ${print(shortcut.test)}`, ...taken, `else ${print(general)}`];
 }
 
 function listed(what: string, variables: Variable[]): string[] {

@@ -66,6 +66,19 @@ export interface Try {
   readonly cleanup: t.Statement | null;
 }
 
+/** A faster form of a call: `setup`, and then the shortcut if its test holds, and otherwise `general`. */
+export interface FastPath {
+  readonly pass: "guard" | "inline" | "announce";
+  readonly setup: t.Statement[];
+  readonly shortcut: {
+    readonly test: t.Expression;
+    readonly steps: t.Statement[];
+    readonly result: t.Expression;
+    readonly mayUnwind: boolean;
+  } | null;
+  readonly general: t.Expression;
+}
+
 /** The lists of steps directly inside a step, in order. */
 export function bodiesOf(step: Step): Step[][] {
   switch (step.kind) {

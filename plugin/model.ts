@@ -1,7 +1,7 @@
 // What the passes know about a program's functions and variables. Each group of fields names the pass that fills it.
 import type * as t from "@babel/types";
 import type { SiteRow } from "../runtime/format.js";
-import type { Step } from "./ir.js";
+import type { FastPath, Step } from "./ir.js";
 
 export type Initializer = t.ClassProperty | t.ClassPrivateProperty | t.ClassAccessorProperty | t.StaticBlock;
 
@@ -95,6 +95,14 @@ export class Fn {
 
   // liveness
   layout: FrameLayout | null = null;
+
+  // guard, inline and announce
+  /** By the expression of a call, the form that it has in the direct body. */
+  readonly fastPaths = new Map<t.Node, FastPath>();
+  /** The variables that those use. No frame holds one. */
+  readonly scratch = new Set<string>();
+  /** Whether its factory takes a last argument which says that it needs no origin. */
+  mayBeBare = false;
 
   constructor(kind: Fn["kind"], node: Fn["node"], parent: Fn | null) {
     this.kind = kind;

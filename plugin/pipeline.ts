@@ -13,6 +13,9 @@ import { link } from "./passes/link.js";
 import { liveness } from "./passes/liveness/index.js";
 import { lower } from "./passes/lower/index.js";
 import { mark } from "./passes/mark.js";
+import { announce } from "./passes/optimise/announce.js";
+import { guard } from "./passes/optimise/guard.js";
+import { inline } from "./passes/optimise/inline.js";
 import { place } from "./passes/place.js";
 import { resolve } from "./passes/resolve/index.js";
 import { shape } from "./passes/shape/index.js";
@@ -36,6 +39,9 @@ export const PASSES = {
   lower,
   verify,
   liveness,
+  guard,
+  inline,
+  announce,
   emit,
 };
 

@@ -193,3 +193,23 @@ export const BUILTIN_NAMES: readonly string[] = (
   "call apply bind from forEach map filter flatMap some every find findIndex findLast findLastIndex " +
   "reduce reduceRight sort toSorted replace replaceAll"
 ).split(" ");
+
+/** The built-ins that take no callback and ignore their receiver, by their keys in `builtIns`. */
+export const PLAIN_BUILTINS: readonly string[] = /* @__PURE__ */ Object.entries({
+  "": "Boolean Number String BigInt parseInt parseFloat isNaN isFinite",
+  Math$:
+    "abs acos asin atan atan2 cbrt ceil clz32 cos exp floor fround hypot imul log log10 log2 max min pow random round " +
+    "sign sin sqrt tan tanh trunc",
+  Number$: "isFinite isInteger isNaN isSafeInteger",
+  Object$: "entries hasOwn is keys values",
+  Array$: "isArray",
+  String$: "fromCharCode",
+}).flatMap(([owner, names]) => names.split(" ").map((name) => owner + name));
+
+/** The array methods that the optimiser makes loops of, */
+export type InlinedMethod = "forEach" | "map" | "filter" | "flatMap" | "some" | "every" | "find" | "findIndex" | "reduce";
+
+/** and all those with a callback that `builtIns` has. */
+export const ARRAY_METHODS: readonly string[] = /* @__PURE__ */ (
+  "forEach map filter flatMap some every find findIndex findLast findLastIndex reduce reduceRight sort toSorted"
+).split(" ");

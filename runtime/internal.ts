@@ -43,9 +43,12 @@ export {
   toKey,
   without,
 } from "./support/objects.js";
+export { builtIns } from "./support/built-ins.js";
 export { suppress, use } from "./support/resources.js";
 export { aliased, cell, constant, emptyCell, unshared } from "./support/variables.js";
 
 // Last, because the twins are compiled code, and import this module.
 export { lookUp } from "./builtins/install.js";
+export { deliver, toLength } from "./builtins/buffers.js";
+export { flattenInto, leaveLoop, unlessArray } from "./builtins/inlined.js";
 export { advanceLazily, spreadable } from "./builtins/lazy.js";

@@ -46,7 +46,7 @@ function passed(cx: Compilation, { parent }: Fn, variable: Variable): t.Expressi
 function creation(cx: Compilation, fn: Fn): t.Expression {
   fn.factory = cx.fresh(`make$${fn.name}`);
   cx.intrinsics.add(fn.factory);
-  if (fn.isLeaf) cx.leafFactories.add(fn.factory);
+  cx.factories.set(fn.factory, fn);
   const first = t.isClass(fn.node) ? takeHeads(cx, fn, fn.node) : needsHome(fn) ? [cx.callHelper("cell")] : [];
   const made = cx.standIn(
     fn.node,

@@ -78,7 +78,7 @@ function mayBeUninitialized(reference: Reference): boolean {
 }
 
 /** A direct entry gets its named arguments and nothing else. */
-function canHaveEntry({ compiled, isAsync, implicit, node, binding }: Fn): boolean {
+export function canHaveEntry({ compiled, isAsync, implicit, node, binding }: Fn): boolean {
   if (binding?.mayCutTrace) return false;
   const needsMore = [implicit.this, implicit.arguments, implicit.target].some((used) => used?.references.length);
   return compiled && !isAsync && !needsMore && (node as t.Function).params.at(-1)?.type !== "RestElement";

@@ -10,7 +10,13 @@ export function append<T>(buffer: T[], count: number, item: T, index = count): T
 }
 
 export function lengthOf(arrayLike: { length?: unknown }): number {
-  const length = +(arrayLike.length as number);
+  return toLength(arrayLike.length);
+}
+
+export const toLength = (value: unknown): number =>
+  typeof value === "number" && (value | 0) === value && value > 0 ? value : clampLength(+(value as number));
+
+function clampLength(length: number): number {
   return length > 0 ? Math.min(Math.floor(length), Number.MAX_SAFE_INTEGER) : 0;
 }
 
@@ -22,8 +28,11 @@ export type Constructor = new (length?: number) => unknown[];
 
 /** The class of the result of `map`, `filter` or `flatMap`. `realm` is the `Array` that the method belongs to. */
 export function speciesOf(source: object, realm: Constructor = Array): Constructor {
-  if (!Array.isArray(source)) return realm;
-  let type: unknown = source.constructor;
+  return Array.isArray(source) ? speciesFor(source.constructor, realm) : realm;
+}
+
+/** The same, from an array's `constructor`. */
+export function speciesFor(type: unknown, realm: Constructor = Array): Constructor {
   if (type !== realm && typeof type === "function" && sourceOf(type) === ARRAY_SOURCE) return realm;
   if (Object(type) === type) type = (type as { [Symbol.species]?: unknown })[Symbol.species] ?? undefined;
   return type === undefined ? realm : (type as Constructor);
@@ -48,7 +57,7 @@ export function destination(type: Constructor, length: number | undefined): Dest
 }
 
 /** A result that the caller owns, so that changing it cannot affect a later run. Holes in the buffer stay holes. */
-export function deliver(to: Destination, buffer: unknown[], count: number): unknown[] {
+export function deliver(to: Destination, buffer: unknown[], count = buffer.length): unknown[] {
   const items = buffer.slice(0, count);
   if (to.type === Array) {
     if (items.length < (to.length ?? 0)) items.length = to.length!;

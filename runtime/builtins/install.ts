@@ -31,7 +31,8 @@ const examined = new WeakSet<object>();
 
 /** `link` for a call that may be to a built-in. A bundle gets the twins only if some compiled code uses this. */
 export function lookUp(fn: unknown, depth: number, text?: string): Callable {
-  if (isFunction(fn) && !overrides.has(fn) && originOf(fn) === undefined && !examined.has(fn)) installLate(fn);
+  if (!isFunction(fn) || originOf(fn) !== undefined) return link(fn, depth, text);
+  if (!overrides.has(fn) && !examined.has(fn)) installLate(fn);
   return linkOverridden(fn, depth, text);
 }
 

@@ -5,9 +5,10 @@ import { apply, claim, enter, link } from "../machine/calls.js";
 import { newCell } from "../machine/cells.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { within } from "../machine/scopes.js";
-import { BINDING, type Callable, CLAUSES, ENV, OUTSIDE, rt as registers, Scope } from "../machine/state.js";
+import { search, shortcutAt as findShortcut } from "../machine/search.js";
+import { BINDING, type Callable, CLAUSES, ENTRY, ENV, OUTSIDE, rt as registers, Scope } from "../machine/state.js";
 
-const rt = registers;
+const [rt, shortcutAt] = [registers, findShortcut];
 
 /** What a binding holds: a cell, so that it rewinds like a variable, and all environments that have it see a `set`. */
 export interface Binding {
@@ -32,9 +33,13 @@ export class Env {
   }
 }
 
+const endsSearch = (scope: Scope, key: unknown): boolean => scope.key === key || scope.kind === ENV || scope.kind === ENTRY;
+
 /** The innermost value under `key` that `accepts` takes, across native frames too. */
 export function findInScope<V>(key: unknown, accepts?: (value: V) => boolean): V | undefined {
   for (let scope = rt.scope; scope !== OUTSIDE; scope = scope.parent) {
+    scope = search(scope, key, endsSearch);
+    if (scope === OUTSIDE) break;
     if (scope.key === key) {
       if (accepts === undefined || accepts(scope.value as V)) return scope.value as V;
     } else if (scope.kind === ENV) {
@@ -59,7 +64,7 @@ export class Dynamic<T> {
 
   /** The value of the innermost binding, or the initial value. */
   get(): T {
-    const { scope } = rt;
+    const scope = shortcutAt(rt.scope, this) ?? rt.scope;
     return scope.key === this ? ((scope.value as Binding).value as T) : this.lookUp();
   }
 

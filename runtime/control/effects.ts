@@ -8,6 +8,7 @@ import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
 import { composable, compose } from "../machine/resume.js";
 import { dropTo, recover, unprotect, within } from "../machine/scopes.js";
+import { search, shortcutAt as findShortcut } from "../machine/search.js";
 import {
   type Code,
   delimiter,
@@ -23,7 +24,7 @@ import { checkClauses, type Clause, type Effect, type EffectClause } from "./cla
 import { claimOperator } from "./prompts.js";
 import { abandon, exitThrough, hasCleanup, holding, resumption, withFate } from "./resumption.js";
 
-const rt = registers;
+const [rt, shortcutAt] = [registers, findShortcut];
 
 /** What running a handler on top of its performer takes from the stack budget. */
 const IN_PLACE_COST = 4;
@@ -36,7 +37,7 @@ export function effect<Args extends unknown[] = [], Result = void>(name = "effec
     const performer = rt.scope;
     let scope = performer;
     let clause: Clause | undefined;
-    while ((clause = clauseIn(scope, perform)) === undefined) scope = outside(scope, perform, name);
+    while ((clause = clauseIn(scope, perform)) === undefined) scope = shortcutAt(scope, perform) ?? outside(scope, perform, name);
     const { answer } = clause;
     if (answer === null) return callHandler(scope, clause, ...args);
     rt.callee = null;
@@ -60,10 +61,12 @@ function clauseIn(scope: Scope, key: unknown): Clause | undefined {
   return undefined;
 }
 
-/** The next scope to look in for a handler. */
+const endsSearch = (scope: Scope, key: unknown): boolean => scope.kind === ENTRY || clauseIn(scope, key) !== undefined;
+
+/** The scope that has the handler, or else the entry. */
 function outside(scope: Scope, key: unknown, name: string): Scope {
   if (scope.kind === ENTRY) throw unhandled(name, key);
-  return scope.parent;
+  return search(scope, key, endsSearch);
 }
 
 function unhandled(name: string, key: unknown): SegnoError {

@@ -80,6 +80,7 @@ export class Scope {
   declare guests: Guests | null;
   /** The innermost `CONTEXT` scope of its entry. */
   declare readonly context: Scope | null;
+  declare shortcuts: Shortcut | null;
 
   constructor(parent: Scope, kind: number, key: unknown, value: unknown) {
     this.parent = parent;
@@ -93,7 +94,17 @@ export class Scope {
     this.region = parent.region;
     this.guests = parent.guests;
     this.context = kind === CONTEXT ? this : parent.context;
+    this.shortcuts = null;
   }
+}
+
+/** Where a search for `key` from some scope has ended: see `search.ts`. */
+export interface Shortcut {
+  readonly key: unknown;
+  readonly to: Scope;
+  readonly rest: Shortcut | null;
+  /** The length of the list from here on. */
+  readonly count: number;
 }
 
 /** Opens a scope with a region of its own, so that what is declared inside can rewind apart from the rest. */

@@ -63,12 +63,27 @@ export function assemble(...parts: Part[]): object {
 export function installMethods(type: { prototype: object }, length: number): void {
   // No `for…of`: defining a class must not depend on `Array.prototype[Symbol.iterator]`.
   [type, type.prototype].forEach((home) => {
+    let hasChanged = false;
     Reflect.ownKeys(home).forEach((key) => {
       const placeholder: unknown = getOwnPropertyDescriptor(home, key)!.value;
       if (typeof placeholder !== "function" || placeholder === type || placeholder.length !== length) return;
       defineProperty(home, key, { value: setHome(named(placeholder(), key), home) });
+      hasChanged = true;
     });
+    if (hasChanged) forgetChanges(home);
   });
+}
+
+const [FIRST, SECOND] = [Symbol(), Symbol()];
+
+/**
+ * V8 inlines a method only if its property has never changed. It forgets that when it turns an object into a dictionary,
+ * as a deletion makes it do, and back, as it does for a prototype that is enumerated.
+ */
+function forgetChanges(home: object): void {
+  [FIRST, SECOND].forEach((key) => defineProperty(home, key, { configurable: true }));
+  [FIRST, SECOND].forEach((key) => Reflect.deleteProperty(home, key));
+  for (const _ in Object.create(home) as object) break;
 }
 
 function superBase(home: Cell): object {

@@ -11,7 +11,8 @@ import { assign, at, binary, block, breakTo, declare, id, not, number, set, stat
 import { copy, eachChild, unreachable } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import { bodiesOf, type Call, eachStep, type Step } from "../../ir.js";
-import type { Fn } from "../../model.js";
+import type { Fn, Site } from "../../model.js";
+import { tailCallIn } from "../optimise/calls.js";
 import type { Helpers } from "./helpers.js";
 
 const SLOT_NAMES = "abcdef";
@@ -27,6 +28,7 @@ export class BodyEmitter {
   /** The direct body takes the steps' own nodes, so the resume body is made first, from copies. */
   #own: <N extends t.Node>(node: N) => N = copy;
 
+  #isOptimised = false;
   #usesValue = false;
   /** Whether a tail call to the function itself starts its body again. */
   #loops = false;
@@ -56,14 +58,16 @@ export class BodyEmitter {
   }
 
   /** `declared` are the names that the function already has. A body that is not the last one made must `own` copies. */
-  directBody(declared: ReadonlySet<string>, own = <N extends t.Node>(node: N): N => node): t.Statement[] {
-    this.#own = own;
+  directBody(declared: ReadonlySet<string>, own?: <N extends t.Node>(node: N) => N): t.Statement[] {
+    this.#own = own ?? ((node) => node);
+    this.#isOptimised = own === undefined;
     this.#usesValue = false;
     // A `var` would keep its value from one pass to the next.
     this.#loops = this.#fn.selfTailCalls.size > 0 && !this.#fn.variables.some(({ kind }) => kind === "var");
     const locals = [...this.#fn.locals.keys()].filter((name) => !declared.has(name));
     const body = this.#withSharedExit(this.#direct(this.#fn.steps));
     if (this.#fn.layout?.isShared) locals.push(this.#cx.shared("point"));
+    if (this.#isOptimised) locals.push(...this.#fn.scratch);
     if (this.#usesValue) locals.push(this.#cx.shared("value"));
     const variables =
       locals.length === 0
@@ -153,39 +157,45 @@ export class BodyEmitter {
     ];
   }
 
+  /** Gives a call's value to `deliver`. `check` is the test for unwinding. */
+  #evaluate(call: t.Expression, deliver: (value: t.Expression) => t.Statement, check: t.Statement[]): t.Statement[] {
+    const fast = this.#isOptimised ? this.#fn.fastPaths.get(call) : undefined;
+    if (fast === undefined) return [deliver(this.#own(call)), ...check];
+    const { setup, shortcut, general } = fast;
+    if (shortcut === null) return [...setup, deliver(general), ...check];
+    const [always, otherwise] = shortcut.mayUnwind ? [check, []] : [[], check];
+    const taken = [...shortcut.steps, deliver(shortcut.result)];
+    return [...setup, when(shortcut.test, taken, [deliver(general), ...otherwise]), ...always];
+  }
+
   #call({ target, expression, site }: Call): t.Statement[] {
-    const value = this.#own(expression);
     const result = (): t.Identifier => (target === null ? this.#value() : id(target));
-    const call = statement(at(value, assign(result(), value)));
+    const check = when(this.#isUnwinding(), this.#saving(site, result));
+    return this.#evaluate(expression, (value) => statement(at(value, assign(result(), value))), [check]);
+  }
+
+  #saving(site: Site, tail: () => t.Identifier): t.Statement[] {
     const { isShared, slots } = this.#fn.layout!;
     if (isShared) {
-      const tail = target === null ? [] : [set(this.#value(), result())];
-      return [
-        call,
-        when(this.#isUnwinding(), [
-          ...tail,
-          set(this.#point(), number(site.point)),
-          breakTo(this.#cx.shared("unwind")),
-        ]),
-      ];
+      const passed = tail().name === this.#value().name ? [] : [set(this.#value(), tail())];
+      return [...passed, set(this.#point(), number(site.point)), breakTo(this.#cx.shared("unwind"))];
     }
     const saved: t.Expression[] = site.saved.map((name) => (name === null ? number(0) : id(name)));
     if (slots > FRAME_SLOTS && saved.length >= FRAME_SLOTS)
       saved.push(t.arrayExpression(saved.splice(FRAME_SLOTS - 1)));
-    return [
-      call,
-      when(this.#isUnwinding(), [
-        t.returnStatement(this.#cx.callHelper("save", result(), id(this.#resume!), number(site.point), ...saved)),
-      ]),
-    ];
+    return [t.returnStatement(this.#cx.callHelper("save", tail(), id(this.#resume!), number(site.point), ...saved))];
+  }
+
+  #plain(node: t.Statement): t.Statement | t.Statement[] {
+    if (this.#loops && this.#fn.selfTailCalls.has(node)) return this.#again(node as t.ReturnStatement);
+    const tailCall = this.#isOptimised && tailCallIn(node);
+    if (!tailCall || !this.#fn.fastPaths.has(tailCall)) return this.#own(node);
+    return this.#evaluate(tailCall, (value) => at(node, t.returnStatement(value)), []);
   }
 
   #direct(steps: Step[]): t.Statement[] {
     return steps.flatMap((step) => {
-      if (step.kind === "plain")
-        return this.#loops && this.#fn.selfTailCalls.has(step.node)
-          ? this.#again(step.node as t.ReturnStatement)
-          : this.#own(step.node);
+      if (step.kind === "plain") return this.#plain(step.node);
       if (step.kind === "call") return this.#call(step);
       if (step.kind === "if")
         return when(this.#own(step.test), this.#direct(step.consequent), this.#direct(step.alternate));

@@ -21,6 +21,8 @@ import {
   dot,
   id,
   number,
+  sequence,
+  set,
   statement,
   string,
   when,
@@ -29,6 +31,7 @@ import {
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { needsHome } from "../lift.js";
+import { register } from "../optimise/calls.js";
 import { BodyEmitter } from "./bodies.js";
 import { answering, onlyAnswers, onlyTailResumes } from "./handlers.js";
 import type { Helpers } from "./helpers.js";
@@ -93,10 +96,10 @@ function spendForSize(cx: Compilation, fn: Fn): t.Statement[] {
  * A function with many suspension points runs its resume code from the top too. That halves its size, for the price
  * of one more call and a test at each point. A whole dependency is mostly cold code, so there the bar is lower.
  */
-function hasOneBody(cx: Compilation, { layout, direct, implicit, unit }: Fn): boolean {
+export function hasOneBody(cx: Compilation, { layout, direct, implicit, unit }: Fn): boolean {
   const isSelfContained =
     !implicit.arguments?.references.length && !implicit.target && !(implicit.this && unit.root?.isLifted);
-  return isSelfContained && direct === null && layout!.sites.length >= (cx.host.all ? 2 : 24);
+  return isSelfContained && direct === null && (layout?.sites.length ?? 0) >= (cx.host.all ? 2 : 24);
 }
 
 /** For a call from a function to its own body. Its place in column 1 tells `amendStack` that the user never wrote it. */
@@ -145,7 +148,9 @@ function compileBody(
     if (resume !== null) generated.push(resumeCode(resume));
     body.push(...spendForSize(cx, fn), ...emitter.directBody(declared));
   }
-  const values = (): t.Identifier[] => fn.parameters.map(id);
+  // Only the entry of an inlined callback has variables to capture.
+  const names = [...(fn.binding === null && fn.implicit.self === undefined ? namesOf(fn) : []), ...fn.parameters];
+  const values = (): t.Identifier[] => names.map(id);
   if (fn.direct !== null) {
     const budget = fn.isLeaf && !fn.sharesEntry ? [] : [depth];
     const cost = fn.locals.size <= FEW_VARIABLES ? CALL_COST / 2 : CALL_COST;
@@ -154,7 +159,7 @@ function compileBody(
     ]);
     generated.unshift({
       name: fn.direct,
-      parameters: [...budget, ...fn.parameters],
+      parameters: [...budget, ...names],
       body: fn.isLeaf ? body : [spill, ...body],
     });
     // `claim` has already paid for this call.
@@ -184,11 +189,14 @@ function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string): t.St
   const receiver = fn.implicit.this || fn.implicit.target ? [t.thisExpression()] : [];
   const target = fn.implicit.target ? [t.metaProperty(id("new"), id("target"))] : [];
   const mark = fn.host !== null && fn.parent!.kind === "program" && helpers.mayRunEarly(fn) ? [string(EARLY_MARK)] : [];
+  const enter = [t.returnStatement(cx.callHelper("enter", itself(), args, ...receiver, ...target))];
+  const isSpent = (): t.Expression => binary(id(depth), "<", number(0));
+  if (mark.length > 0) return [declare("var", [[depth, cx.callHelper("claim", itself(), ...mark)]]), when(isSpent(), enter)];
+  // `claim`, written out: see `passes/optimise/announce.ts`.
   return [
-    declare("var", [[depth, cx.callHelper("claim", itself(), ...mark)]]),
-    when(binary(id(depth), "<", number(0)), [
-      t.returnStatement(cx.callHelper("enter", itself(), args, ...receiver, ...target)),
-    ]),
+    declare("var", [[depth, binary(register(cx, "depth"), "-", number(CALL_COST))]]),
+    when(t.logicalExpression("||", binary(register(cx, "callee"), "!==", itself()), isSpent()), enter),
+    set(register(cx, "callee"), t.nullLiteral()),
   ];
 }
 
@@ -276,6 +284,13 @@ function factoryOf(cx: Compilation, fn: Fn, self: string, answer: t.Expression |
     const expression = node as t.FunctionExpression;
     if (fn.compiled && expression.id) expression.id = null;
     value = fn.name === "" || expression.id ? expression : withName(fn.name, expression);
+  }
+  if (fn.mayBeBare) {
+    const isBare = cx.shared("isBare");
+    const made = t.conditionalExpression(id(isBare), id(self), stamped(cx, fn, id(self), parameters));
+    // In a sequence, it takes no name from its variable.
+    const body = [declare("const", [[self, sequence([number(0), value])]]), t.returnStatement(made)];
+    return { name: fn.factory!, parameters: [...parameters, isBare], body };
   }
   return {
     name: fn.factory!,

@@ -8,7 +8,7 @@ import type { Fn } from "../../model.js";
 import { RUNTIME_MODULE } from "../mark.js";
 
 /** The helpers that run on every call, capture or closure. */
-const FREQUENT: readonly Helper[] = ["rt", "link", "lookUp", "claim", "invoke", "save", "closure", "cell"];
+const FREQUENT: readonly Helper[] = ["rt", "link", "lookUp", "claim", "invoke", "save", "closure", "cell", "builtIns", "toLength"];
 
 export class Helpers {
   readonly #cx: Compilation;
@@ -34,7 +34,7 @@ export class Helpers {
     return binary(this.#cx.helper("unwinding"), "===", t.booleanLiteral(true));
   }
 
-  /** Has the code that was emitted for `fn` use constants, if it can. What `require` gives is in variables already. */
+  /** Has the code that was emitted for `fn` use constants, if it can. What `require` gives is in constants already. */
   useConstants(fn: Fn, code: readonly t.Node[]): void {
     const cx = this.#cx;
     if (cx.host.usesRequire || this.mayRunEarly(fn)) return;
@@ -55,7 +55,7 @@ export class Helpers {
     if (cx.host.usesRequire) {
       const pattern = t.objectPattern(helpers.map(([name, local]) => t.objectProperty(id(name), id(local))));
       return [
-        t.variableDeclaration("var", [t.variableDeclarator(pattern, call(id("require"), [string(RUNTIME_MODULE)]))]),
+        t.variableDeclaration("const", [t.variableDeclarator(pattern, call(id("require"), [string(RUNTIME_MODULE)]))]),
       ];
     }
     const specifiers = helpers.map(([name, local]) => t.importSpecifier(id(local), id(name)));

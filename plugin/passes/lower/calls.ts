@@ -179,7 +179,7 @@ function mayBeBuiltin(b: Builder, { source, receiver }: Callee, args: Arguments,
 
 /** A callback that cannot suspend needs no twin. The engine can then inline the built-in itself. */
 function makesLeaf({ cx }: Builder, node: t.Node | undefined): boolean {
-  return t.isCallExpression(node) && t.isIdentifier(node.callee) && cx.leafFactories.has(node.callee.name);
+  return t.isCallExpression(node) && t.isIdentifier(node.callee) && cx.factories.get(node.callee.name)?.isLeaf === true;
 }
 
 function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Arguments, sink: Sink): void {
@@ -210,6 +210,7 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
   at(position, expression.callee);
   if (receiver === null && fn.type === "Identifier" && fn.name === b.fn.parameters[0] && isTail(b, sink))
     b.fn.tailResumes.add(expression);
+  if (list === null) cx.linkedCalls.set(expression, callee.source);
   addCall(b, node, at(position, expression), sink);
 }
 

@@ -1,0 +1,98 @@
+// The calls that the optimiser works on. It gives a call a faster form for the function's direct body, and leaves the
+// call itself alone. Resume code, sites and labels are made from that, so no snapshot depends on the optimiser.
+import * as t from "@babel/types";
+import { assign, binary, dot, id, not, set } from "../../ast/build.js";
+import { copy } from "../../ast/walk.js";
+import type { Compilation } from "../../compilation.js";
+import { eachStep } from "../../ir.js";
+import type { Fn } from "../../model.js";
+import { hasOneBody } from "../emit/functions.js";
+import { keyOf } from "../shape/imports.js";
+
+/** A copy of `link(callee, …)(…args)` or of `invoke(link(callee, …), receiver, …args)`, to make a faster form from. */
+export class LinkedCall {
+  readonly fn: Fn;
+  readonly original: t.CallExpression;
+  readonly expression: t.CallExpression;
+  /** The call of `link` or `lookUp`. */
+  readonly linking: t.CallExpression;
+  /** The callee as the source has it, and its last key. */
+  readonly text: string;
+  readonly method: string | null;
+  /** Whether it is sure to be a compiled function. */
+  readonly isKnown: boolean;
+  readonly #cx: Compilation;
+  readonly #hasReceiver: boolean;
+
+  constructor(cx: Compilation, fn: Fn, original: t.CallExpression, source: t.Node) {
+    this.#cx = cx;
+    this.fn = fn;
+    this.original = original;
+    this.expression = copy(original);
+    this.#hasReceiver = cx.isHelperCall(original, "invoke");
+    this.linking = (this.#hasReceiver ? this.expression.arguments[0] : this.expression.callee) as t.CallExpression;
+    this.text = cx.describe(source).text;
+    this.method = this.#hasReceiver ? keyOf(source) : null;
+    this.isKnown = cx.knownCallees.has(source);
+  }
+
+  /** A new node each time. */
+  get receiver(): t.Expression {
+    return copy(this.expression.arguments[1] as t.Expression);
+  }
+
+  /** The nodes in `expression`. None of them runs user code. */
+  get args(): t.Expression[] {
+    return this.expression.arguments.slice(this.#hasReceiver ? 2 : 0) as t.Expression[];
+  }
+
+  /** Puts `node` in the place of an argument. */
+  setArgument(index: number, node: t.Expression): void {
+    this.expression.arguments[index + (this.#hasReceiver ? 2 : 0)] = node;
+  }
+
+  /** Puts `node` in the place of `linking`. */
+  setLinking(node: t.Expression): void {
+    if (this.#hasReceiver) this.expression.arguments[0] = node;
+    else this.expression.callee = Object.assign(node, { loc: this.linking.loc });
+  }
+
+  /** Has the callee read once, by the statements that this gives, into the variable that it names. */
+  pinCallee(): [setup: t.Statement[], name: string] {
+    const value = this.linking.arguments[0] as t.Expression;
+    if (t.isIdentifier(value) && this.fn.locals.has(value.name)) return [[], value.name];
+    const name = this.#cx.shared("callee");
+    this.fn.scratch.add(name);
+    this.linking.arguments[0] = id(name);
+    return [[set(name, value)], name];
+  }
+}
+
+/** Visits the calls that have no faster form yet. A function with one body has no direct body to put one in. */
+export function eachLinkedCall(cx: Compilation, visit: (call: LinkedCall) => void): void {
+  for (const fn of cx.compiled) {
+    if (hasOneBody(cx, fn)) continue;
+    eachStep(fn.steps, (step) => {
+      const node = step.kind === "call" ? step.expression : step.kind === "plain" && tailCallIn(step.node);
+      const source = node && !fn.fastPaths.has(node) && cx.linkedCalls.get(node);
+      if (source) visit(new LinkedCall(cx, fn, node as t.CallExpression, source));
+    });
+  }
+}
+
+export const tailCallIn = (node: t.Statement): t.Expression | false => (t.isReturnStatement(node) && node.argument) || false;
+
+export const register = (cx: Compilation, name: string): t.MemberExpression => dot(cx.helper("rt"), name);
+
+export const and = (...tests: t.Expression[]): t.Expression => tests.reduce((a, b) => t.logicalExpression("&&", a, b));
+
+export const isFunction = (name: string): t.Expression =>
+  binary(t.unaryExpression("typeof", id(name)), "===", t.stringLiteral("function"));
+
+/** Whether a variable holds the built-in with this key, and no override or guard can have a say. */
+export const isBuiltIn = (cx: Compilation, name: string, key: string): t.Expression =>
+  and(binary(id(name), "===", dot(cx.helper("builtIns"), key)), not(register(cx, "hooked")));
+
+/** What `link` does for a function when no hook is on. */
+export const announcement = (cx: Compilation, name: string): t.Expression =>
+  t.sequenceExpression([assign(register(cx, "depth"), id(cx.shared("depth"))), assign(register(cx, "callee"), id(name))]);
