@@ -101,8 +101,6 @@ export class Fn {
   readonly fastPaths = new Map<t.Node, FastPath>();
   /** The variables that those use. No frame holds one. */
   readonly scratch = new Set<string>();
-  /** Whether its factory takes a last argument which says that it needs no origin. */
-  mayBeBare = false;
 
   constructor(kind: Fn["kind"], node: Fn["node"], parent: Fn | null) {
     this.kind = kind;

@@ -206,10 +206,8 @@ export const PLAIN_BUILTINS: readonly string[] = /* @__PURE__ */ Object.entries(
   String$: "fromCharCode",
 }).flatMap(([owner, names]) => names.split(" ").map((name) => owner + name));
 
-/** The array methods that the optimiser makes loops of, */
-export type InlinedMethod = "forEach" | "map" | "filter" | "flatMap" | "some" | "every" | "find" | "findIndex" | "reduce";
+/** The array methods that the optimiser makes loops of. They are keys of `builtIns` too. */
+// prettier-ignore
+export const INLINED_METHODS = ["forEach", "map", "filter", "flatMap", "some", "every", "find", "findIndex", "reduce"] as const;
 
-/** and all those with a callback that `builtIns` has. */
-export const ARRAY_METHODS: readonly string[] = /* @__PURE__ */ (
-  "forEach map filter flatMap some every find findIndex findLast findLastIndex reduce reduceRight sort toSorted"
-).split(" ");
+export type InlinedMethod = (typeof INLINED_METHODS)[number];

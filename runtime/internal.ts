@@ -20,6 +20,7 @@ export {
   checkResult,
   close,
   drain,
+  isPlainArray,
   keysIn,
   noteView,
   open,
@@ -50,5 +51,5 @@ export { aliased, cell, constant, emptyCell, unshared } from "./support/variable
 // Last, because the twins are compiled code, and import this module.
 export { lookUp } from "./builtins/install.js";
 export { deliver, toLength } from "./builtins/buffers.js";
-export { flattenInto, leaveLoop, unlessArray } from "./builtins/inlined.js";
+export { firstIndex, flattenInto, leaveLoop, unlessArray } from "./builtins/inlined.js";
 export { advanceLazily, spreadable } from "./builtins/lazy.js";

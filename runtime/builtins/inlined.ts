@@ -13,6 +13,12 @@ export function unlessArray(type: unknown, length: number): Destination | null {
   return species === Array && length < 2 ** 32 ? null : destination(species, length);
 }
 
+/** Where a `reduce` with no initial value starts. */
+export function firstIndex(list: unknown[], length: number): number {
+  for (let i = 0; i < length; i++) if (i in list) return i;
+  throw new TypeError("Reduce of empty array with no initial value");
+}
+
 export function flattenInto(kept: unknown[], value: unknown): void {
   if (!Array.isArray(value)) return void (kept[kept.length] = value);
   for (let i = 0, length = lengthOf(value); i < length; i++) if (i in value) kept[kept.length] = value[i];

@@ -1,5 +1,5 @@
 // The built-ins as they were when the runtime loaded. Optimised code takes its shortcuts only for these.
-import { ARRAY_METHODS, PLAIN_BUILTINS } from "../format.js";
+import { INLINED_METHODS, PLAIN_BUILTINS } from "../format.js";
 import { sourceOf } from "../machine/origin.js";
 
 /** No callee is equal to this. It stands for what the engine lacks, and for what a polyfill has replaced. */
@@ -14,7 +14,7 @@ const read = (from: unknown, keys: string[]): unknown =>
 function listBuiltIns(): Record<string, unknown> {
   return Object.fromEntries([
     ...PLAIN_BUILTINS.map((key) => [key, ifNative(read(globalThis, key.split("$")))]),
-    ...ARRAY_METHODS.map((key) => [key, ifNative(read(Array.prototype, [key]))]),
+    ...INLINED_METHODS.map((key) => [key, ifNative(read(Array.prototype, [key]))]),
     ["Array", Array],
     ["Array$isArray", Array.isArray],
   ]) as Record<string, unknown>;

@@ -9,8 +9,10 @@ const arrayValues = Array.prototype.values;
 const arrayIterator = Object.getPrototypeOf([].values()) as Iterator<unknown>;
 const arrayNext = arrayIterator.next;
 
+const [mapNext, setNext] = [new Map().keys().next, new Set().keys().next];
+
 /** The `next` methods of iterators that have nothing to close. */
-const BUILT_IN: unknown[] = [arrayNext, new Map().keys().next, new Set().keys().next, ""[Symbol.iterator]().next];
+const BUILT_IN: unknown[] = [arrayNext, mapNext, setNext, ""[Symbol.iterator]().next];
 
 export interface Source {
   /** What is iterated. For a loop over `x.entries()` and the like it is `x`, and `view` names the method. */
@@ -39,7 +41,8 @@ export class Cursor {
 }
 
 export function checkResult(result: unknown): IteratorResult<unknown> {
-  if (Object(result) !== result) throw new TypeError(`Iterator result ${show(result)} is not an object`);
+  if ((typeof result !== "object" || result === null) && typeof result !== "function")
+ throw new TypeError(`Iterator result ${show(result)} is not an object`);
   return result as IteratorResult<unknown>;
 }
 
@@ -72,13 +75,20 @@ export function open(iterable: unknown, text: string): Cursor {
 /** Like `open`, but gives null for an array that an index can walk. */
 export function openUnlessArray(iterable: unknown, text: string): Cursor | null {
   const method = (iterable as Iterable<unknown> | undefined)?.[Symbol.iterator];
-  const isPlain = method === arrayValues && Array.isArray(iterable) && arrayIterator.next === arrayNext;
-  return isPlain ? null : start(iterable, method, text);
+  return isWalkedByIndex(iterable, method) ? null : start(iterable, method, text);
 }
+
+const isWalkedByIndex = (iterable: unknown, method: unknown): boolean =>
+  method === arrayValues && Array.isArray(iterable) && arrayIterator.next === arrayNext;
+
+/** Whether spreading a rest parameter would only copy it. */
+export const isPlainArray = (items: unknown[]): boolean => isWalkedByIndex(items, items[Symbol.iterator]);
 
 /** Notes where the iterator of a loop over `collection[view]()` came from, so that a snapshot can make it again. */
 export function noteView(cursor: Cursor | null, collection: unknown, view: string): Cursor | null {
-  if (cursor !== null) Object.assign(cursor.source, { iterable: collection, view });
+  if (cursor === null) return null;
+  cursor.source.iterable = collection;
+  cursor.source.view = view;
   return cursor;
 }
 
@@ -94,13 +104,19 @@ export function beginStep(source: Source): void {
   source.state = "finished";
 }
 
+/** The engine calls a known built-in far more quickly than a value. */
+function resultOf({ iterator, next }: Source): IteratorResult<unknown> {
+  if (next === mapNext) return mapNext.call(iterator);
+  return next === setNext ? setNext.call(iterator) : checkResult(invoke(next, iterator));
+}
+
 /** The cursor after this one. A hole in a pattern does not read the value, so it passes `skip`. */
 export function advance(cursor: Cursor, skip?: 1): Cursor {
   if (cursor.done) return cursor;
   if (cursor.following !== null) return cursor.following;
   const { source } = cursor;
   beginStep(source);
-  const result = checkResult(invoke(source.next, source.iterator));
+  const result = resultOf(source);
   const done = Boolean(result.done);
   cursor.following = new Cursor(source, done || skip ? undefined : result.value, done);
   if (!done) source.state = "open";

@@ -21,7 +21,6 @@ import {
   dot,
   id,
   number,
-  sequence,
   set,
   statement,
   string,
@@ -284,13 +283,6 @@ function factoryOf(cx: Compilation, fn: Fn, self: string, answer: t.Expression |
     const expression = node as t.FunctionExpression;
     if (fn.compiled && expression.id) expression.id = null;
     value = fn.name === "" || expression.id ? expression : withName(fn.name, expression);
-  }
-  if (fn.mayBeBare) {
-    const isBare = cx.shared("isBare");
-    const made = t.conditionalExpression(id(isBare), id(self), stamped(cx, fn, id(self), parameters));
-    // In a sequence, it takes no name from its variable.
-    const body = [declare("const", [[self, sequence([number(0), value])]]), t.returnStatement(made)];
-    return { name: fn.factory!, parameters: [...parameters, isBare], body };
   }
   return {
     name: fn.factory!,

@@ -190,7 +190,7 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
   const active = args.findLastIndex((argument) => !isInert(b, argument)) + 1;
   const fn = active === 0 ? callee.value : b.spill(callee.value, callee.source);
   let list: t.Expression | null = null;
-  if (hasSpread) list = lowerAndSpill(b, t.arrayExpression(args as t.Expression[]));
+  if (hasSpread) list = passedOn(b, args) ?? lowerAndSpill(b, t.arrayExpression(args as t.Expression[]));
   else lowerOperands(b, operandsInList(args), active);
 
   const { receiver } = callee;
@@ -212,6 +212,20 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
     b.fn.tailResumes.add(expression);
   if (list === null) cx.linkedCalls.set(expression, callee.source);
   addCall(b, node, at(position, expression), sink);
+}
+
+/** For `f(...rest)`: the rest parameter itself, where a copy would be no different. */
+function passedOn(b: Builder, args: Arguments): t.Expression | null {
+  const [only] = args;
+  if (args.length > 1 || !t.isSpreadElement(only) || !b.isLocal(only.argument) || b.cx.lazySources.has(only)) return null;
+  const { name } = only.argument;
+  const isRest = ({ kind, name: own, isReassigned, owner }: Variable): boolean => {
+    const isLast = own === owner.parameters.at(-1) && t.isRestElement((owner.node as t.Function).params.at(-1));
+    return own === name && kind === "parameter" && !isReassigned && isLast;
+  };
+  if (![...b.fn.variables, ...b.fn.captured].some(isRest)) return null;
+  const spread = t.arrayExpression([only]);
+  return b.spill(t.conditionalExpression(b.cx.callHelper("isPlainArray", id(name)), id(name), spread), spread);
 }
 
 /** The import that a callee is, if it may be a function that the plugin compiled. */

@@ -5,20 +5,15 @@
 import * as t from "@babel/types";
 import { not } from "../../ast/build.js";
 import type { Compilation } from "../../compilation.js";
-import { and, announcement, eachLinkedCall, isFunction, type LinkedCall, register } from "./calls.js";
+import { and, announcement, eachLinkedCall, isFunction, register } from "./calls.js";
 
 export function announce(cx: Compilation): void {
   eachLinkedCall(cx, (linked) => {
-    if (cx.isHelperCall(linked.linking, "link")) announceInPlace(cx, linked, "announce");
+    if (!cx.isHelperCall(linked.linking, "link")) return;
+    const [setup, callee] = linked.pinCallee();
+    const announced = announcement(cx, callee);
+    const test = (): t.Expression => and(isFunction(callee), not(register(cx, "hooked")));
+    linked.setLinking(linked.isKnown ? announced : t.conditionalExpression(test(), announced, linked.linking));
+    linked.fn.fastPaths.set(linked.original, { pass: "announce", setup, shortcut: null, general: linked.expression });
   });
-}
-
-/** Gives the variable that holds the callee. */
-export function announceInPlace(cx: Compilation, linked: LinkedCall, pass: "announce" | "inline"): string {
-  const [setup, callee] = linked.pinCallee();
-  const announced = announcement(cx, callee);
-  const test = (): t.Expression => and(isFunction(callee), not(register(cx, "hooked")));
-  linked.setLinking(linked.isKnown ? announced : t.conditionalExpression(test(), announced, linked.linking));
-  linked.fn.fastPaths.set(linked.original, { pass, setup, shortcut: null, general: linked.expression });
-  return callee;
 }

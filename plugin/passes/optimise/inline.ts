@@ -1,44 +1,35 @@
-// Makes the callbacks of array methods cheap, under a guard that the method is the built-in one.
-//
-// A literal callback that cannot suspend is left to the built-in, and gets no origin, as nothing else will see it.
-// Any other callback is called from a loop in place. A literal one then has a direct entry, and no closure at all:
+// Makes an array method a loop in its caller, under a guard that it is the built-in one. A literal callback gets a
+// direct entry, and no closure at all:
 //
 //   for (; i < length; i++) if (i in list) { value = callback$direct(depth, …captured, list[i]); if (rt.u) break; … }
 //
-// If it is captured, `leaveLoop` adds the frames that the method's twin would have had, and the rest runs there.
+// If the callback is captured, `leaveLoop` adds the frames that the method's twin would have had, and the rest runs there.
 import * as t from "@babel/types";
-import { ARRAY_METHODS, type InlinedMethod } from "../../../runtime/format.js";
+import { INLINED_METHODS, type InlinedMethod } from "../../../runtime/format.js";
 import { at, binary, block, call, declare, dot, id, index, not, nothing, number, set, statement, string, when } from "../../ast/build.js";
 import { copy } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { canHaveEntry } from "../link.js";
-import { announceInPlace } from "./announce.js";
 import { and, announcement, eachLinkedCall, isBuiltIn, isFunction, type LinkedCall, register } from "./calls.js";
 
 export function inline(cx: Compilation): void {
   eachLinkedCall(cx, (linked) => {
     const { method, args } = linked;
-    if (method === null || !ARRAY_METHODS.includes(method)) return;
-    const literal = madeBy(cx, args[0]);
-    if (literal?.isLeaf) leaveBare(cx, linked, literal, method);
-    else if (Object.hasOwn(LOOPS, method) && args.length === (method === "reduce" ? 2 : 1))
-      loopInPlace(cx, linked, method as InlinedMethod, literal);
+    const mostArguments = method === "reduce" ? 2 : 1;
+    if (isInlined(method) && args.length > 0 && args.length <= mostArguments) loopInPlace(cx, linked, method);
   });
 }
 
-const madeBy = (cx: Compilation, node: t.Node | undefined): Fn | undefined =>
-  t.isCallExpression(node) && t.isIdentifier(node.callee) ? cx.factories.get(node.callee.name) : undefined;
+const isInlined = (method: string | null): method is InlinedMethod => INLINED_METHODS.some((one) => one === method);
 
-function leaveBare(cx: Compilation, linked: LinkedCall, literal: Fn, method: string): void {
-  if (literal.implicit.self !== undefined || literal.isAsync || !cx.isHelperCall(linked.linking, "link")) return;
-  const callee = announceInPlace(cx, linked, "inline");
-  literal.mayBeBare = true;
-  (linked.args[0] as t.CallExpression).arguments.push(isBuiltIn(cx, callee, method));
+/** The variables of a loop, each as a function that makes a new node. `kept` is the result so far, and `to` is where that goes. */
+type Variables = Record<"i" | "length" | "item" | "value" | "kept" | "to", () => t.Identifier>;
+
+function variablesOf(cx: Compilation): Variables {
+  const named = (hint: string) => (): t.Identifier => id(cx.shared(hint));
+  return { i: named("i"), length: named("length"), item: named("item"), value: named("last"), kept: named("kept"), to: named("to") };
 }
-
-/** The variables of a loop, each as a function that makes a new node. `kept` is the result so far. */
-type Variables = Record<"i" | "length" | "item" | "value" | "kept", () => t.Identifier>;
 
 interface Loop {
   readonly visitsHoles?: true;
@@ -64,12 +55,13 @@ const LOOPS: Record<InlinedMethod, Loop> = {
   reduce: { result: (v) => v.value() },
 };
 
-/** How a loop calls its callback, and how it gets that as a function if it is captured. */
+/** How a loop calls its callback. */
 interface Callback {
   readonly setup: t.Statement[];
   readonly tests: t.Expression[];
-  readonly closure: t.Expression;
-  call(args: t.Expression[]): t.Expression;
+  /** The callback as a function, for its frames. It is null if it cannot be captured. */
+  readonly closure: t.Expression | null;
+  call(args: t.Expression[]): t.CallExpression;
 }
 
 /** Has `value` evaluated by `setup`, unless it is one of the function's variables, which no callback can change. */
@@ -84,11 +76,11 @@ function byEntry(cx: Compilation, { fn, args }: LinkedCall, literal: Fn): Callba
   const [creation, setup] = [args[0] as t.CallExpression, [] as t.Statement[]];
   creation.arguments = creation.arguments.map((value, i) => pinned(cx, fn, value as t.Expression, `captured${i}`, setup));
   literal.direct = cx.fresh(`${literal.name}$direct`);
-  const first = [id(cx.shared("depth")), ...creation.arguments];
+  const first = [...(literal.isLeaf ? [] : [id(cx.shared("depth"))]), ...creation.arguments];
   return {
     setup,
     tests: [],
-    closure: copy(creation),
+    closure: literal.isLeaf ? null : copy(creation),
     call: (given) => call(id(literal.direct!), [...first.map(copy), ...given.slice(0, literal.parameters.length)]),
   };
 }
@@ -102,54 +94,65 @@ function byValue(cx: Compilation, linked: LinkedCall): Callback {
   return { setup, tests: [isFunction(name)], closure: id(name), call: (given) => call(announced, given) };
 }
 
-function loopInPlace(cx: Compilation, linked: LinkedCall, method: InlinedMethod, literal: Fn | undefined): void {
-  const { visitsHoles, isSized, stops, keep, result } = LOOPS[method];
-  const hasEntry = literal?.kind === "function" && canHaveEntry(literal) && literal.implicit.self === undefined;
-  const [setup, callee] = linked.pinCallee();
-  const callback = hasEntry ? byEntry(cx, linked, literal) : byValue(cx, linked);
-  const variable = (hint: string) => (): t.Identifier => id(cx.shared(hint));
-  const [i, length, item, value, kept, to] = ["i", "length", "item", "last", "kept", "to"].map(variable) as Variables["i"][];
-  const v = { i: i!, length: length!, item: item!, value: value!, kept: kept! };
-  const list = (): t.Expression => linked.receiver;
+function callbackOf(cx: Compilation, linked: LinkedCall): Callback {
+  const [node] = linked.args;
+  const literal = t.isCallExpression(node) && t.isIdentifier(node.callee) ? cx.factories.get(node.callee.name) : undefined;
+  const hasEntry = literal !== undefined && canHaveEntry(literal) && literal.implicit.self === undefined;
+  return hasEntry ? byEntry(cx, linked, literal) : byValue(cx, linked);
+}
 
+/** The loop's variables with their first values, which read the list in the order that the language does. */
+function declarationOf(cx: Compilation, linked: LinkedCall, method: InlinedMethod, v: Variables): t.Statement {
+  const [{ isSized }, initial] = [LOOPS[method], linked.args[1]];
+  const takesFirst = method === "reduce" && initial === undefined;
+  const first = takesFirst ? index(linked.receiver, t.updateExpression("++", v.i())) : initial && copy(initial);
   const variables: [t.Identifier, t.Expression?][] = [
-    [v.length(), cx.callHelper("toLength", dot(list(), "length"))],
-    [v.i(), number(0)],
+    [v.length(), cx.callHelper("toLength", dot(linked.receiver, "length"))],
+    [v.i(), takesFirst ? cx.callHelper("firstIndex", linked.receiver, v.length()) : number(0)],
     [v.item()],
-    method === "reduce" ? [v.value(), copy(linked.args[1]!)] : [v.value()],
+    [v.value(), first],
   ];
   if (isSized !== undefined) {
     const size = (): t.Expression => (isSized ? v.length() : number(0));
-    variables.push([to!(), cx.callHelper("unlessArray", dot(list(), "constructor"), size())]);
-    variables.push([v.kept(), isSized ? t.newExpression(dot(cx.helper("builtIns"), "Array"), [size()]) : t.arrayExpression([])]);
+    const empty = isSized ? t.newExpression(dot(cx.helper("builtIns"), "Array"), [size()]) : t.arrayExpression([]);
+    variables.push([v.to(), cx.callHelper("unlessArray", dot(linked.receiver, "constructor"), size())], [v.kept(), empty]);
   }
+  return declare("let", variables.map(([{ name }, value]) => [name, value]));
+}
 
-  const called = callback.call([...(method === "reduce" ? [v.value()] : []), v.item(), v.i(), list()]);
-  at(linked.expression, (called as t.CallExpression).callee);
+function loopInPlace(cx: Compilation, linked: LinkedCall, method: InlinedMethod): void {
+  const { visitsHoles, isSized, stops, keep, result } = LOOPS[method];
+  const [setup, callee] = linked.pinCallee();
+  const callback = callbackOf(cx, linked);
+  const v = variablesOf(cx);
+
+  const called = callback.call([...(method === "reduce" ? [v.value()] : []), v.item(), v.i(), linked.receiver]);
+  at(linked.expression, called.callee);
+  const exits = [...(callback.closure ? [register(cx, "u")] : []), ...(stops ? [stops(v)] : [])];
   const pass = [
-    set(v.item(), index(list(), v.i())),
+    set(v.item(), index(linked.receiver, v.i())),
     set(v.value(), at(linked.expression, called)),
-    when(stops ? t.logicalExpression("||", register(cx, "u"), stops(v)) : register(cx, "u"), [t.breakStatement()]),
+    ...(exits.length > 0 ? [when(exits.reduce((a, b) => t.logicalExpression("||", a, b)), [t.breakStatement()])] : []),
     ...(keep ? [keep(v, cx)] : []),
   ];
-  const body = visitsHoles ? block(pass) : when(binary(v.i(), "in", list()), pass);
-  const state = [v.length(), v.i(), v.item(), ...(isSized === undefined ? [] : [to!(), v.kept()])];
-  const delivered = (): t.Expression => t.conditionalExpression(to!(), cx.callHelper("deliver", to!(), v.kept()), v.kept());
+  const body = visitsHoles ? block(pass) : when(binary(v.i(), "in", linked.receiver), pass);
+  const loop = t.forStatement(null, hasStopped(v), t.updateExpression("++", v.i()), body);
+
+  let value = result?.(v) ?? t.conditionalExpression(v.to(), cx.callHelper("deliver", v.to(), v.kept()), v.kept());
+  if (callback.closure) {
+    const state = [v.length(), v.i(), v.item(), ...(isSized === undefined ? [] : [v.to(), v.kept()])];
+    const left = cx.callHelper("leaveLoop", v.value(), string(method), linked.receiver, callback.closure, ...state);
+    value = t.conditionalExpression(register(cx, "u"), left, value);
+  }
+  const isArray = call(dot(cx.helper("builtIns"), "Array$isArray"), [linked.receiver]);
   linked.fn.fastPaths.set(linked.original, {
     pass: "inline",
     setup: [...setup, ...callback.setup],
     shortcut: {
-      test: and(isBuiltIn(cx, callee, method), call(dot(cx.helper("builtIns"), "Array$isArray"), [list()]), ...callback.tests),
-      steps: [
-        declare("let", variables.map(([{ name }, initial]) => [name, initial])),
-        t.forStatement(null, hasStopped(v), t.updateExpression("++", v.i()), body),
-      ],
-      result: t.conditionalExpression(
-        register(cx, "u"),
-        cx.callHelper("leaveLoop", v.value(), string(method), list(), callback.closure, ...state),
-        result?.(v) ?? delivered(),
-      ),
-      mayUnwind: true,
+      test: and(isBuiltIn(cx, callee, method), isArray, ...callback.tests),
+      steps: [declarationOf(cx, linked, method, v), loop],
+      result: value,
+      mayUnwind: callback.closure !== null,
     },
     general: linked.expression,
   });
