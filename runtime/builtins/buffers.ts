@@ -35,7 +35,8 @@ export function speciesOf(source: object, realm: Constructor = Array): Construct
 export function speciesFor(type: unknown, realm: Constructor = Array): Constructor {
   if (type !== realm && typeof type === "function" && sourceOf(type) === ARRAY_SOURCE) return realm;
   if (Object(type) === type) type = (type as { [Symbol.species]?: unknown })[Symbol.species] ?? undefined;
-  return type === undefined ? realm : (type as Constructor);
+  if (type === undefined || typeof type === "function") return (type as Constructor | undefined) ?? realm;
+  throw new TypeError("object.constructor[Symbol.species] is not a constructor");
 }
 
 /** The `Array` of every realm has this text. */

@@ -26,6 +26,7 @@ const shared = {
   text,
   box,
   Base,
+  Stack: class extends Array {},
   short: (value) => (typeof value === "string" ? value.slice(0, 5) : value),
   // Uncompiled, an escape is an exception that every `catch` passes on.
   passEscape(error) {

@@ -3,6 +3,9 @@
 import fc from "fast-check";
 
 const NAMES = ["a", "b", "c", "d"];
+const METHODS = "sort map filter some every find findIndex forEach flatMap findLast reduce".split(" ");
+const LISTS = ["[2, 0, 1]", "[2, 0, 1]", "[, 2, , 1, ,]", "Stack.of(2, 0, 1)"];
+const CHANGES = ["list.push(3)", "list.pop()", "list.shift()", "delete list[1]", "list[2] = 5"];
 const name = fc.constantFrom(...NAMES);
 const small = fc.nat(3);
 const depthIdentifier = fc.createDepthIdentifier();
@@ -38,7 +41,9 @@ const { block } = fc.letrec((tie) => {
       often(2, node("call", small, e, e)),
       often(2, node("keep", e)),
       node("callKept", small),
-      node("callback", fc.constantFrom("map", "filter", "some", "flatMap", "findLast", "reduce", "sort"), name, e),
+      often(2, node("callback", fc.constantFrom(...METHODS), name, e, fc.constantFrom(...LISTS))),
+      node("changing", fc.constantFrom(...METHODS.slice(1)), name, e, fc.constantFrom(...CHANGES)),
+      node("builtIn", fc.constantFrom("Math.max", "Math.imul", "Number", "Object.is"), e, e),
       node("immediate", name, maybe(e), b),
       node("escape", b),
       node("jump", small, e),
@@ -108,7 +113,11 @@ export function print(blocks, { closable }) {
       call: () => `f${x}(${e(y)}, ${e(z)})`,
       keep: () => `(kept = [() => fuel-- > 0 && ${expression(x, detached(at))}, ...kept.slice(0, 3)], 1)`,
       callKept: () => `kept[${x}]?.()`,
-      callback: () => `text([2, 0, 1].${x}((${y}) => fuel-- > 0 && ${e(z)}))`,
+      callback: () => `text(${w}.${x}((${y}) => fuel-- > 0 && ${e(z)}))`,
+      // An array does not rewind, so only a program that is resumed once changes one.
+      changing: () =>
+        `((list) => text(list.${x}((${y}) => (${closable ? w : 0}, fuel-- > 0 && ${e(z)}))))([2, 0, 1])`,
+      builtIn: () => `${x}(${e(y)}, ${e(z)})`,
       immediate: () => `((${x}${y ? ` = ${e(y)}` : ""}) => { ${FUEL} ${statements(z, inFunction(at), [x])} })()`,
       escape() {
         const k = fresh("k");
@@ -224,7 +233,7 @@ export function print(blocks, { closable }) {
   const top = { labels: [], loops: [], canBreak: false, escapes: [] };
   const guarded = (list) =>
     `try { note((() => {\n${statements(list, top)}\n})()); } catch (error) { note(passEscape(error)); }`;
-  return `function main({ pause, choose, escape, passEscape, text, short, box, Base }) {
+  return `function main({ pause, choose, escape, passEscape, text, short, box, Base, Stack }) {
 "use cps";
 let trace = "", fuel = 40, choices = 4, kept = [];
 let a = 0, b = 1, c = 2, d = 3;
