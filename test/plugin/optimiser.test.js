@@ -73,7 +73,7 @@ describe.each([...METHODS, "reduce, from 1"])("%s", (name) => {
   test.each(["plain", "sparse"])("leaves the snapshots that the general code does, of a %s list", (kind) => {
     unhookLater();
     const source = sourceOf(`let seen = 0;
-      return [list.${method}((a, b) => (seen++, b > 0 ? pause(a) : ${method === "every"})${initial ? `, ${initial}` : ""}), seen];`);
+      return [list.${method}((a, b) => (seen++, b > 0 || ${method === "reduce"} ? pause(a) : ${method === "every"})${initial ? `, ${initial}` : ""}), seen];`);
     const main = compileAndRun(source, {}, { filename: `/checkout/${method}.js` });
     const start = compileAndRun(`"use cps"; return () => main(list(), { pause });`, { main, list: LISTS[kind], pause: ask });
     const [optimised, general] = [false, true].map((hooked) => ((rt.hooked = hooked), serialize(reset(start, TAG))));
