@@ -26,8 +26,9 @@ export interface Options {
   /**
    * For libraries: whether the export `name` of `source`, as `file` imports it, is a native function. Calls to those
    * stay as they are written, so they cost nothing extra, and `override`, `forbid` and `strict` do not apply to them.
+   * With `"infer"`, the plugin finds out by reading the files that are imported by a relative path.
    */
-  isNative?: (name: string, source: string, file: string | undefined) => boolean;
+  isNative?: "infer" | ((name: string, source: string, file: string | undefined) => boolean);
 }
 
 const isObject = (value: unknown): value is Record<string, unknown> =>
@@ -43,7 +44,7 @@ const RULES: Record<keyof Options, [test: (value: unknown) => boolean, expected:
   all: [(value) => typeof value === "boolean", "true or false"],
   forms: [isForms, '{ "module": { exportedName: (args, context) => expression } }'],
   lenient: [(value) => typeof value === "boolean", "true or false"],
-  isNative: [(value) => typeof value === "function", "a function, (name, source, file) => boolean"],
+  isNative: [(value) => typeof value === "function" || value === "infer", 'a function, (name, source, file) => boolean, or "infer"'],
 };
 
 export function checkOptions(options: object): Options {

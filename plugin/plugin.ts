@@ -6,6 +6,7 @@ import { nameClasses } from "./class-names.js";
 import { Compilation, type Host } from "./compilation.js";
 import { expandImports } from "./imports.js";
 import { type ModuleId, moduleIdOf } from "./module-id.js";
+import { nativesFor } from "./natives.js";
 import { checkOptions, type Options } from "./options.js";
 import { refuseUtf16 } from "./node/source.js";
 import { compile, type PassName } from "./pipeline.js";
@@ -38,7 +39,7 @@ export function createPlugin(
         },
         // By now the presets have turned TypeScript and JSX into JavaScript.
         exit(path, state) {
-          if (!compile(new Compilation(path.node, hostFor(path, state, options, warn)), afterPass)) return;
+          if (!compile(new Compilation(path.node, hostFor(api, path, state, options, warn)), afterPass)) return;
           if (state.file.opts.plugins?.length === 1 && state.file.opts.presets?.length === 0) return;
           // Other plugins must see the generated code, and the scopes as they are now.
           path.scope.crawl();
@@ -49,7 +50,14 @@ export function createPlugin(
   };
 }
 
+function nativeTest(api: typeof babel, { isNative, all }: Options, file: string | undefined): Host["isNative"] {
+  if (isNative !== "infer") return (name, source) => isNative?.(name, source, file) === true;
+  // Under `all`, a file needs no mark to be compiled.
+  return all ? () => false : nativesFor(api, file);
+}
+
 function hostFor(
+  api: typeof babel,
   program: babel.NodePath<t.Program>,
   { file, filename, unnamed }: State,
   options: Options,
@@ -75,7 +83,7 @@ function hostFor(
       const entry = (lines ??= new SourceMap(map as SourceMapPayload)).findEntry(line - 1, Infinity);
       return "originalLine" in entry ? entry.originalLine + 1 : line;
     },
-    isNative: (name, source) => options.isNative?.(name, source, filename) === true,
+    isNative: nativeTest(api, options, filename),
     error: (node, code, message) => Object.assign(framed(node, message), { code }),
     warn(node, message) {
       const place = `${filename ?? "(unnamed)"}:${node.loc?.start.line ?? 0}`;

@@ -25,6 +25,7 @@ function childKeys(node: t.Node): readonly string[] {
 
 /** Visits the children in source order, leaving out type annotations. */
 export function eachChild(node: t.Node, visit: (child: t.Node, key: string) => void): void {
+  if (node.type === "Identifier" && !node.decorators) return;
   for (const key of childKeys(node)) {
     const child = (node as unknown as Fields)[key];
     if (Array.isArray(child)) {
@@ -57,7 +58,8 @@ export function isMereName(parent: t.Node, key: string): boolean {
 
 /** A deep copy that keeps source positions and drops comments. Later Babel plugins need each node to stand once. */
 export function copy<N extends t.Node>(node: N): N {
-  const fields = { ...node, leadingComments: null, trailingComments: null, innerComments: null } as unknown as Fields;
+  const fields = { ...node } as unknown as Fields;
+  if (node.leadingComments ?? node.trailingComments ?? node.innerComments) t.removeComments(fields as unknown as t.Node);
   for (const key of childKeys(node)) {
     const child = fields[key];
     if (child) fields[key] = Array.isArray(child) ? child.map((item) => item && copy(item)) : copy(child);

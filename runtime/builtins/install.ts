@@ -1,10 +1,11 @@
 // Registers what compiled code calls in place of the built-ins that take callbacks.
+import { claimIfDirect } from "../control/prompts.js";
 import { ARGUMENTS_SHIFT } from "../format.js";
 import { bindTo } from "../machine/bound.js";
-import { apply, link, linkOverridden, overrides } from "../machine/calls.js";
+import { apply, invoke, link, linkOverridden, overrides } from "../machine/calls.js";
 import { definePrimitives, originOf, sourceOf } from "../machine/origin.js";
 import { cutTrace } from "../machine/stack-trace.js";
-import type { Callable } from "../machine/state.js";
+import { type Callable, rt } from "../machine/state.js";
 import * as arrays from "./arrays.js";
 import { groupBy } from "./groups.js";
 import { Helper, ITERATOR_METHODS } from "./iterators.js";
@@ -20,6 +21,7 @@ import {
   maySuspend,
   replaceBy,
   type Twin,
+  TWIN_COST,
   withCallback,
   withReceiver,
 } from "./twins.js";
@@ -31,6 +33,7 @@ const examined = new WeakSet<object>();
 
 /** `link` for a call that may be to a built-in. A bundle gets the twins only if some compiled code uses this. */
 export function lookUp(fn: unknown, depth: number, text?: string): Callable {
+  if (fn === nativeCall && !rt.hooked) return link(call, depth);
   if (!isFunction(fn) || originOf(fn) !== undefined) return link(fn, depth, text);
   if (!overrides.has(fn) && !examined.has(fn)) installLate(fn);
   return linkOverridden(fn, depth, text);
@@ -45,9 +48,18 @@ function applyTo(fn: unknown, self: unknown, args: unknown[], depth: number): un
   return apply(lookUp(fn, depth - (args.length >> ARGUMENTS_SHIFT), "The target"), self, args);
 }
 
-install(Function.prototype, "Function", "call", (fn, args, depth, native) =>
-  isFunction(fn) ? applyTo(fn, args.shift(), args, depth) : apply(native, fn, args),
-);
+const { call: nativeCall } = Function.prototype;
+
+/** It is by far the commonest twin, so it is written out, and never makes a list of its arguments. */
+const { call } = {
+  call(this: unknown, self: unknown, ...args: unknown[]): unknown {
+    if (!claimIfDirect(call) || !isFunction(this)) return invoke(nativeCall, this, self, ...args);
+    return invoke(lookUp(this, rt.depth - TWIN_COST - (args.length >> ARGUMENTS_SHIFT), "The target"), self, ...args);
+  },
+};
+overrides.set(nativeCall, call);
+definePrimitives({ "Function.call": call });
+
 install(Function.prototype, "Function", "apply", (fn, args, depth, native) =>
   isFunction(fn) ? applyTo(fn, args[0], listOf(args[1] ?? []), depth) : apply(native, fn, args),
 );

@@ -9,11 +9,14 @@ import { type Callable, hooks, rt } from "../machine/state.js";
 /** A twin calls `native` for the cases that need nothing more or that must fail as it does. */
 export type Twin = (self: unknown, args: unknown[], depth: number, native: Callable) => unknown;
 
+/** What the native frames of a twin take from the stack budget. */
+export const TWIN_COST = 4;
+
 /** Makes compiled code call `twin` in place of `native`, and gives the function that stands for it. */
 export function replaceBy(native: Callable, name: string, twin: Twin): Callable {
   const { [name]: dispatch } = {
     [name](this: unknown, ...args: unknown[]): unknown {
-      return claimIfDirect(dispatch!) ? twin(this, args, rt.depth - 4, native) : apply(native, this, args);
+      return claimIfDirect(dispatch!) ? twin(this, args, rt.depth - TWIN_COST, native) : apply(native, this, args);
     },
   };
   Object.defineProperty(dispatch, "length", { value: native.length });

@@ -1,10 +1,13 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
+import { tmpdir } from "node:os";
+import path from "node:path";
 import { transformSync } from "@babel/core";
 import commonjs from "@babel/plugin-transform-modules-commonjs";
 import jsx from "@babel/plugin-transform-react-jsx";
 import typescript from "@babel/preset-typescript";
 import { cps, isCps, letCC, reset, shift } from "segno";
-import { describe, expect, test, vi } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { compile, compileAndRun, compileScript, runScript } from "../support/compile.js";
 import { thrownBy } from "../support/errors.js";
 
@@ -77,6 +80,29 @@ test("all compiles a file with no mark, so that its callbacks can suspend", () =
     { options: { all: true } },
   );
   expect(reset(cps(() => twice((n) => shift((k) => k(n * 10)))))).toEqual([10, 20]);
+});
+
+test('isNative: "infer" finds the native functions of neighbouring files, and no others', () => {
+  const folder = mkdtempSync(path.join(tmpdir(), "segno-natives-"));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  const files = {
+    "plain.ts": `export function a(n: number) {} export const b = () => {}; function own() {} export { own as c };
+      export function marked() { "use cps"; } export function assigned() {} assigned = marked; export let loose = () => {};`,
+    "whole.js": `"use cps"; export function inherits() {} export default function d() { "use native"; }`,
+    "built.js": `import { rt } from "segno/internal"; export function built() {}`,
+    "broken.js": `export function broken( {`,
+  };
+  for (const [name, text] of Object.entries(files)) writeFileSync(path.join(folder, name), text);
+  const names = ["a", "b", "c", "d", "marked", "assigned", "loose", "inherits", "built", "broken", "missing"];
+  const source = `"use cps"; import { a, b, c, marked, assigned, loose } from "./plain.js"; import d, { inherits } from "./whole";
+    import { built } from "./built.js"; import { broken } from "./broken.js"; import { missing } from "./missing.js";
+    export function main() { ${names.map((name) => `${name}();`).join(" ")} }`;
+  function plainCalls(options) {
+    const code = compile(source, { options, filename: path.join(folder, "main.js") });
+    return names.filter((name) => new RegExp(`^\\s*${name}\\(\\);`, "m").test(code));
+  }
+  expect(plainCalls({ isNative: "infer" })).toEqual(["a", "b", "c", "d"]);
+  expect(plainCalls({ isNative: "infer", all: true })).toEqual([]);
 });
 
 test("isNative leaves the calls to those imports as they are, and their arguments can still suspend", () => {

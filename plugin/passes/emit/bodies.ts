@@ -91,6 +91,7 @@ export class BodyEmitter {
   /** With `args`, it is the function's only body: given no frame, it runs from the top with those variables set. */
   resumeBody(frame: string, args?: string[]): t.Statement[] {
     const { variables, slots } = this.#fn.layout!;
+    if (args !== undefined) this.#own = (node) => node;
     const body = this.#withSharedExit(this.#resuming(this.#fn.steps, args !== undefined));
     const mentioned = new Set<string>();
     const search = (node: t.Node): void =>
