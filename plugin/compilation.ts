@@ -70,6 +70,8 @@ export class Compilation {
   readonly functions: Fn[] = [];
   /** Whether the file itself has the mark. Snapshots can then name its constants, even if it has no function. */
   isMarked = false;
+  /** Whether it imports from Segno. */
+  usesOperators = false;
   /** Its imports and exports, from before any variable is moved. */
   linkage!: Linkage;
   readonly functionOf = new Map<t.Node, Fn>();

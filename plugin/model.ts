@@ -97,7 +97,7 @@ export class Fn {
   layout: FrameLayout | null = null;
 
   // guard, inline and announce
-  /** By the expression of a call, the form that it has in the direct body. */
+  /** By the expression of a call, its faster form. */
   readonly fastPaths = new Map<t.Node, FastPath>();
   /** The variables that those use. No frame holds one. */
   readonly scratch = new Set<string>();

@@ -34,6 +34,8 @@ export const HAS_ANSWER = 32;
 export const CONFINES_RESUME = 64;
 /** Trait: that, and it does nothing with the parameter but call it. */
 export const ONLY_CALLS_RESUME = 128;
+/** Trait: its answer only moves values between variables, so no code can see which scope it runs in. */
+export const INERT_ANSWER = 256;
 
 /** A function that an import cycle can call before it has its origin has this string in its text. */
 export const EARLY_MARK = "segno:early";

@@ -51,7 +51,7 @@ await build(
   { configFile: false, presets: [["@babel/preset-typescript", { onlyRemoveTypeImports: true }]] },
   0,
 );
-await build(compiled, {}, newestOf([...compiler, "babel.config.js"]));
+await build(compiled, {}, newestOf([...compiler, "babel.config.js", "scripts/constant-imports.js"]));
 chmodSync("dist/plugin/cli.js", 0o755);
 
 // The loader's cache is keyed by this, so that it never serves the output of another compiler.

@@ -21,6 +21,7 @@ export function label(cx: Compilation): void {
   labelAll(cx, asWritten, () => null);
   for (const [fn, labelled] of asWritten.functions) Object.assign(fn, labelled);
   const imports = new Imports(cx.program);
+  cx.usesOperators = imports.areOfSegno;
   // A dependency is seldom edited, and a library has migrations of its own.
   if (cx.host.lenient || (cx.host.all && !imports.areDurable)) return;
   cx.portable = { descriptions: new Map(), functions: new Map(), imports };

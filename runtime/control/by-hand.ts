@@ -1,7 +1,8 @@
 // Continuation-passing style written by hand, on the same trampoline as compiled code.
 import { expectFunction } from "../errors.js";
+import { CALL_COST } from "../format.js";
 import { claim, enter, link } from "../machine/calls.js";
-import { within } from "../machine/scopes.js";
+import { SCOPE_COST, within } from "../machine/scopes.js";
 import { type Callable, CLAUSES, rt, Scope } from "../machine/state.js";
 import { currentEnv, type Env, withEnv } from "./dynamic.js";
 import { letCC } from "./let-cc.js";
@@ -34,7 +35,9 @@ const FORCING = "forcing";
 function force(first: Thunk, resume?: Callable): unknown {
   const depth = claim(force);
   if (depth < 0) return enter(force, [first, resume]);
-  return within(new Scope(rt.scope, CLAUSES, FORCING, resume), depth, () => link(runSteps, depth - 6)(first));
+  return within(new Scope(rt.scope, CLAUSES, FORCING, resume), depth, () =>
+    link(runSteps, depth - SCOPE_COST - CALL_COST)(first),
+  );
 }
 
 function runSteps(step: unknown): unknown {

@@ -1,5 +1,5 @@
 import { badArgument, expectFunction } from "../errors.js";
-import { CONFINES_RESUME, HAS_ANSWER, ONLY_CALLS_RESUME, TAIL_RESUMES } from "../format.js";
+import { CONFINES_RESUME, HAS_ANSWER, INERT_ANSWER, ONLY_CALLS_RESUME, TAIL_RESUMES } from "../format.js";
 import { definePrimitives, originOf, primitives } from "../machine/origin.js";
 import type { Callable } from "../machine/state.js";
 
@@ -45,6 +45,8 @@ export class Clause {
   declare readonly onlyCallsResume: boolean;
   /** If the handler only works out what to resume with, a plain function that gives that. */
   declare readonly answer: Callable | null;
+  /** Whether that can run in the performer's scope. */
+  declare readonly isInert: boolean;
 
   constructor(key: unknown, handler: Callable) {
     this.key = key;
@@ -54,6 +56,7 @@ export class Clause {
     this.confinesResume = (traits & (TAIL_RESUMES | CONFINES_RESUME)) !== 0;
     this.onlyCallsResume = (traits & ONLY_CALLS_RESUME) !== 0;
     this.answer = (traits & HAS_ANSWER) !== 0 ? (originOf(handler)!.at(-1) as Callable) : null;
+    this.isInert = (traits & INERT_ANSWER) !== 0;
   }
 }
 

@@ -1,8 +1,9 @@
 // Conditions. Handlers are scopes, so a resumed continuation finds those of the place that resumed it.
 import { expectFunction } from "../errors.js";
+import { CALL_COST } from "../format.js";
 import { claim, enter, link } from "../machine/calls.js";
 import { definePrimitives } from "../machine/origin.js";
-import { caught, within, withinThen } from "../machine/scopes.js";
+import { SCOPE_COST, caught, within, withinThen } from "../machine/scopes.js";
 import { type Callable, CLAUSES, type Code, rt, Scope } from "../machine/state.js";
 import { checkClauses, type Clause, type ConditionClause } from "./clauses.js";
 import { findInScope } from "./dynamic.js";
@@ -64,7 +65,13 @@ export function raise<Result = never>(condition: unknown): Result {
   }) as Handlers | undefined;
   if (running === undefined || running.unwinds) throw condition;
   const scope = new Scope(rt.scope, CLAUSES, HANDLERS, { running });
-  return withinThen(scope, depth, () => link(handler, depth - 8)(condition), finishClause, between);
+  return withinThen(
+    scope,
+    depth,
+    () => link(handler, depth - SCOPE_COST - 2 * CALL_COST)(condition),
+    finishClause,
+    between,
+  );
 }
 
 const finishCase: Code = (frame, value, depth, throwing) => {

@@ -1,14 +1,12 @@
 // Dynamic bindings are scopes, so they follow the continuation with no code to save or restore them.
 import { badArgument, expectFunction, SegnoError } from "../errors.js";
-import { COMPILED } from "../format.js";
+import { CALL_COST, COMPILED } from "../format.js";
 import { apply, claim, enter, link } from "../machine/calls.js";
 import { newCell } from "../machine/cells.js";
 import { closure, definePrimitives } from "../machine/origin.js";
-import { within } from "../machine/scopes.js";
-import { search, shortcutAt as findShortcut } from "../machine/search.js";
-import { BINDING, type Callable, CLAUSES, ENTRY, ENV, OUTSIDE, rt as registers, Scope } from "../machine/state.js";
-
-const [rt, shortcutAt] = [registers, findShortcut];
+import { SCOPE_COST, within } from "../machine/scopes.js";
+import { search, shortcutAt } from "../machine/search.js";
+import { BINDING, type Callable, CLAUSES, ENTRY, ENV, OUTSIDE, rt, Scope } from "../machine/state.js";
 
 /** What a binding holds: a cell, so that it rewinds like a variable, and all environments that have it see a `set`. */
 export interface Binding {
@@ -33,7 +31,8 @@ export class Env {
   }
 }
 
-const endsSearch = (scope: Scope, key: unknown): boolean => scope.key === key || scope.kind === ENV || scope.kind === ENTRY;
+const endsSearch = (scope: Scope, key: unknown): boolean =>
+  scope.key === key || scope.kind === ENV || scope.kind === ENTRY;
 
 /** The innermost value under `key` that `accepts` takes, across native frames too. */
 export function findInScope<V>(key: unknown, accepts?: (value: V) => boolean): V | undefined {
@@ -128,7 +127,9 @@ function boundTo(entries: EnvEntry | null, fn: Callable): Callable {
   function bound(this: unknown, ...args: unknown[]): unknown {
     const depth = claim(bound);
     if (depth < 0) return enter(bound, args, this);
-    return within(new Scope(rt.scope, ENV, undefined, entries), depth, () => apply(link(fn, depth - 6), this, args));
+    return within(new Scope(rt.scope, ENV, undefined, entries), depth, () =>
+      apply(link(fn, depth - SCOPE_COST - CALL_COST), this, args),
+    );
   }
   return closure(bound, [COMPILED, boundTo, entries, fn]);
 }

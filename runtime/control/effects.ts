@@ -8,23 +8,12 @@ import { noDelimiter } from "../machine/misuse.js";
 import { definePrimitives, stamp } from "../machine/origin.js";
 import { composable, compose } from "../machine/resume.js";
 import { dropTo, recover, unprotect, within } from "../machine/scopes.js";
-import { search, shortcutAt as findShortcut } from "../machine/search.js";
-import {
-  type Code,
-  delimiter,
-  ENTRY,
-  type Frame,
-  HANDLER,
-  newFrame,
-  rt as registers,
-  type Scope,
-} from "../machine/state.js";
-import { capture, frameOn, redirect, save, transfer, divert, type Tail, unwinding } from "../machine/unwind.js";
+import { search, shortcutAt } from "../machine/search.js";
+import { type Code, delimiter, ENTRY, type Frame, HANDLER, newFrame, rt, type Scope } from "../machine/state.js";
+import { capture, frameOn, redirect, save, transfer, divert, type Tail } from "../machine/unwind.js";
 import { checkClauses, type Clause, type Effect, type EffectClause } from "./clauses.js";
 import { claimOperator } from "./prompts.js";
 import { abandon, exitThrough, hasCleanup, holding, resumption, withFate } from "./resumption.js";
-
-const [rt, shortcutAt] = [registers, findShortcut];
 
 /** What running a handler on top of its performer takes from the stack budget. */
 const IN_PLACE_COST = 4;
@@ -37,10 +26,13 @@ export function effect<Args extends unknown[] = [], Result = void>(name = "effec
     const performer = rt.scope;
     let scope = performer;
     let clause: Clause | undefined;
-    while ((clause = clauseIn(scope, perform)) === undefined) scope = shortcutAt(scope, perform) ?? outside(scope, perform, name);
+    while ((clause = clauseIn(scope, perform)) === undefined)
+      scope = shortcutAt(scope, perform) ?? outside(scope, perform, name);
     const { answer } = clause;
     if (answer === null) return callHandler(scope, clause, ...args);
     rt.callee = null;
+    // Storing a young scope in the registers costs more than most answers do.
+    if (clause.isInert) return answer(...args);
     rt.scope = scope.parent;
     try {
       const value = answer(...args);
@@ -142,7 +134,7 @@ const resumeInPlace = (value: unknown): unknown => value;
  * the rest are diverted into `k`.
  */
 function afterHandler(value: unknown, performer: Scope, scope: Scope, held: Continuation | null): unknown {
-  if (unwinding === false) return dropTo(scope, value, false);
+  if (rt.u === 0) return dropTo(scope, value, false);
   const tail = value as Tail;
   if (tail.next === null) return tail;
   const k = held === null ? new Continuation(null, performer, scope) : withFate(held, scope.parent);

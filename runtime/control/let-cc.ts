@@ -5,7 +5,7 @@ import { Continuation, jumpTo, land, returnFromBody, rewindVariables } from "../
 import { scopeWithId } from "../machine/jump.js";
 import { closure, definePrimitives } from "../machine/origin.js";
 import { type Code, ENTRY, rt, type Scope } from "../machine/state.js";
-import { capture, frameOn, save, type Tail, unwinding } from "../machine/unwind.js";
+import { capture, frameOn, save, type Tail } from "../machine/unwind.js";
 import { trampoline } from "../machine/trampoline.js";
 import { claimIfDirect, claimOperator, findPrompt, noReset, type AnyTag, type PromptTag } from "./prompts.js";
 
@@ -44,7 +44,7 @@ const callWithContinuation: Code = ({ a: body, b: root, next }, _value, depth) =
   if (outer !== null && outer.root === root && outer.scope === rt.scope) return link(body, depth)(abortive(outer));
   const k = new Continuation(next, rt.scope, root as Scope);
   const value = link(body, depth)(abortive(k));
-  if (unwinding) return save(value as Tail, returnFromBody, 0, k);
+  if (rt.u === 1) return save(value as Tail, returnFromBody, 0, k);
   rewindVariables(k);
   return value;
 };

@@ -13,17 +13,15 @@ import {
   type Callable,
   type Code,
   delimiter,
-  ENTRY as entry,
+  ENTRY,
   newFrame,
   OUTSIDE,
-  PROMPT as prompt,
-  rt as registers,
+  PROMPT,
+  rt,
   type Scope,
 } from "../machine/state.js";
 import { capture, redirect, transfer } from "../machine/unwind.js";
 import { abandon, hasCleanup, holding, withFate } from "./resumption.js";
-
-const [rt, ENTRY, PROMPT] = [registers, entry, prompt];
 
 declare const answer: unique symbol;
 

@@ -4,14 +4,12 @@ import { badArgument, expectFunction } from "../errors.js";
 import { newCell } from "../machine/cells.js";
 import { Continuation, resumedAtOnce } from "../machine/continuation.js";
 import { definePrimitives } from "../machine/origin.js";
-import { restore as restoreVariables } from "../machine/regions.js";
-import { goOnAt as goOn, throwAt } from "../machine/resume.js";
-import { type Callable, type Code, rt as registers, type Scope } from "../machine/state.js";
+import { restore } from "../machine/regions.js";
+import { goOnAt, throwAt } from "../machine/resume.js";
+import { type Callable, type Code, rt, type Scope } from "../machine/state.js";
 import { capture, frameOn } from "../machine/unwind.js";
 import { resumeInPrompt } from "./let-cc.js";
 import { type AnyTag, claimIfDirect, claimOperator, findPrompt } from "./prompts.js";
-
-const [rt, restore, goOnAt] = [registers, restoreVariables, goOn];
 
 declare const takes: unique symbol;
 

@@ -5,11 +5,9 @@ import { CALL_COST, HAS_ENTRY } from "../format.js";
 import { isBoundTo } from "./bound.js";
 import { originOf } from "./origin.js";
 import { Region } from "./regions.js";
-import { type Callable, type Code, Entry, hooks, newFrame, rt as registers } from "./state.js";
+import { type Callable, type Code, Entry, hooks, newFrame, rt } from "./state.js";
 import { capture } from "./unwind.js";
 import { trampoline } from "./trampoline.js";
-
-const [rt, COST] = [registers, CALL_COST];
 
 export const { apply } = Reflect;
 
@@ -50,9 +48,9 @@ export function entryOf(fn: unknown): unknown {
 
 /** A function's first act: the stack budget for its own calls, or -1 if it must go through `enter`. It may pass `EARLY_MARK` too. */
 export function claim(fn: object): number {
-  if (rt.callee !== fn || rt.depth < COST) return -1;
+  if (rt.callee !== fn || rt.depth < CALL_COST) return -1;
   rt.callee = null;
-  return rt.depth - COST;
+  return rt.depth - CALL_COST;
 }
 
 /** Whether compiled code is calling `fn` itself, or through `bind`, which adds no frame of its own. */
@@ -62,7 +60,7 @@ export function isCallee(fn: object): boolean {
 
 const applyFunction: Code = ({ a: fn, b: self, c: args, d: newTarget }, _value, depth) => {
   rt.callee = fn;
-  rt.depth = depth + COST;
+  rt.depth = depth + CALL_COST;
   if (newTarget !== undefined) rt.newTarget = newTarget;
   return apply(fn as Callable, self, args as unknown[]);
 };
@@ -79,7 +77,7 @@ export function enter<T>(fn: object, args: ArrayLike<unknown>, self?: unknown, n
     return trampoline(entry, newFrame(null, applyFunction, 0, fn, self, args, newTarget), entry.scope, undefined) as T;
   }
   // The call came through `bind`, and making it again takes two more frames.
-  if ((rt.depth -= 2 * COST) >= COST) return apply((rt.callee = fn as Callable), self, args) as T;
+  if ((rt.depth -= 2 * CALL_COST) >= CALL_COST) return apply((rt.callee = fn as Callable), self, args) as T;
   rt.callee = null;
   return capture(applyFunction, fn, self, args);
 }

@@ -3,9 +3,7 @@
 // Branches share a variable only if it was declared, and a closure had it, when they parted. Otherwise the cell is a
 // stand-in: each branch moves on to a new one when it makes a closure or runs the declaration, and leaves the address
 // in the old. That write rewinds like any other, so whoever holds the old cell finds the running branch's variable.
-import { clock, log as logCell, type Logged, type Region } from "./regions.js";
-
-const [time, log] = [clock, logCell];
+import { clock, log, type Logged, type Region } from "./regions.js";
 
 /** What a cell holds in place of a value. */
 class Marker {
@@ -53,7 +51,7 @@ export class Cell implements Logged {
 
   constructor(value: unknown, region: Region, born: number) {
     this.v = value;
-    this.stamp = time.now;
+    this.stamp = clock.now;
     this.born = born;
     this.flags = 0;
     this.region = region;
@@ -64,7 +62,7 @@ export class Cell implements Logged {
   }
 
   set w(value: unknown) {
-    if (this.stamp !== time.now) log(this, null);
+    if (this.stamp !== clock.now) log(this, null);
     this.v = value;
   }
 
@@ -88,8 +86,8 @@ export class Cell implements Logged {
   /** Ends the dead zone. */
   set initial(value: unknown) {
     let cell = present(this);
-    if ((cell.flags & UNSHARED) === 0 && cell.born !== time.now) cell = renew(cell);
-    if (cell.born === time.now) cell.flags &= ~MARKED;
+    if ((cell.flags & UNSHARED) === 0 && cell.born !== clock.now) cell = renew(cell);
+    if (cell.born === clock.now) cell.flags &= ~MARKED;
     cell.w = value;
   }
 }
@@ -101,7 +99,7 @@ export class Witness extends Cell {
 
 /** A cell for a variable that is declared now. */
 export function newCell(value: unknown, region: Region): Cell {
-  return new Cell(value, region, (time.lastBirth = time.now));
+  return new Cell(value, region, (clock.lastBirth = clock.now));
 }
 
 /** The cell that has the variable in the running branch. */
@@ -128,7 +126,7 @@ function renew(old: Cell): Cell {
 export function share(given: Cell): Cell {
   if (given.flags === 0) return given;
   const cell = present(given);
-  if (cell.born !== time.now && ((cell.flags & UNSHARED) !== 0 || Marker.is(cell.v))) return renew(cell);
+  if (cell.born !== clock.now && ((cell.flags & UNSHARED) !== 0 || Marker.is(cell.v))) return renew(cell);
   cell.flags &= ~UNSHARED;
   return cell;
 }

@@ -2,12 +2,10 @@ import { SegnoError } from "../errors.js";
 import { type Cell, Witness } from "./cells.js";
 import { definePrimitives } from "./origin.js";
 import { hasLostJump, isObstructed, Jump, jumpFrom, launched, reportLostJump, routeTo, scopeWithId } from "./jump.js";
-import { clock as time, restore, Snapshot } from "./regions.js";
+import { clock, restore, Snapshot } from "./regions.js";
 import { dropTo } from "./scopes.js";
-import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt as registers, Scope } from "./state.js";
+import { type Code, ENTRY, type Frame, HANDLER, PROMPT, rt, Scope } from "./state.js";
 import { transfer } from "./unwind.js";
-
-const [rt, clock] = [registers, time];
 
 /** Captured frames, and the scopes from theirs out to the delimiter `root`. */
 export class Continuation {

@@ -8,21 +8,9 @@ import { type Continuation, reinstate } from "./continuation.js";
 import { closure, definePrimitives } from "./origin.js";
 import { restore, Snapshot } from "./regions.js";
 import { leaving, protect, recover, stopAtExit, unprotect } from "./scopes.js";
-import { type Code, type Frame, HANDLER, newFrame, OUTSIDE, PROMPT, rt as registers, type Scope } from "./state.js";
+import { type Code, type Frame, HANDLER, newFrame, OUTSIDE, PROMPT, rt, type Scope } from "./state.js";
 import { openRing } from "./trampoline.js";
-import {
-  capture,
-  divert,
-  frameOn,
-  redirect,
-  type Tail,
-  throwValue,
-  transfer,
-  type Transfer,
-  unwinding,
-} from "./unwind.js";
-
-const rt = registers;
+import { capture, divert, frameOn, redirect, type Tail, throwValue, transfer, type Transfer } from "./unwind.js";
 
 /** What running frames on top of their resumer takes from the stack budget. */
 const NESTED_COST = 6;
@@ -105,7 +93,7 @@ function runOnStack(scope: Scope, frames: Frame | null, value: unknown, depth: n
     } catch (error) {
       value = capture(rethrow, recover(error));
     }
-    if (unwinding === false) continue;
+    if (rt.u === 0) continue;
     const tail = value as Tail;
     if (tail.next === null) return stopAtExit(scope, tail as Transfer);
     // The frames that have not run yet go under those just saved, and the resumer's will go under the scope.
@@ -134,7 +122,7 @@ export function goOnAt(frame: Frame | null, value: unknown, depth: number): neve
 
 /** Ends `goOnAt` when its frame has returned or been captured. The calls that it replaced must add no frames. */
 function goOnUnder({ next }: Frame, value: unknown): never {
-  return unwinding ? transfer(openRing(value as Tail, next), rt.scope, undefined) : transfer(next, rt.scope, value);
+  return rt.u === 1 ? transfer(openRing(value as Tail, next), rt.scope, undefined) : transfer(next, rt.scope, value);
 }
 
 export function throwAt(frames: Frame | null, error: unknown): never {

@@ -1,28 +1,19 @@
 // Entering and leaving scopes while their code is still on the native stack.
-import { GUARDED } from "../format.js";
+import { CALL_COST, GUARDED } from "../format.js";
 import { link } from "./calls.js";
 import { hasLostJump, Jump, reportLostJump } from "./jump.js";
-import { BINDING, type Code, ENTRY, FINALLY, newFrame, rt as registers, Scope } from "./state.js";
-import {
-  divert,
-  frameOn,
-  save,
-  stopUnwinding,
-  type Tail,
-  throwValue,
-  transfer,
-  type Transfer,
-  unwinding,
-} from "./unwind.js";
+import { BINDING, type Code, ENTRY, FINALLY, newFrame, rt, Scope } from "./state.js";
+import { divert, frameOn, save, stopUnwinding, type Tail, throwValue, transfer, type Transfer } from "./unwind.js";
 
-const rt = registers;
+/** What the native frames of an operator and of `within` take from the stack budget. */
+export const SCOPE_COST = 2 * CALL_COST;
 
 /** Calls `body` inside `scope`. Nothing is captured unless the body asks for it. */
 export function within<T>(scope: Scope, depth: number, body: unknown): T {
   let value: unknown;
   rt.scope = scope;
   try {
-    value = link(body, depth - 4)();
+    value = link(body, depth - SCOPE_COST)();
   } catch (error) {
     rt.scope = scope.parent;
     if (!Jump.is(error) || error.kept !== scope.id || error.target !== null) throw error;
@@ -30,7 +21,7 @@ export function within<T>(scope: Scope, depth: number, body: unknown): T {
     if (error.failures?.length) throw error.failures.at(-1);
     return error.value as T;
   }
-  if (unwinding === true) return unwindThrough(scope, value as Tail) as T;
+  if (rt.u === 1) return unwindThrough(scope, value as Tail) as T;
   rt.scope = scope.parent;
   if (rt.expectsJump !== null && hasLostJump()) reportLostJump();
   return value as T;
@@ -41,13 +32,13 @@ export function withinThen<T>(scope: Scope, depth: number, body: unknown, finish
   let value: unknown;
   let throwing = false;
   try {
-    value = within(scope, depth - 2, body);
+    value = within(scope, depth - CALL_COST, body);
   } catch (error) {
     value = recover(error);
     throwing = true;
   }
-  if (unwinding === true) return save(value as Tail, finish, GUARDED, state) as T;
-  return finish(newFrame(null, finish, GUARDED, state), value, depth - 4, throwing) as T;
+  if (rt.u === 1) return save(value as Tail, finish, GUARDED, state) as T;
+  return finish(newFrame(null, finish, GUARDED, state), value, depth - SCOPE_COST, throwing) as T;
 }
 
 function unwindThrough(scope: Scope, tail: Tail): unknown {

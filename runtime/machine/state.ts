@@ -12,7 +12,9 @@ export type Code = (frame: Frame, value: unknown, depth: number, throwing: boole
 export class Frame {
   declare next: Frame | null;
   declare readonly code: Code;
+  /** Where in `code` it goes on: see `GUARDED`. */
   declare readonly point: number;
+  /** The slots. Every frame has all six, so that the engine sees one shape. Only `code` knows what they hold. */
   declare readonly a: unknown;
   declare readonly b: unknown;
   declare readonly c: unknown;
@@ -155,9 +157,14 @@ export const OUTSIDE = new Scope(
   0,
 );
 
-/** The registers. */
+/**
+ * The registers. Compiled code uses `u`, `callee`, `depth`, `hooked` and `guarded` by name. Between any two steps of the user's code:
+ * - `u` is 0, and `grafts` is null. Both are set only while functions are returning a continuation to the trampoline.
+ * - `callee` is no compiled function that can suspend: each clears it on entry.
+ * - `scope` leads by its parents to `OUTSIDE`, through one `ENTRY` for each trampoline on the native stack.
+ */
 export const rt = {
-  /** 1 while `unwinding` is set. Code that holds these registers in a constant tests this, which is quicker and shorter. */
+  /** 1 while the native stack is unwinding. Compiled code tests it after every call, hence the short name. */
   u: 0,
   /** The function that compiled code is about to call. A callee that finds itself here may unwind to its caller. */
   callee: null as unknown,

@@ -5,10 +5,8 @@ import { landJump } from "./continuation.js";
 import { hasLostJump, Jump, reportLostJump, scopeWithId } from "./jump.js";
 import { hides, recover } from "./scopes.js";
 import { amendStack } from "./stack-trace.js";
-import { type Entry, type Frame, hooks, OUTSIDE, rt as registers, Scope } from "./state.js";
-import { frameOn, stopUnwinding as stop, type Tail, unwinding } from "./unwind.js";
-
-const [rt, stopUnwinding] = [registers, stop];
+import { type Entry, type Frame, hooks, OUTSIDE, rt, Scope } from "./state.js";
+import { frameOn, stopUnwinding, type Tail } from "./unwind.js";
 
 /** What `configure` can change. */
 export interface Settings {
@@ -103,7 +101,7 @@ function runFrames(frames: Frame | null, value: unknown, depth: number, bottom: 
               ? frames.code(frames, value, depth, throwing)
               : runInContext(rt.scope, frames, value, depth, throwing);
           throwing = false;
-          if (unwinding === false) {
+          if (rt.u === 0) {
             frames = frames.next;
             continue;
           }

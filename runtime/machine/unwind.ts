@@ -1,14 +1,11 @@
-// Getting from the native stack to the trampoline. While `unwinding` is set, each active function returns at once.
+// Getting from the native stack to the trampoline. While `rt.u` is set, each active function returns at once.
 // What it returns is not a result but the continuation so far, to which its caller adds a frame in turn.
 //
 // That continuation is a ring: the value passed along is its last link, whose `next` is its first frame. So saving a
 // frame writes only to young objects, which costs the collector far less than a register would.
-import { type Code, type Frame, newFrame as makeFrame, rt as registers, type Scope } from "./state.js";
+import { type Code, type Frame, newFrame, rt, type Scope } from "./state.js";
 
-// The engine treats a module's own constant as known, but reloads an import at every use.
-const [rt, newFrame] = [registers, makeFrame];
-
-/** Compiled code tests this after every call. */
+/** A copy of `rt.u`, for compiled code that has only imports to go by. The runtime never reads it. */
 export var unwinding = false;
 
 /** The last link of the ring: a frame, or something that frames are linked under. A `Transfer` has no `next`. */

@@ -10,7 +10,7 @@ import { FRAME_SLOTS } from "../../../runtime/format.js";
 import { assign, at, binary, block, breakTo, declare, id, not, number, set, statement, when } from "../../ast/build.js";
 import { copy, eachChild, unreachable } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
-import { bodiesOf, type Call, eachStep, type Step } from "../../ir.js";
+import { bodiesOf, type Call, eachStep, type FastPath, type Step } from "../../ir.js";
 import type { Fn, Site } from "../../model.js";
 import { tailCallIn } from "../optimise/calls.js";
 import type { Helpers } from "./helpers.js";
@@ -28,7 +28,7 @@ export class BodyEmitter {
   /** The direct body takes the steps' own nodes, so the resume body is made first, from copies. */
   #own: <N extends t.Node>(node: N) => N = copy;
 
-  #isOptimised = false;
+  #body: "resume" | "direct" | "answer" = "resume";
   #usesValue = false;
   /** Whether a tail call to the function itself starts its body again. */
   #loops = false;
@@ -60,14 +60,14 @@ export class BodyEmitter {
   /** `declared` are the names that the function already has. A body that is not the last one made must `own` copies. */
   directBody(declared: ReadonlySet<string>, own?: <N extends t.Node>(node: N) => N): t.Statement[] {
     this.#own = own ?? ((node) => node);
-    this.#isOptimised = own === undefined;
+    this.#body = own === undefined ? "direct" : "answer";
     this.#usesValue = false;
     // A `var` would keep its value from one pass to the next.
     this.#loops = this.#fn.selfTailCalls.size > 0 && !this.#fn.variables.some(({ kind }) => kind === "var");
     const locals = [...this.#fn.locals.keys()].filter((name) => !declared.has(name));
     const body = this.#withSharedExit(this.#direct(this.#fn.steps));
     if (this.#fn.layout?.isShared) locals.push(this.#cx.shared("point"));
-    if (this.#isOptimised) locals.push(...this.#fn.scratch);
+    if (this.#body === "direct") locals.push(...this.#fn.scratch);
     if (this.#usesValue) locals.push(this.#cx.shared("value"));
     const variables =
       locals.length === 0
@@ -100,7 +100,7 @@ export class BodyEmitter {
         : eachChild(node, search));
     body.forEach(search);
     const restored = new Map(variables.map(({ name, slot }) => [name, slot]));
-    const locals = [...this.#fn.locals.keys()].filter(
+    const locals = [...this.#fn.locals.keys(), ...this.#fn.scratch].filter(
       (name) => mentioned.has(name) && !restored.has(name) && !args?.includes(name),
     );
     const point = mentioned.has(this.#point().name) ? [t.objectProperty(id("point"), this.#point())] : [];
@@ -158,15 +158,23 @@ export class BodyEmitter {
     ];
   }
 
+  /** Resume code is cold unless it is resumed again and again, so it gets only the loops, and only near the operators. */
+  #fastPathOf(call: t.Node): FastPath | undefined {
+    const fast = this.#fn.fastPaths.get(call);
+    if (this.#body === "resume") return fast?.pass === "inline" && this.#cx.usesOperators ? fast : undefined;
+    return this.#body === "direct" ? fast : undefined;
+  }
+
   /** Gives a call's value to `deliver`. `check` is the test for unwinding. */
   #evaluate(call: t.Expression, deliver: (value: t.Expression) => t.Statement, check: t.Statement[]): t.Statement[] {
-    const fast = this.#isOptimised ? this.#fn.fastPaths.get(call) : undefined;
+    const fast = this.#fastPathOf(call);
     if (fast === undefined) return [deliver(this.#own(call)), ...check];
-    const { setup, shortcut, general } = fast;
+    const { shortcut } = fast;
+    const [setup, general] = [fast.setup.map(this.#own), this.#own(fast.general)];
     if (shortcut === null) return [...setup, deliver(general), ...check];
     const [always, otherwise] = shortcut.mayUnwind ? [check, []] : [[], check];
-    const taken = [...shortcut.steps, deliver(shortcut.result)];
-    return [...setup, when(shortcut.test, taken, [deliver(general), ...otherwise]), ...always];
+    const taken = [...shortcut.steps.map(this.#own), deliver(this.#own(shortcut.result))];
+    return [...setup, when(this.#own(shortcut.test), taken, [deliver(general), ...otherwise]), ...always];
   }
 
   #call({ target, expression, site }: Call): t.Statement[] {
@@ -189,8 +197,8 @@ export class BodyEmitter {
 
   #plain(node: t.Statement): t.Statement | t.Statement[] {
     if (this.#loops && this.#fn.selfTailCalls.has(node)) return this.#again(node as t.ReturnStatement);
-    const tailCall = this.#isOptimised && tailCallIn(node);
-    if (!tailCall || !this.#fn.fastPaths.has(tailCall)) return this.#own(node);
+    const tailCall = tailCallIn(node);
+    if (!tailCall || !this.#fastPathOf(tailCall)) return this.#own(node);
     return this.#evaluate(tailCall, (value) => at(node, t.returnStatement(value)), []);
   }
 

@@ -7,6 +7,7 @@ import {
   EARLY_MARK,
   HAS_ANSWER,
   HAS_ENTRY,
+  INERT_ANSWER,
   LEAF,
   NEEDS_HOME,
   ONLY_CALLS_RESUME,
@@ -32,7 +33,7 @@ import type { Fn } from "../../model.js";
 import { needsHome } from "../lift.js";
 import { register } from "../optimise/calls.js";
 import { BodyEmitter } from "./bodies.js";
-import { answering, onlyAnswers, onlyTailResumes } from "./handlers.js";
+import { answering, isInert, onlyAnswers, onlyTailResumes } from "./handlers.js";
 import type { Helpers } from "./helpers.js";
 
 /** A generated function, before its unit decides how to declare it. */
@@ -190,7 +191,9 @@ function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string): t.St
   const mark = fn.host !== null && fn.parent!.kind === "program" && helpers.mayRunEarly(fn) ? [string(EARLY_MARK)] : [];
   const enter = [t.returnStatement(cx.callHelper("enter", itself(), args, ...receiver, ...target))];
   const isSpent = (): t.Expression => binary(id(depth), "<", number(0));
-  if (mark.length > 0) return [declare("var", [[depth, cx.callHelper("claim", itself(), ...mark)]]), when(isSpent(), enter)];
+  // Most calls of a function with a direct entry do not come this way.
+  if (mark.length > 0 || fn.direct !== null)
+    return [declare("var", [[depth, cx.callHelper("claim", itself(), ...mark)]]), when(isSpent(), enter)];
   // `claim`, written out: see `passes/optimise/announce.ts`.
   return [
     declare("var", [[depth, binary(register(cx, "depth"), "-", number(CALL_COST))]]),
@@ -256,7 +259,7 @@ function stamped(
     isCommon ? "closure" : "stamp",
     value,
     t.arrayExpression([
-      number(traitsOf(fn) | (answer ? HAS_ANSWER : 0)),
+      number(traitsOf(fn) | (answer ? HAS_ANSWER | (isInert(fn) ? INERT_ANSWER : 0) : 0)),
       ...factory,
       ...values,
       ...(answer ? [answer] : []),

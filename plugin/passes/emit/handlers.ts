@@ -4,6 +4,7 @@ import * as t from "@babel/types";
 import { copy } from "../../ast/walk.js";
 import { eachStep, type Step } from "../../ir.js";
 import type { Fn } from "../../model.js";
+import { keyOf } from "../shape/imports.js";
 
 export function onlyTailResumes(fn: Fn): boolean {
   if (fn.isAsync || fn.implicit.arguments?.references.length) return false;
@@ -24,6 +25,26 @@ export function onlyAnswers(fn: Fn): boolean {
     t.traverseFast(step.node, ({ type }) => void (returnsOtherwise ||= type === "ReturnStatement"));
   });
   return !returnsOtherwise && endsInResume(fn, fn.steps);
+}
+
+/** Whether a handler that only answers runs no other code, not even a getter or a conversion, and cannot throw. */
+export function isInert(fn: Fn): boolean {
+  const isCell = (name: string): boolean =>
+    fn.captured.some((one) => one.name === name && one.cell && one.cell !== "aliased");
+  function test(node: t.Node | null | undefined): boolean {
+    if (t.isIdentifier(node)) return fn.locals.has(node.name);
+    if (t.isMemberExpression(node))
+      return /^[vw]$/.test(keyOf(node) ?? "") && t.isIdentifier(node.object) && isCell(node.object.name);
+    if (t.isExpressionStatement(node)) return test(node.expression);
+    if (t.isAssignmentExpression(node, { operator: "=" })) return test(node.left) && test(node.right);
+    return (
+      !node || t.isNumericLiteral(node) || t.isStringLiteral(node) || t.isBooleanLiteral(node) || t.isNullLiteral(node)
+    );
+  }
+  return fn.steps.every((step) => {
+    const resumed = step.kind === "plain" && resumeIn(fn, step.node);
+    return resumed ? test(resumed.arguments[0]) : step.kind === "plain" && test(step.node);
+  });
 }
 
 function endsInResume(fn: Fn, steps: Step[]): boolean {

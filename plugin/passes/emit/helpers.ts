@@ -8,7 +8,18 @@ import type { Fn } from "../../model.js";
 import { RUNTIME_MODULE } from "../mark.js";
 
 /** The helpers that run on every call, capture or closure. */
-const FREQUENT: readonly Helper[] = ["rt", "link", "lookUp", "claim", "invoke", "save", "closure", "cell", "builtIns", "toLength"];
+const FREQUENT: readonly Helper[] = [
+  "rt",
+  "link",
+  "lookUp",
+  "claim",
+  "invoke",
+  "save",
+  "closure",
+  "cell",
+  "builtIns",
+  "toLength",
+];
 
 export class Helpers {
   readonly #cx: Compilation;

@@ -1,5 +1,5 @@
-// The calls that the optimiser works on. It gives a call a faster form for the function's direct body, and leaves the
-// call itself alone. Resume code, sites and labels are made from that, so no snapshot depends on the optimiser.
+// The calls that the optimiser works on. It gives a call a faster form beside its general one, which it
+// leaves alone. Sites, frames and labels are made from the general form, so no snapshot depends on the optimiser.
 import * as t from "@babel/types";
 import { assign, binary, dot, id, not, set } from "../../ast/build.js";
 import { copy } from "../../ast/walk.js";
@@ -80,7 +80,8 @@ export function eachLinkedCall(cx: Compilation, visit: (call: LinkedCall) => voi
   }
 }
 
-export const tailCallIn = (node: t.Statement): t.Expression | false => (t.isReturnStatement(node) && node.argument) || false;
+export const tailCallIn = (node: t.Statement): t.Expression | false =>
+  (t.isReturnStatement(node) && node.argument) || false;
 
 export const register = (cx: Compilation, name: string): t.MemberExpression => dot(cx.helper("rt"), name);
 
@@ -95,4 +96,7 @@ export const isBuiltIn = (cx: Compilation, name: string, key: string): t.Express
 
 /** What `link` does for a function when no hook is on. */
 export const announcement = (cx: Compilation, name: string): t.Expression =>
-  t.sequenceExpression([assign(register(cx, "depth"), id(cx.shared("depth"))), assign(register(cx, "callee"), id(name))]);
+  t.sequenceExpression([
+    assign(register(cx, "depth"), id(cx.shared("depth"))),
+    assign(register(cx, "callee"), id(name)),
+  ]);

@@ -15,6 +15,7 @@ const baseOf = (source: string): string => withoutExtension(source.replace(/^.*\
 export class Imports {
   /** Whether the file uses a library that stores continuations. */
   readonly areDurable: boolean;
+  readonly areOfSegno: boolean;
   readonly #named = new Map<string, Imported>();
   /** The variables that hold a whole module. */
   readonly #namespaces = new Map<string, string>();
@@ -28,6 +29,7 @@ export class Imports {
     }
     const sources = [...this.#namespaces.values(), ...Array.from(this.#named.values(), ({ source }) => source)];
     this.areDurable = sources.some((source) => /^segno\/(flow|web|snapshot)/.test(source));
+    this.areOfSegno = sources.some((source) => /^segno(\/|$)/.test(source));
     const seen = new Map<string, string>();
     const search = (node: t.Node): void => {
       const imported = this.of(node);
