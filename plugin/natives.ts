@@ -71,5 +71,7 @@ function exportsIn(node: t.Statement): [exported: string, local: string][] {
   if (t.isExportDefaultDeclaration(node)) return functionsIn(node.declaration).map(([name]) => ["default", name]);
   if (!t.isExportNamedDeclaration(node) || node.source) return [];
   if (node.declaration) return functionsIn(node.declaration).map(([name]) => [name, name]);
-  return node.specifiers.flatMap((one) => (t.isExportSpecifier(one) ? [[staticKey({ key: one.exported })!, one.local.name]] : []));
+  return node.specifiers.flatMap((one) =>
+    t.isExportSpecifier(one) ? [[staticKey({ key: one.exported })!, one.local.name]] : [],
+  );
 }

@@ -44,7 +44,10 @@ const RULES: Record<keyof Options, [test: (value: unknown) => boolean, expected:
   all: [(value) => typeof value === "boolean", "true or false"],
   forms: [isForms, '{ "module": { exportedName: (args, context) => expression } }'],
   lenient: [(value) => typeof value === "boolean", "true or false"],
-  isNative: [(value) => typeof value === "function" || value === "infer", 'a function, (name, source, file) => boolean, or "infer"'],
+  isNative: [
+    (value) => typeof value === "function" || value === "infer",
+    'a function, (name, source, file) => boolean, or "infer"',
+  ],
 };
 
 export function checkOptions(options: object): Options {

@@ -59,7 +59,8 @@ export function isMereName(parent: t.Node, key: string): boolean {
 /** A deep copy that keeps source positions and drops comments. Later Babel plugins need each node to stand once. */
 export function copy<N extends t.Node>(node: N): N {
   const fields = { ...node } as unknown as Fields;
-  if (node.leadingComments ?? node.trailingComments ?? node.innerComments) t.removeComments(fields as unknown as t.Node);
+  if (node.leadingComments ?? node.trailingComments ?? node.innerComments)
+    t.removeComments(fields as unknown as t.Node);
   for (const key of childKeys(node)) {
     const child = fields[key];
     if (child) fields[key] = Array.isArray(child) ? child.map((item) => item && copy(item)) : copy(child);

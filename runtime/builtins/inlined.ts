@@ -45,7 +45,17 @@ function saverFor(name: string): Saver {
     const slots: unknown[] = [];
     for (const [label, slot] of live) slots[slot] = values[label];
     const last = overflows ? slots.slice(FRAME_SLOTS - 1) : slots[FRAME_SLOTS - 1];
-    return save(tail, unit.helpers[2 * index + 1] as Code, 2 * site, slots[0], slots[1], slots[2], slots[3], slots[4], last);
+    return save(
+      tail,
+      unit.helpers[2 * index + 1] as Code,
+      2 * site,
+      slots[0],
+      slots[1],
+      slots[2],
+      slots[3],
+      slots[4],
+      last,
+    );
   };
 }
 

@@ -16,6 +16,8 @@ function listBuiltIns(): Record<string, unknown> {
     ...PLAIN_BUILTINS.map((key) => [key, ifNative(read(globalThis, key.split("$")))]),
     ...INLINED_METHODS.map((key) => [key, ifNative(read(Array.prototype, [key]))]),
     ["Array", Array],
+    ["Array$prototype", Array.prototype],
+    // Optimised code calls this one itself, so it must be there even if it is a polyfill.
     ["Array$isArray", Array.isArray],
   ]) as Record<string, unknown>;
 }

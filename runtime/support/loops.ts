@@ -42,7 +42,7 @@ export class Cursor {
 
 export function checkResult(result: unknown): IteratorResult<unknown> {
   if ((typeof result !== "object" || result === null) && typeof result !== "function")
- throw new TypeError(`Iterator result ${show(result)} is not an object`);
+    throw new TypeError(`Iterator result ${show(result)} is not an object`);
   return result as IteratorResult<unknown>;
 }
 

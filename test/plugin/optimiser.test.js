@@ -75,7 +75,11 @@ describe.each([...METHODS, "reduce, from 1"])("%s", (name) => {
     const source = sourceOf(`let seen = 0;
       return [list.${method}((a, b) => (seen++, b > 0 || ${method === "reduce"} ? pause(a) : ${method === "every"})${initial ? `, ${initial}` : ""}), seen];`);
     const main = compileAndRun(source, {}, { filename: `/checkout/${method}.js` });
-    const start = compileAndRun(`"use cps"; return () => main(list(), { pause });`, { main, list: LISTS[kind], pause: ask });
+    const start = compileAndRun(`"use cps"; return () => main(list(), { pause });`, {
+      main,
+      list: LISTS[kind],
+      pause: ask,
+    });
     const [optimised, general] = [false, true].map((hooked) => ((rt.hooked = hooked), serialize(reset(start, TAG))));
     expect(new TextDecoder().decode(optimised)).toBe(new TextDecoder().decode(general));
     expect(deserialize(optimised).k).toBeTypeOf("function");
@@ -99,6 +103,15 @@ describe("a shortcut is not taken", () => {
     expect(patch(Math, "round", { value: pause })).toEqual([2.5, [2, 3]]);
     const map = compileAndRun(`"use cps"; return (f) => pause(f(10));`, { pause });
     expect(patch(Array.prototype, "map", { value: map })).toEqual([3, 11]);
+  });
+
+  test("while Array.prototype has a setter for an index", () => {
+    const main = compileAndRun(`"use cps"; return (list) => list.map((n) => n + 1);`);
+    // oxlint-disable-next-line no-extend-native -- that is what is tested
+    Object.defineProperty(Array.prototype, 1000, { set() {}, configurable: true });
+    const mapped = main(Array.from({ length: 1001 }, () => 1));
+    Array.prototype.length = 0;
+    expect(mapped[1000]).toBe(2);
   });
 
   test("twice: the callee is read once", () => {
@@ -133,6 +146,10 @@ describe("a shortcut is not taken", () => {
 test("a rest parameter is passed on as its iterator gives it", () => {
   const source = `"use cps"; const all = (...items) => items;
     return function (change, ...rest) { change(rest); return [all][0](...rest); };`;
-  for (const change of [() => {}, (rest) => delete rest[0], (rest) => (rest[Symbol.iterator] = () => "ab"[Symbol.iterator]())])
+  for (const change of [
+    () => {},
+    (rest) => delete rest[0],
+    (rest) => (rest[Symbol.iterator] = () => "ab"[Symbol.iterator]()),
+  ])
     expect(compileAndRun(source)(change, 1, 2)).toEqual(runScript(source)(change, 1, 2));
 });

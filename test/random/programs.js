@@ -115,8 +115,7 @@ export function print(blocks, { closable }) {
       callKept: () => `kept[${x}]?.()`,
       callback: () => `text(${w}.${x}((${y}) => fuel-- > 0 && ${e(z)}))`,
       // An array does not rewind, so only a program that is resumed once changes one.
-      changing: () =>
-        `((list) => text(list.${x}((${y}) => (${closable ? w : 0}, fuel-- > 0 && ${e(z)}))))([2, 0, 1])`,
+      changing: () => `((list) => text(list.${x}((${y}) => (${closable ? w : 0}, fuel-- > 0 && ${e(z)}))))([2, 0, 1])`,
       builtIn: () => `${x}(${e(y)}, ${e(z)})`,
       immediate: () => `((${x}${y ? ` = ${e(y)}` : ""}) => { ${FUEL} ${statements(z, inFunction(at), [x])} })()`,
       escape() {

@@ -9,10 +9,19 @@ const [ask, noise] = [effect("ask"), effect("noise")];
 function deep(body, depth = 20) {
   if (depth === 0) return body();
   const inner = () => [deep(body, depth - 1)][0];
-  return depth % 2 === 0 ? other.run(depth, inner) : handle(inner, on(noise, (resume) => resume()));
+  return depth % 2 === 0
+    ? other.run(depth, inner)
+    : handle(
+        inner,
+        on(noise, (resume) => resume()),
+      );
 }
 
-const answering = (value, body) => handle(body, on(ask, (resume) => resume(value)));
+const answering = (value, body) =>
+  handle(
+    body,
+    on(ask, (resume) => resume(value)),
+  );
 const both = () => `${name.get()} ${ask()}`;
 const within = (value, body) => name.run(value, () => answering(value, body));
 
@@ -34,11 +43,24 @@ test("a coroutine finds the bindings of whoever runs it now", () => {
 
 test("a set, an environment and a handler that declines are all seen", () => {
   const env = name.run("captured", currentEnv);
-  const seen = name.run("a", () => deep(() => [name.get(), name.set("b"), name.get(), withEnv(env, () => deep(() => name.get()))]));
+  const seen = name.run("a", () =>
+    deep(() => [name.get(), name.set("b"), name.get(), withEnv(env, () => deep(() => name.get()))]),
+  );
   expect(seen).toEqual(["a", undefined, "b", "captured"]);
   const raising = () => deep(() => [raise(new RangeError()), raise(new TypeError()), raise(new RangeError())]);
-  const inner = () => deep(() => withHandler(raising, on(RangeError, () => "range")));
-  expect(withHandler(inner, on(TypeError, () => "type"))).toEqual(["range", "type", "range"]);
+  const inner = () =>
+    deep(() =>
+      withHandler(
+        raising,
+        on(RangeError, () => "range"),
+      ),
+    );
+  expect(
+    withHandler(
+      inner,
+      on(TypeError, () => "type"),
+    ),
+  ).toEqual(["range", "type", "range"]);
 });
 
 test("more variables than a scope keeps shortcuts for are each found", () => {

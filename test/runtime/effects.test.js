@@ -13,6 +13,30 @@ const forms = [
   ["by a capture", (answer) => on(ask, (resume, ...args) => [resume][0](answer(...args)))],
 ];
 
+test("a clause that only answers runs a conversion or a getter outside its handler", () => {
+  const [where, get, put] = [dynamic("outside"), effect("get"), effect("put")];
+  const probe = {
+    valueOf: () => where.get(),
+    get place() {
+      return where.get();
+    },
+  };
+  let [state, text] = [0, ""];
+  const seen = handle(
+    () => where.run("inside", () => [put(probe), get() === probe, ask(probe), ask(probe), where.get()]),
+    on(get, (resume) => resume(state)),
+    on(put, (resume, value) => {
+      state = value;
+      return resume();
+    }),
+    on(ask, (resume, value) => {
+      text += value;
+      return resume(value.place);
+    }),
+  );
+  expect([seen, text]).toEqual([[undefined, true, "outside", "outside", "inside"], "outsideoutside"]);
+});
+
 test.each(forms)("handlers are deep (%s)", (_name, answering) => {
   expect(
     handle(

@@ -217,7 +217,8 @@ function linkedCall(b: Builder, node: t.Expression, callee: Callee, args: Argume
 /** For `f(...rest)`: the rest parameter itself, where a copy would be no different. */
 function passedOn(b: Builder, args: Arguments): t.Expression | null {
   const [only] = args;
-  if (args.length > 1 || !t.isSpreadElement(only) || !b.isLocal(only.argument) || b.cx.lazySources.has(only)) return null;
+  if (args.length > 1 || !t.isSpreadElement(only) || !b.isLocal(only.argument) || b.cx.lazySources.has(only))
+    return null;
   const { name } = only.argument;
   const isRest = ({ kind, name: own, isReassigned, owner }: Variable): boolean => {
     const isLast = own === owner.parameters.at(-1) && t.isRestElement((owner.node as t.Function).params.at(-1));

@@ -6,7 +6,23 @@
 // If the callback is captured, `leaveLoop` adds the frames that the method's twin would have had, and the rest runs there.
 import * as t from "@babel/types";
 import { INLINED_METHODS, type InlinedMethod } from "../../../runtime/format.js";
-import { at, binary, block, call, declare, dot, id, index, not, nothing, number, set, statement, string, when } from "../../ast/build.js";
+import {
+  at,
+  binary,
+  block,
+  call,
+  declare,
+  dot,
+  id,
+  index,
+  not,
+  nothing,
+  number,
+  set,
+  statement,
+  string,
+  when,
+} from "../../ast/build.js";
 import { copy } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
@@ -28,7 +44,14 @@ type Variables = Record<"i" | "length" | "item" | "value" | "kept" | "to", () =>
 
 function variablesOf(cx: Compilation): Variables {
   const named = (hint: string) => (): t.Identifier => id(cx.shared(hint));
-  return { i: named("i"), length: named("length"), item: named("item"), value: named("last"), kept: named("kept"), to: named("to") };
+  return {
+    i: named("i"),
+    length: named("length"),
+    item: named("item"),
+    value: named("last"),
+    kept: named("kept"),
+    to: named("to"),
+  };
 }
 
 interface Loop {
@@ -50,8 +73,16 @@ const LOOPS: Record<InlinedMethod, Loop> = {
   flatMap: { isSized: false, keep: (v, cx) => statement(cx.callHelper("flattenInto", v.kept(), v.value())) },
   some: { stops: (v) => v.value(), result: hasStopped },
   every: { stops: (v) => not(v.value()), result: (v) => not(hasStopped(v)) },
-  find: { visitsHoles: true, stops: (v) => v.value(), result: (v) => t.conditionalExpression(hasStopped(v), v.item(), nothing()) },
-  findIndex: { visitsHoles: true, stops: (v) => v.value(), result: (v) => t.conditionalExpression(hasStopped(v), v.i(), t.unaryExpression("-", number(1))) },
+  find: {
+    visitsHoles: true,
+    stops: (v) => v.value(),
+    result: (v) => t.conditionalExpression(hasStopped(v), v.item(), nothing()),
+  },
+  findIndex: {
+    visitsHoles: true,
+    stops: (v) => v.value(),
+    result: (v) => t.conditionalExpression(hasStopped(v), v.i(), t.unaryExpression("-", number(1))),
+  },
   reduce: { result: (v) => v.value() },
 };
 
@@ -74,7 +105,9 @@ function pinned(cx: Compilation, fn: Fn, value: t.Expression, hint: string, setu
 
 function byEntry(cx: Compilation, { fn, args }: LinkedCall, literal: Fn): Callback {
   const [creation, setup] = [args[0] as t.CallExpression, [] as t.Statement[]];
-  creation.arguments = creation.arguments.map((value, i) => pinned(cx, fn, value as t.Expression, `captured${i}`, setup));
+  creation.arguments = creation.arguments.map((value, i) =>
+    pinned(cx, fn, value as t.Expression, `captured${i}`, setup),
+  );
   literal.direct = cx.fresh(`${literal.name}$direct`);
   const first = [...(literal.isLeaf ? [] : [id(cx.shared("depth"))]), ...creation.arguments];
   return {
@@ -96,7 +129,8 @@ function byValue(cx: Compilation, linked: LinkedCall): Callback {
 
 function callbackOf(cx: Compilation, linked: LinkedCall): Callback {
   const [node] = linked.args;
-  const literal = t.isCallExpression(node) && t.isIdentifier(node.callee) ? cx.factories.get(node.callee.name) : undefined;
+  const literal =
+    t.isCallExpression(node) && t.isIdentifier(node.callee) ? cx.factories.get(node.callee.name) : undefined;
   const hasEntry = literal !== undefined && canHaveEntry(literal) && literal.implicit.self === undefined;
   return hasEntry ? byEntry(cx, linked, literal) : byValue(cx, linked);
 }
@@ -115,9 +149,15 @@ function declarationOf(cx: Compilation, linked: LinkedCall, method: InlinedMetho
   if (isSized !== undefined) {
     const size = (): t.Expression => (isSized ? v.length() : number(0));
     const empty = isSized ? t.newExpression(dot(cx.helper("builtIns"), "Array"), [size()]) : t.arrayExpression([]);
-    variables.push([v.to(), cx.callHelper("unlessArray", dot(linked.receiver, "constructor"), size())], [v.kept(), empty]);
+    variables.push(
+      [v.to(), cx.callHelper("unlessArray", dot(linked.receiver, "constructor"), size())],
+      [v.kept(), empty],
+    );
   }
-  return declare("let", variables.map(([{ name }, value]) => [name, value]));
+  return declare(
+    "let",
+    variables.map(([{ name }, value]) => [name, value]),
+  );
 }
 
 function loopInPlace(cx: Compilation, linked: LinkedCall, method: InlinedMethod): void {
@@ -132,7 +172,14 @@ function loopInPlace(cx: Compilation, linked: LinkedCall, method: InlinedMethod)
   const pass = [
     set(v.item(), index(linked.receiver, v.i())),
     set(v.value(), at(linked.expression, called)),
-    ...(exits.length > 0 ? [when(exits.reduce((a, b) => t.logicalExpression("||", a, b)), [t.breakStatement()])] : []),
+    ...(exits.length > 0
+      ? [
+          when(
+            exits.reduce((a, b) => t.logicalExpression("||", a, b)),
+            [t.breakStatement()],
+          ),
+        ]
+      : []),
     ...(keep ? [keep(v, cx)] : []),
   ];
   const body = visitsHoles ? block(pass) : when(binary(v.i(), "in", linked.receiver), pass);
@@ -145,11 +192,13 @@ function loopInPlace(cx: Compilation, linked: LinkedCall, method: InlinedMethod)
     value = t.conditionalExpression(register(cx, "u"), left, value);
   }
   const isArray = call(dot(cx.helper("builtIns"), "Array$isArray"), [linked.receiver]);
+  // Storing an item would run a setter that `Array.prototype` had for its index.
+  const hasNoIndices = isSized === undefined ? [] : [not(dot(dot(cx.helper("builtIns"), "Array$prototype"), "length"))];
   linked.fn.fastPaths.set(linked.original, {
     pass: "inline",
     setup: [...setup, ...callback.setup],
     shortcut: {
-      test: and(isBuiltIn(cx, callee, method), isArray, ...callback.tests),
+      test: and(isBuiltIn(cx, callee, method), isArray, ...hasNoIndices, ...callback.tests),
       steps: [declarationOf(cx, linked, method, v), loop],
       result: value,
       mayUnwind: callback.closure !== null,
