@@ -6,7 +6,7 @@ import { eachChild } from "./ast/walk.js";
 import type { Fn, Reference, Unit, Variable } from "./model.js";
 import type { Linkage } from "./passes/emit/linkage.js";
 import type { Imports } from "./passes/shape/imports.js";
-import type { Shapes } from "./passes/shape/index.js";
+import type { Shapes } from "./passes/shape/model.js";
 
 export type Helper = keyof typeof runtime;
 

@@ -22,6 +22,7 @@ async function deploy(sourceOf, expression, input = order(), parameter = "input"
   const [store, clock] = [memoryStore(), virtualClock(0)];
   async function under(last, use) {
     const source = `const { flow, step, waitFor } = require("segno/flow"); const { addTax, sizeOf, grow } = tools;
+      const STAFF = ["ann", "bob"];
       return flow("job", (${parameter}) => { "use cps"; ${sourceOf(last)} });`;
     const job = runScript(compileScript(source, { filename: "/checkout/input.js" }), { tools });
     const engine = await openEngine({ flows: [job], store, clock, onError() {} });
@@ -78,6 +79,15 @@ test.each([
   ],
 ])("an input that %s", async (_name, sourceOf, expression, expected) => {
   expect((await deploy(sourceOf, expression)).value).toEqual(expected);
+});
+
+test("a constant's use may move between the bodies of steps on two sides of the wait", async () => {
+  const mail = `for (const to of STAFF) tools.sizeOf({ lines: to });`;
+  const sourceOf = (last) => {
+    const [early, late] = last === "0" ? [mail, ""] : ["", mail];
+    return `step("early", () => { ${early} }); waitFor("a"); waitFor("b"); step("late", () => { ${late} }); return ${last};`;
+  };
+  expect((await deploy(sourceOf, "1")).value).toBe(1);
 });
 
 test("a destructured input gives its members", async () => {

@@ -13,7 +13,7 @@ import type { Compilation } from "../../compilation.js";
 import type { Fn, SavedVariable, Variable } from "../../model.js";
 import { needsHome } from "../lift.js";
 import type { Callee } from "../shape/calls.js";
-import type { Call, Shapes } from "../shape/index.js";
+import type { Call, Shapes } from "../shape/model.js";
 import { hashOfSources } from "../shape/origins.js";
 import { pathTo } from "./table.js";
 

@@ -1,64 +1,17 @@
 // Describes each function so that a snapshot can be shown to fit it after an edit: its calls that may suspend, where
 // they stand among its loops and branches, and the calls whose results each variable has been given.
 import * as t from "@babel/types";
-import { CALLBACK, COUNTED, digest, EACH, hashText, INDEXED, MEMBER, mix, NAMED } from "../../../runtime/format.js";
-import { boundIdentifiers, eachChild, isMereName, staticKey } from "../../ast/walk.js";
+import { CALLBACK, COUNTED, digest, hashText, INDEXED, MEMBER, mix } from "../../../runtime/format.js";
+import { eachChild, isMereName, staticKey } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
-import type { Fn, Variable } from "../../model.js";
+import type { Fn } from "../../model.js";
+import { noteAssignment } from "./assignments.js";
 import { branchesOf, type Callee, calleeAt, fixedPathOf, identify, isCommonMethod } from "./calls.js";
-import { changedVariables, rootOf } from "./changes.js";
+import { distinct, joined, type Path, Reads } from "./constants.js";
 import { keyOf } from "./imports.js";
-import { Origins, type Sources } from "./origins.js";
+import { type Call, type Shape, Shapes } from "./model.js";
+import { type Sources, through } from "./origins.js";
 import { keepFrames } from "./tails.js";
-
-/** `CallShape`, before its functions have rows. */
-export interface Call {
-  readonly label: string;
-  readonly line: number;
-  readonly identity: number;
-  readonly name: number;
-  readonly place: number[];
-  readonly marks: [statement: number, conditions: number, neighbours: number];
-  readonly cleanups: number;
-  readonly constants: string[][];
-  readonly callee: Callee | undefined;
-  readonly given: Callee[];
-  readonly branches: Fn[];
-  /** Whether the program does anything with its value. */
-  readonly isUsed: boolean;
-  /** When its operands begin, as `Origins` counts. */
-  readonly time: number;
-}
-
-export class Shape {
-  readonly calls: Call[] = [];
-  /** The names of the calls that may suspend, in it and in the functions that it holds, but for the bodies of named calls. */
-  readonly suspending = new Set<number>();
-  /** The names of its other calls. */
-  readonly others = new Set<number>();
-  /** The names of the calls whose results it may return. */
-  readonly results = new Set<number>();
-  createdAt = 0;
-  naming: number = NAMED;
-}
-
-export class Shapes {
-  readonly origins = new Origins();
-  /** The variables that hold part of a function's first argument for good, with the keys that lead to it. */
-  readonly parameters = new Map<Variable, string[]>();
-  readonly changed: Set<Variable | undefined>;
-  /** For each variable, the constant data that its value may come from. */
-  readonly data = new Map<Variable, string[][]>();
-  readonly #shapes = new Map<Fn, Shape>();
-
-  constructor(cx: Compilation) {
-    this.changed = changedVariables(cx);
-  }
-
-  of(fn: Fn): Shape {
-    return this.#shapes.get(fn) ?? this.#shapes.set(fn, new Shape()).get(fn)!;
-  }
-}
 
 export function shape(cx: Compilation): void {
   if (cx.portable === null) return;
@@ -66,15 +19,8 @@ export function shape(cx: Compilation): void {
   keepFrames(cx);
 }
 
-/** How many constants a variable is followed back to. */
-const MOST_DATA = 8;
-
 const NONE: Sources = [];
 const MENTION = { label: "", identity: 0, name: 0, callee: undefined, branches: [], isUsed: false, time: 0 };
-const distinct = (paths: string[][]): string[][] => [...new Map(paths.map((path) => [path.join(), path])).values()];
-/** The sources of a value, as they count for the object that has it under `key`. */
-const through = (key: string, given: Sources): Sources => given.map((source) => digest(hashText(key, source)));
-const iterated = (path: string[]): string[] => (path.at(-1) === EACH ? path : [...path, EACH]);
 const ABRUPT = /^(Break|Continue|Return|Throw)Statement$/;
 
 function leaves(statements: t.Node[]): boolean {
@@ -87,18 +33,17 @@ class Walk {
   readonly #shapes: Shapes;
   readonly #fn: Fn;
   readonly #shape: Shape;
+  readonly #reads: Reads;
   #place: number[] = [];
   #constructs = 0;
   #conditions = 0;
   /** The constants that those conditions read. */
-  #constants: string[][] = [];
+  #constants: Path[] = [];
   #cleanups = 0;
   /** The expression of the latest statement that has nothing else. */
   #unused: t.Node | undefined;
   /** The functions that the operands of the call being visited have mentioned, and whether that call has a name. */
   #operands: { readonly given: Callee[]; readonly isNamed: boolean } | null = null;
-  /** The constant data that the statement has read so far, which may give steps their names. */
-  readonly #data: string[][] = [];
   /** The value of the latest property. */
   #member: t.Node | undefined;
   /** The latest call of any kind, and its record if it has one. */
@@ -109,6 +54,7 @@ class Walk {
     this.#shapes = shapes;
     this.#fn = fn;
     this.#shape = shapes.of(fn);
+    this.#reads = new Reads(cx, shapes.data);
   }
 
   /** Gives the calls whose results the node's value comes from. */
@@ -117,14 +63,14 @@ class Walk {
     const inner = this.#cx.functionOf.get(node);
     if (inner !== undefined && inner !== this.#fn) return this.#nested(inner);
     if (this.#cx.isSuspension(node)) return this.#call(node);
-    if (t.isStatement(node)) this.#data.length = 0;
+    if (t.isStatement(node)) this.#reads.forget(0);
     switch (node.type) {
       case "Identifier":
         return this.#name(node);
       case "MemberExpression":
       case "OptionalMemberExpression": {
-        const [first, sources, path] = [this.#data.length, this.#children(node), fixedPathOf(this.#cx, node)];
-        if (path !== undefined) this.#data.splice(first, Infinity, path);
+        const [count, sources, path] = [this.#reads.count, this.#children(node), fixedPathOf(this.#cx, node)];
+        if (path !== undefined) this.#reads.member(count, path);
         else if (node.computed) this.#notePosition(node.object);
         return sources;
       }
@@ -134,9 +80,7 @@ class Walk {
       case "ArrayExpression":
         return node.elements.flatMap((one, i) => through(String(i), this.visit(one)));
       case "LogicalExpression": {
-        const [outer, [left, data]] = [this.#constants, this.#dataIn(() => this.visit(node.left))];
-        this.#constants = distinct([...outer, ...data]);
-        const right = this.visit(node.right);
+        const [outer, left, right] = [this.#constants, this.#test(node.left), this.visit(node.right)];
         this.#constants = outer;
         return [...left, ...right];
       }
@@ -216,8 +160,7 @@ class Walk {
     const { variable, mode } = reference;
     const mayBeFunction = variable.constantFunction !== null || (variable.kind === "import" && this.#operands !== null);
     if (mode === "read" && mayBeFunction) this.#mention(node);
-    if (variable.constantFunction === null)
-      this.#data.push(...(variable.isManaged ? (this.#shapes.data.get(variable) ?? []) : [[node.name]]));
+    this.#reads.name(variable);
     return this.#shapes.origins.sourcesOf(variable);
   }
 
@@ -244,13 +187,13 @@ class Walk {
     const target = "callee" in node ? (node.callee as t.Node) : null;
     const callee = target === null ? undefined : calleeAt(cx, target);
     const [outer, given] = [this.#operands, [] as Callee[]];
-    this.#operands = {
-      given,
-      isNamed: isNamed || (target !== null && cx.portable!.imports.of(target)?.name === "step"),
-    };
-    const { isNamed: hidesOperands } = this.#operands;
+    const isStep = target !== null && cx.portable!.imports.of(target)?.name === "step";
+    const hidesOperands = isNamed || isStep;
+    this.#operands = { given, isNamed: hidesOperands };
     const [sources, data] = this.#operandsOf(node, hidesOperands);
     this.#operands = outer;
+    // A step's function is outside the flow, and may be edited freely.
+    if (isStep && cx.portable!.imports.of(target)!.source === "segno/flow") given.length = 0;
     if (target !== null) given.push(...this.#alsoRunBy(node as t.CallExpression, callee));
     const mentioned = new Set(given.map(String));
     if (callee !== null || given.some((one) => !Array.isArray(one) || one[0] !== ""))
@@ -282,27 +225,19 @@ class Walk {
   }
 
   /** Visits a call's operands. A named call takes its name from the first alone, and its result owes nothing to data. */
-  #operandsOf(node: t.Node, isNamed: boolean): [Sources, data: string[][]] {
+  #operandsOf(node: t.Node, isNamed: boolean): [Sources, data: Path[]] {
     if (!t.isCallExpression(node) && !t.isOptionalCallExpression(node)) return [this.#children(node), []];
-    const first = this.#data.length;
-    const sources = [...this.visit(node.callee)];
-    // The receiver of a built-in's method is data. That of any other is not.
-    const receiver = isCommonMethod(this.#cx, node.callee) && fixedPathOf(this.#cx, node.callee)?.slice(0, -1);
-    const [callback] = node.arguments;
-    if (receiver && t.isFunction(callback) && callback.params.length > 1)
+    const [count, sources, [callback]] = [this.#reads.count, [...this.visit(node.callee)], node.arguments];
+    if (isCommonMethod(this.#cx, node.callee) && t.isFunction(callback) && callback.params.length > 1)
       this.#notePosition((node.callee as t.MemberExpression).object);
-    if (receiver) this.#data.splice(first, Infinity, receiver);
-    else if (fixedPathOf(this.#cx, node.callee)) this.#data.length = first;
-    if (t.isFunction(callback) && isCommonMethod(this.#cx, node.callee))
-      this.#data.push(...this.#data.splice(first).map(iterated));
-    let last = this.#data.length;
+    this.#reads.callee(count, node);
+    let data = this.#reads.since(count);
     for (const [i, argument] of node.arguments.entries()) {
       const own = this.visit(argument);
       sources.push(...(this.#cx.functionOf.has(argument) && i > 0 ? through(String(i), own) : own));
-      if (i === 0 || !isNamed) last = this.#data.length;
+      if (i === 0 || !isNamed) data = this.#reads.since(count);
     }
-    const data = this.#data.slice(first, last);
-    if (isNamed) this.#data.length = first;
+    if (isNamed) this.#reads.forget(count);
     return [sources, data];
   }
 
@@ -316,63 +251,18 @@ class Walk {
   }
 
   #assign(target: t.Node, value: t.Node | null | undefined, isItem = false): Sources {
-    const [sources, read] = this.#dataIn(() => this.visit(value));
-    const data = isItem ? read.map(iterated) : read;
-    for (const name of data.length > 0 ? boundIdentifiers(target) : []) {
-      const variable = this.#cx.references.get(name)?.variable;
-      if (variable)
-        this.#shapes.data.set(
-          variable,
-          distinct([...(this.#shapes.data.get(variable) ?? []), ...data]).slice(0, MOST_DATA),
-        );
-    }
-    const declared = t.isObjectExpression(value) ? this.#cx.references.get(target) : undefined;
-    if (declared?.mode === "init")
-      this.#shapes.origins.noteKeys(
-        declared.variable,
-        (value as t.ObjectExpression).properties.flatMap((one) => ("key" in one && staticKey(one)) || []),
-      );
-    const bind = (pattern: t.Node | null, given: Sources): void => {
-      for (const name of boundIdentifiers(pattern)) {
-        const variable = this.#cx.references.get(name)?.variable;
-        if (variable?.isManaged) this.#shapes.origins.give(variable, given);
-      }
-    };
-    const destructure = (pattern: t.Node | null, given: Sources): void => {
-      if (t.isObjectPattern(pattern)) {
-        for (const one of pattern.properties)
-          destructure(
-            t.isObjectProperty(one) ? one.value : one,
-            through((t.isObjectProperty(one) && staticKey(one)) || "", given),
-          );
-      } else if (t.isArrayPattern(pattern)) {
-        pattern.elements.forEach((one, i) => destructure(one, through(String(i), given)));
-      } else {
-        bind(pattern, given);
-      }
-    };
-    const branches =
-      value && t.isArrayPattern(target) && this.#cx.isSuspension(value) ? branchesOf(this.#cx, value) : [];
-    if (branches.length === 0) destructure(target, sources);
-    // As in `[a, b] = all(…)`, each name takes the result of one branch.
-    else
-      (target as t.ArrayPattern).elements.forEach((one, i) =>
-        destructure(one, this.#resultsOf(branches[i]) ?? sources),
-      );
-    const holder = t.isMemberExpression(target) ? rootOf(this.#cx, target) : undefined;
-    if (holder?.isManaged) this.#shapes.origins.give(holder, through(keyOf(target) ?? "", sources));
+    const [count, sources] = [this.#reads.count, this.visit(value)];
+    this.#reads.assign(count, target, isItem);
+    noteAssignment(this.#cx, this.#shapes, target, value, sources);
     if (!t.isIdentifier(target)) this.#children(target);
     return sources;
   }
 
-  #resultsOf(branch: t.Node | undefined): Sources | undefined {
-    return branch && [...this.#shapes.of(this.#cx.functionOf.get(branch)!).results];
-  }
-
-  /** The constant data that `visit` reads. */
-  #dataIn<T>(visit: () => T): [T, string[][]] {
-    const first = this.#data.length;
-    return [visit(), this.#data.slice(first)];
+  /** Visits a test. Its constants count for the calls that follow, until the caller puts `#constants` back. */
+  #test(node: t.Node): Sources {
+    const [count, sources] = [this.#reads.count, this.visit(node)];
+    this.#constants = joined(this.#constants, this.#reads.since(count));
+    return sources;
   }
 
   /** An index means another item once its list has changed. */
@@ -416,8 +306,7 @@ class Walk {
 
   #branch(test: t.Node, arms: t.Node[][]): Sources {
     const [construct, outer] = [++this.#constructs, this.#constants];
-    const [[...sources], data] = this.#dataIn(() => this.visit(test));
-    this.#constants = distinct([...outer, ...data]);
+    const sources = [...this.#test(test)];
     for (const [i, arm] of arms.entries()) {
       const visit = (): void => arm.forEach((node) => sources.push(...this.visit(node)));
       this.#within([construct, i + 1], `${i} ${this.#labelOf(test)}`, visit);
@@ -429,7 +318,7 @@ class Walk {
 
   #switch({ discriminant, cases }: t.SwitchStatement): Sources {
     const outer = this.#constants;
-    this.#constants = distinct([...outer, ...this.#dataIn(() => this.visit(discriminant))[1]]);
+    this.#test(discriminant);
     const construct = ++this.#constructs;
     let arm = 1;
     for (const one of cases) {

@@ -11,6 +11,9 @@ const MOST_SOURCES = 16;
 export const hashOfSources = (sources: Iterable<number>): number =>
   digest([...sources].sort((a, b) => a - b).reduce(mix, 1));
 
+/** The sources of a value, as they count for the object that has it under `key`. */
+export const through = (key: string, given: Sources): Sources => given.map((source) => digest(hashText(key, source)));
+
 export class Origins {
   #now = 0;
   readonly #histories = new Map<Variable, { sources: Set<number>; changes: [time: number, hash: number][] }>();
