@@ -23,7 +23,7 @@ export interface Reach {
   /** For each named call, the conditions on the way to it. */
   readonly guards: Map<string, Guard[]>;
   /** Each goes by the name that a step would have which was called after it. */
-  readonly items: Map<string, CallPlace>;
+  readonly items: Map<string, [place: CallPlace, isIterated: boolean]>;
   /** The collections that it takes steps for, and those that it reads by position, under their names. */
   readonly tables: Map<string, unknown>;
   readonly indexed: Set<string>;
@@ -85,7 +85,10 @@ export function reachOf(owner: Definition, calls: readonly CallShape[]): Reach {
       else if (constant.isIterated) reach.tables.set(constant.name, constant.value);
       for (const item of namesSteps ? constant.items : []) {
         const text = JSON.stringify(item.name);
-        if (item.name !== "") reach.items.set(nameFor(`step(${text})`), placeIn(inside, `the item ${text}`, line));
+        // A lone string may be a secret, and this is for messages.
+        const shown = typeof constant.value === "string" ? `the value of ${constant.name}` : `the item ${text}`;
+        if (item.name !== "")
+          reach.items.set(nameFor(`step(${text})`), [placeIn(inside, shown, line), constant.isIterated]);
         item.functions.forEach(enter);
       }
     }

@@ -31,6 +31,8 @@ export interface Sides {
   readonly names: Map<string, string[]>;
   /** Where a call with each side and name is, in the loaded code. */
   readonly places: Map<string, CallPlace>;
+  /** The keys of those places that are not sure to be passed once they are before the waiting call. */
+  readonly unsure: Set<string>;
   readonly settings: Map<string, Setting>;
   readonly text: string;
 }
@@ -59,16 +61,21 @@ function findSides(definition: Definition, waiting: CallShape): Sides {
     for (const [name, where] of reach.calls) if (side !== "i" || name !== digitsOf(waiting[3])) add(side, name, where);
     for (const [name, where] of reach.items) cached(items, side, () => new Map()).set(name, where);
   }
+  const unsure = new Set<string>();
   for (const [side, ofSide] of items) {
     const [first, rest] = [[...ofSide].slice(0, MOST_ITEMS), [...ofSide].slice(MOST_ITEMS)];
-    for (const [name, where] of first) add(side, name, where);
-    if (rest.length > 0) add(side + REST, nameFor(rest.map(([name]) => name).join()), rest[0]![1]);
+    for (const [name, [where, isIterated]] of first) {
+      add(side, name, where);
+      // Data may name no step, and a loop that is still going will come to a new item.
+      if (!isIterated || side !== "b") unsure.add(`${side} ${name}`);
+    }
+    if (rest.length > 0) add(side + REST, nameFor(rest.map(([name]) => name).join()), rest[0]![1][0]);
   }
   const settings = settingsOf(definition, waiting, placed);
   const parts = Array.from(names, ([side, list]) => `${side}:${list.join("")}`);
   if (settings.size > 0)
     parts.push(`${SETTINGS}:${Array.from(settings, ([name, { value }]) => name + value).join("")}`);
-  return { names, places, settings, text: parts.join(" ") };
+  return { names, places, unsure, settings, text: parts.join(" ") };
 }
 
 function namesIn(text: string): Map<string, string[]> {
@@ -120,10 +127,8 @@ export function compareSides(saved: string, now: Sides): { moved: string | undef
   if (alone(gone).some((from) => alone(come).some((to) => mayHideMove(from, to))))
     complaints.push(`a list of more than ${MOST_ITEMS} items has changed, and so have the steps on another side of it`);
 
-  // A loop that is still going will come to a new item.
-  const isPassed = (side: string, { call }: CallPlace): boolean =>
-    side === "b" || (/^b\d+$/.test(side) && !call.startsWith("the item"));
-  const skipped = come.flatMap(([side, name]) => (isPassed(side, placeOf(side, name)) ? placeOf(side, name) : []));
+  const isPassed = (side: string, name: string): boolean => /^b\d*$/.test(side) && !now.unsure.has(`${side} ${name}`);
+  const skipped = come.flatMap(([side, name]) => (isPassed(side, name) ? placeOf(side, name) : []));
   // What a wrapper calls moves with it, and says less than the call that gives the wrapper a name.
   const cause = moves.find(hasName) ?? moves.at(-1) ?? complaints[0];
   return { moved: cause && cause + TWICE_OR_NEVER, skipped };

@@ -5,6 +5,7 @@ import { bindingNamed, valueOf } from "../names/bindings.js";
 import { constantNameOf } from "../names/catalog.js";
 import { ID_KEYS } from "../names/marks.js";
 import { isProxy, ownMembers, readMember } from "../names/members.js";
+import { cached } from "../records.js";
 import { type Definition, definitionOfValue, definitionsIn, definitionsNamed } from "./definitions.js";
 import { moduleOf, unitsOf } from "./modules.js";
 
@@ -68,6 +69,8 @@ function itemsOf(value: unknown): Item[] {
   return members.map(([key, member]) => itemOf(member, key));
 }
 
+const itemsByHolder = new WeakMap<object, Item[]>();
+
 export interface Constant {
   /** The last of its keys, which every build has. */
   readonly name: string;
@@ -83,5 +86,8 @@ export function constantAt(owner: Definition, target: Target): Constant | undefi
   const path = isIterated ? target.slice(0, -1) : target;
   const found = read(owner, path);
   if (found === undefined || found.isState || isProxy(found.value)) return undefined;
-  return { name: path.at(-1)!, isIterated, value: found.value, items: itemsOf(found.value) };
+  const { value } = found;
+  const items =
+    typeof value === "object" && value !== null ? cached(itemsByHolder, value, () => itemsOf(value)) : itemsOf(value);
+  return { name: path.at(-1)!, isIterated, value, items };
 }

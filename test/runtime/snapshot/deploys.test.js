@@ -364,7 +364,7 @@ describe("the four rules", () => {
       "constants that exchange their names",
       (first, last) => `const FIRST = "${first}", LAST = "${last}"; ${main(`ask(FIRST); ask(LAST); say();`)}`,
       [`charge`, `ship`],
-      /the item "(charge|ship)".* was .* it and is now/,
+      /the value of (FIRST|LAST).* was .* it and is now/,
     ],
     [
       "a flag that puts a call on the other side",
@@ -562,6 +562,14 @@ describe("the four rules", () => {
     expect(calls.filter(({ module }) => module === "shop")).toEqual([
       { module: "shop", function: "main", call: 'ask("new")', line: 2 },
     ]);
+  });
+
+  test("report a new item that a loop has passed, and no other data", () => {
+    const sourceOf = (key, item) => `const KEY = "${key}", DONE = [${item}], GOING = ["x", ${item}];
+      ${main(`ask(KEY); for (const one of DONE) ask(one); for (const one of GOING) { ask(one); ask("a"); }`)}`;
+    const calls = [];
+    deploy(sourceOf("old", ``), sourceOf("secret", `"new"`), { skipped: 2, onSkipped: ({ call }) => calls.push(call) });
+    expect(calls).toEqual(['the item "new"']);
   });
 
   test("a site is that of the call which gives a wrapper its name", () => {
