@@ -1,7 +1,7 @@
 import type * as t from "@babel/types";
 import { LINKED_OPERATORS } from "../runtime/format.js";
 import type * as runtime from "../runtime/internal.js";
-import { call, id } from "./ast/build.js";
+import { call, dot, id } from "./ast/build.js";
 import { eachChild } from "./ast/walk.js";
 import type { Fn, Reference, Unit, Variable } from "./model.js";
 import type { Linkage } from "./passes/emit/linkage.js";
@@ -171,6 +171,11 @@ export class Compilation {
       (SUSPENDING_HELPERS.has(name) ? this.directEntries : this.intrinsics).add(local);
     }
     return id(local);
+  }
+
+  /** One of the runtime's registers. */
+  register(name: "u" | "callee" | "depth" | "hooked" | "guarded"): t.MemberExpression {
+    return dot(this.helper("rt"), name);
   }
 
   callHelper(name: Helper, ...args: t.Expression[]): t.CallExpression {

@@ -3,7 +3,7 @@
 import type * as babel from "@babel/core";
 import type * as t from "@babel/types";
 import type { Form, Options } from "./options.js";
-import { MARK, OPT_OUT } from "./passes/mark.js";
+import { directiveOf, MARK } from "./passes/mark.js";
 
 type Api = typeof babel;
 type Path<N = t.Node> = babel.NodePath<N>;
@@ -117,10 +117,6 @@ function markArgument({ types }: Api, path: Path<t.CallExpression>, unnamed: Set
 function isInCompiledCode(path: Path, options: Options): boolean {
   const owner = path.findParent((parent) => parent.isFunction() || parent.isClassBody());
   if (!owner?.isFunction()) return false;
-  const directiveOf = (node: t.Node): string | undefined =>
-    ("directives" in node ? node.directives : [])
-      .map(({ value }) => value.value)
-      .find((text) => text === MARK || text === OPT_OUT);
   const own = directiveOf(owner.node.body);
   if (own !== undefined) return own === MARK;
   const { node } = owner;

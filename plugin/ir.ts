@@ -79,6 +79,10 @@ export interface FastPath {
   readonly general: t.Expression;
 }
 
+/** What a plain statement returns. That may be a tail call. */
+export const returnedBy = (node: t.Statement): t.Expression | null =>
+  node.type === "ReturnStatement" ? (node.argument ?? null) : null;
+
 /** The lists of steps directly inside a step, in order. */
 export function bodiesOf(step: Step): Step[][] {
   switch (step.kind) {

@@ -6,7 +6,7 @@ import type * as babel from "@babel/core";
 import * as t from "@babel/types";
 import { boundIdentifiers, staticKey, unexported } from "./ast/walk.js";
 import { candidatesFor } from "./node/resolve.js";
-import { MARK, OPT_OUT, RUNTIME_MODULE } from "./passes/mark.js";
+import { directiveOf, MARK, RUNTIME_MODULE } from "./passes/mark.js";
 
 const known = new Map<string, { readonly text: string; readonly names: Set<string> }>();
 
@@ -39,11 +39,6 @@ function parsed(api: typeof babel, file: string, text: string): t.Program | unde
     return undefined;
   }
 }
-
-const directiveOf = (node: t.Node): string | undefined =>
-  ("directives" in node ? node.directives : [])
-    .map(({ value }) => value.value)
-    .find((text) => text === MARK || text === OPT_OUT);
 
 /** The functions that a statement at the top of a module gives names to. */
 function functionsIn(node: t.Node): [name: string, fn: t.Function][] {

@@ -80,6 +80,12 @@ export function boundIdentifiers(pattern: t.Node | null, found: t.Identifier[] =
   return found;
 }
 
+/** The key that a member expression reads, if it is known without running anything. */
+export const keyOf = (node: t.Node): string | null =>
+  t.isMemberExpression(node) || t.isOptionalMemberExpression(node)
+    ? staticKey({ key: node.property, computed: node.computed })
+    : null;
+
 /** The key of a property or method, if it is known without running anything. */
 export function staticKey({ key, computed }: { key: t.Node; computed?: boolean | null }): string | null {
   if (key.type === "PrivateName") return `#${key.id.name}`;

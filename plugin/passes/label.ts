@@ -2,7 +2,7 @@
 // A snapshot uses them to find its place in edited code, so they ignore positions, comments, quotes and formatting.
 import * as t from "@babel/types";
 import { CLASS_PREFIX, digest, hashText, mix } from "../../runtime/format.js";
-import { boundIdentifiers, eachChild, isMereName, staticKey } from "../ast/walk.js";
+import { boundIdentifiers, eachChild, isMereName, keyOf, staticKey } from "../ast/walk.js";
 import type { Compilation, Description, Labels } from "../compilation.js";
 import { Imports } from "./shape/imports.js";
 
@@ -152,8 +152,7 @@ function printed(node: t.Node, textOf: (node: t.Node) => string): string {
   else if (node.type === "CallExpression" || node.type === "OptionalCallExpression")
     text = `${textOf(node.callee)}(...)`;
   else if (node.type === "MemberExpression" || node.type === "OptionalMemberExpression") {
-    const key =
-      node.property.type === "NumericLiteral" ? null : staticKey({ key: node.property, computed: node.computed });
+    const key = node.property.type === "NumericLiteral" ? null : keyOf(node);
     const suffix =
       key === null ? `${node.optional ? "?." : ""}[${textOf(node.property)}]` : `${node.optional ? "?" : ""}.${key}`;
     text = textOf(node.object) + suffix;

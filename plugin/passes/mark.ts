@@ -9,6 +9,12 @@ export const MARK = "use cps";
 export const OPT_OUT = "use native";
 export const RUNTIME_MODULE = "segno/internal";
 
+/** The mark or the opt-out that a body or a program begins with. */
+export const directiveOf = (node: t.Node): string | undefined =>
+  ("directives" in node ? node.directives : [])
+    .map(({ value }) => value.value)
+    .find((text) => text === MARK || text === OPT_OUT);
+
 export function mark(cx: Compilation): void {
   const { program } = cx;
   const top = add(cx, new Fn("program", program, null));

@@ -2,7 +2,7 @@
 import type * as t from "@babel/types";
 import { eachChild } from "../ast/walk.js";
 import type { Compilation } from "../compilation.js";
-import { eachStep } from "../ir.js";
+import { eachStep, returnedBy } from "../ir.js";
 
 export function verify(cx: Compilation): void {
   for (const fn of cx.compiled) {
@@ -19,8 +19,7 @@ export function verify(cx: Compilation): void {
       );
     };
     eachStep(fn.steps, (step) => {
-      if (step.kind === "plain")
-        check(step.node, step.node.type === "ReturnStatement" ? (step.node.argument ?? null) : null);
+      if (step.kind === "plain") check(step.node, returnedBy(step.node));
       else if (step.kind === "call") check(step.expression, step.expression);
       else if (step.kind === "if") check(step.test);
       else if (step.kind === "switch") for (const { test } of step.cases) check(test);

@@ -10,9 +10,8 @@ import { FRAME_SLOTS } from "../../../runtime/format.js";
 import { assign, at, binary, block, breakTo, declare, id, not, number, set, statement, when } from "../../ast/build.js";
 import { copy, eachChild, unreachable } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
-import { bodiesOf, type Call, eachStep, type FastPath, type Step } from "../../ir.js";
+import { bodiesOf, type Call, eachStep, type FastPath, returnedBy, type Step } from "../../ir.js";
 import type { Fn, Site } from "../../model.js";
-import { tailCallIn } from "../optimise/calls.js";
 import type { Helpers } from "./helpers.js";
 
 const SLOT_NAMES = "abcdef";
@@ -197,7 +196,7 @@ export class BodyEmitter {
 
   #plain(node: t.Statement): t.Statement | t.Statement[] {
     if (this.#loops && this.#fn.selfTailCalls.has(node)) return this.#again(node as t.ReturnStatement);
-    const tailCall = tailCallIn(node);
+    const tailCall = returnedBy(node);
     if (!tailCall || !this.#fastPathOf(tailCall)) return this.#own(node);
     return this.#evaluate(tailCall, (value) => at(node, t.returnStatement(value)), []);
   }

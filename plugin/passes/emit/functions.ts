@@ -31,7 +31,6 @@ import {
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { needsHome } from "../lift.js";
-import { register } from "../optimise/calls.js";
 import { BodyEmitter } from "./bodies.js";
 import { answering, isInert, onlyAnswers, onlyTailResumes } from "./handlers.js";
 import type { Helpers } from "./helpers.js";
@@ -149,7 +148,7 @@ function compileBody(
     body.push(...spendForSize(cx, fn), ...emitter.directBody(declared));
   }
   // Only the entry of an inlined callback has variables to capture.
-  const names = [...(fn.binding === null && fn.implicit.self === undefined ? namesOf(fn) : []), ...fn.parameters];
+  const names = [...namesOf(fn), ...fn.parameters];
   const values = (): t.Identifier[] => names.map(id);
   if (fn.direct !== null) {
     const budget = fn.isLeaf && !fn.sharesEntry ? [] : [depth];
@@ -180,7 +179,7 @@ function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string): t.St
   // An import cycle can call a declared function before its module has run and set the variable.
   const itself = (): t.Expression =>
     name === null || name === self ? id(self) : t.logicalExpression("??", id(self), id(name));
-  if (fn.isLeaf) return [when(dot(cx.helper("rt"), "guarded"), [statement(cx.callHelper("admit", itself()))])];
+  if (fn.isLeaf) return [when(cx.register("guarded"), [statement(cx.callHelper("admit", itself()))])];
   const depth = cx.shared("depth");
   const listed = node.params.map(({ type }, i) =>
     type === "RestElement" ? t.spreadElement(id(fn.parameters[i]!)) : id(fn.parameters[i]!),
@@ -196,9 +195,9 @@ function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string): t.St
     return [declare("var", [[depth, cx.callHelper("claim", itself(), ...mark)]]), when(isSpent(), enter)];
   // `claim`, written out: see `passes/optimise/announce.ts`.
   return [
-    declare("var", [[depth, binary(register(cx, "depth"), "-", number(CALL_COST))]]),
-    when(t.logicalExpression("||", binary(register(cx, "callee"), "!==", itself()), isSpent()), enter),
-    set(register(cx, "callee"), t.nullLiteral()),
+    declare("var", [[depth, binary(cx.register("depth"), "-", number(CALL_COST))]]),
+    when(t.logicalExpression("||", binary(cx.register("callee"), "!==", itself()), isSpent()), enter),
+    set(cx.register("callee"), t.nullLiteral()),
   ];
 }
 

@@ -1,10 +1,9 @@
 // Finds the functions that can handle an effect without a capture. Any function may turn out to be a handler, and its
 // first parameter is then `resume`.
 import * as t from "@babel/types";
-import { copy } from "../../ast/walk.js";
+import { copy, keyOf } from "../../ast/walk.js";
 import { eachStep, type Step } from "../../ir.js";
 import type { Fn } from "../../model.js";
-import { keyOf } from "../shape/imports.js";
 
 export function onlyTailResumes(fn: Fn): boolean {
   if (fn.isAsync || fn.implicit.arguments?.references.length) return false;

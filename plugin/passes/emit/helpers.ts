@@ -1,7 +1,7 @@
 // How the output reaches the runtime. The engine reloads and checks an import at every use, but treats a module's own
 // constant as known. So code gets its helpers through constants, wherever it cannot run before those are set.
 import * as t from "@babel/types";
-import { binary, call, declare, dot, id, string } from "../../ast/build.js";
+import { binary, call, declare, id, string } from "../../ast/build.js";
 import { eachChild } from "../../ast/walk.js";
 import type { Compilation, Helper } from "../../compilation.js";
 import type { Fn } from "../../model.js";
@@ -40,7 +40,7 @@ export class Helpers {
 
   /** The test that follows each call in `fn`. */
   isUnwinding(fn: Fn): t.Expression {
-    if (!this.mayRunEarly(fn)) return dot(this.#cx.helper("rt"), "u");
+    if (!this.mayRunEarly(fn)) return this.#cx.register("u");
     // The engine does not know an import's type, and tests any value for truth far more slowly than it compares one.
     return binary(this.#cx.helper("unwinding"), "===", t.booleanLiteral(true));
   }

@@ -2,9 +2,8 @@
 import * as t from "@babel/types";
 import { withoutEnding } from "../../../runtime/format.js";
 import { importedVariables, WHOLE } from "../../ast/imports.js";
-import { eachChild } from "../../ast/walk.js";
+import { eachChild, keyOf } from "../../ast/walk.js";
 import type { Reference } from "../../model.js";
-import { keyOf } from "../shape/imports.js";
 
 /** `./db#client`. */
 const originOf = (source: string, exported: string): string =>

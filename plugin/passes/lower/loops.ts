@@ -1,7 +1,7 @@
 // Every loop that can suspend becomes `for (;;)`, with all its state in variables.
 import * as t from "@babel/types";
 import { binary, breakTo, dot, id, index, not, number, set, statement, string, when } from "../../ast/build.js";
-import { staticKey } from "../../ast/walk.js";
+import { keyOf } from "../../ast/walk.js";
 import { assignTo } from "./assignments.js";
 import { type Builder, NOWHERE } from "./builder.js";
 import { helperCall } from "./calls.js";
@@ -120,7 +120,7 @@ function takeView(b: Builder, source: t.Expression): [t.Expression, t.Expression
   const { callee } = source;
   if (callee.type !== "MemberExpression" || callee.object.type === "Super" || b.cx.cellAccesses.has(callee))
     return null;
-  const method = staticKey({ key: callee.property, computed: callee.computed });
+  const method = keyOf(callee);
   if (method !== "entries" && method !== "keys" && method !== "values") return null;
   const collection = (callee.object = b.cx.standIn(callee.object, lowerAndSpill(b, callee.object)));
   return [b.again(collection), string(method)];

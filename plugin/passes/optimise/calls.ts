@@ -2,12 +2,11 @@
 // leaves alone. Sites, frames and labels are made from the general form, so no snapshot depends on the optimiser.
 import * as t from "@babel/types";
 import { assign, binary, dot, id, not, set } from "../../ast/build.js";
-import { copy } from "../../ast/walk.js";
+import { copy, keyOf } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
-import { eachStep } from "../../ir.js";
+import { eachStep, returnedBy } from "../../ir.js";
 import type { Fn } from "../../model.js";
 import { hasOneBody } from "../emit/functions.js";
-import { keyOf } from "../shape/imports.js";
 
 /** A copy of `link(callee, …)(…args)` or of `invoke(link(callee, …), receiver, …args)`, to make a faster form from. */
 export class LinkedCall {
@@ -57,14 +56,21 @@ export class LinkedCall {
     else this.expression.callee = Object.assign(node, { loc: this.linking.loc });
   }
 
+  /** Has `value` evaluated by `setup`, unless it is one of the function's variables, which no callee can change. */
+  pin(value: t.Expression, hint: string, setup: t.Statement[]): t.Identifier {
+    if (t.isIdentifier(value) && this.fn.locals.has(value.name)) return value;
+    const name = this.#cx.shared(hint);
+    this.fn.scratch.add(name);
+    setup.push(set(name, value));
+    return id(name);
+  }
+
   /** Has the callee read once, by the statements that this gives, into the variable that it names. */
   pinCallee(): [setup: t.Statement[], name: string] {
-    const value = this.linking.arguments[0] as t.Expression;
-    if (t.isIdentifier(value) && this.fn.locals.has(value.name)) return [[], value.name];
-    const name = this.#cx.shared("callee");
-    this.fn.scratch.add(name);
-    this.linking.arguments[0] = id(name);
-    return [[set(name, value)], name];
+    const setup: t.Statement[] = [];
+    const callee = this.pin(this.linking.arguments[0] as t.Expression, "callee", setup);
+    this.linking.arguments[0] = callee;
+    return [setup, callee.name];
   }
 }
 
@@ -73,17 +79,12 @@ export function eachLinkedCall(cx: Compilation, visit: (call: LinkedCall) => voi
   for (const fn of cx.compiled) {
     if (hasOneBody(cx, fn)) continue;
     eachStep(fn.steps, (step) => {
-      const node = step.kind === "call" ? step.expression : step.kind === "plain" && tailCallIn(step.node);
+      const node = step.kind === "call" ? step.expression : step.kind === "plain" && returnedBy(step.node);
       const source = node && !fn.fastPaths.has(node) && cx.linkedCalls.get(node);
       if (source) visit(new LinkedCall(cx, fn, node as t.CallExpression, source));
     });
   }
 }
-
-export const tailCallIn = (node: t.Statement): t.Expression | false =>
-  (t.isReturnStatement(node) && node.argument) || false;
-
-export const register = (cx: Compilation, name: string): t.MemberExpression => dot(cx.helper("rt"), name);
 
 export const and = (...tests: t.Expression[]): t.Expression => tests.reduce((a, b) => t.logicalExpression("&&", a, b));
 
@@ -92,11 +93,8 @@ export const isFunction = (name: string): t.Expression =>
 
 /** Whether a variable holds the built-in with this key, and no override or guard can have a say. */
 export const isBuiltIn = (cx: Compilation, name: string, key: string): t.Expression =>
-  and(binary(id(name), "===", dot(cx.helper("builtIns"), key)), not(register(cx, "hooked")));
+  and(binary(id(name), "===", dot(cx.helper("builtIns"), key)), not(cx.register("hooked")));
 
 /** What `link` does for a function when no hook is on. */
 export const announcement = (cx: Compilation, name: string): t.Expression =>
-  t.sequenceExpression([
-    assign(register(cx, "depth"), id(cx.shared("depth"))),
-    assign(register(cx, "callee"), id(name)),
-  ]);
+  t.sequenceExpression([assign(cx.register("depth"), id(cx.shared("depth"))), assign(cx.register("callee"), id(name))]);

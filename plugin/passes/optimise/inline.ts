@@ -27,7 +27,7 @@ import { copy } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { canHaveEntry } from "../link.js";
-import { and, announcement, eachLinkedCall, isBuiltIn, isFunction, type LinkedCall, register } from "./calls.js";
+import { and, announcement, eachLinkedCall, isBuiltIn, isFunction, type LinkedCall } from "./calls.js";
 
 export function inline(cx: Compilation): void {
   eachLinkedCall(cx, (linked) => {
@@ -95,19 +95,9 @@ interface Callback {
   call(args: t.Expression[]): t.CallExpression;
 }
 
-/** Has `value` evaluated by `setup`, unless it is one of the function's variables, which no callback can change. */
-function pinned(cx: Compilation, fn: Fn, value: t.Expression, hint: string, setup: t.Statement[]): t.Identifier {
-  if (t.isIdentifier(value) && fn.locals.has(value.name)) return value;
-  fn.scratch.add(cx.shared(hint));
-  setup.push(set(cx.shared(hint), value));
-  return id(cx.shared(hint));
-}
-
-function byEntry(cx: Compilation, { fn, args }: LinkedCall, literal: Fn): Callback {
-  const [creation, setup] = [args[0] as t.CallExpression, [] as t.Statement[]];
-  creation.arguments = creation.arguments.map((value, i) =>
-    pinned(cx, fn, value as t.Expression, `captured${i}`, setup),
-  );
+function byEntry(cx: Compilation, linked: LinkedCall, literal: Fn): Callback {
+  const [creation, setup] = [linked.args[0] as t.CallExpression, [] as t.Statement[]];
+  creation.arguments = creation.arguments.map((value, i) => linked.pin(value as t.Expression, `captured${i}`, setup));
   literal.direct = cx.fresh(`${literal.name}$direct`);
   const first = [...(literal.isLeaf ? [] : [id(cx.shared("depth"))]), ...creation.arguments];
   return {
@@ -120,10 +110,10 @@ function byEntry(cx: Compilation, { fn, args }: LinkedCall, literal: Fn): Callba
 
 function byValue(cx: Compilation, linked: LinkedCall): Callback {
   const setup: t.Statement[] = [];
-  const { name } = pinned(cx, linked.fn, linked.args[0]!, "callback", setup);
+  const { name } = linked.pin(linked.args[0]!, "callback", setup);
   linked.setArgument(0, id(name));
   const general = cx.callHelper("link", id(name), id(cx.shared("depth")));
-  const announced = t.conditionalExpression(register(cx, "hooked"), general, announcement(cx, name));
+  const announced = t.conditionalExpression(cx.register("hooked"), general, announcement(cx, name));
   return { setup, tests: [isFunction(name)], closure: id(name), call: (given) => call(announced, given) };
 }
 
@@ -168,7 +158,7 @@ function loopInPlace(cx: Compilation, linked: LinkedCall, method: InlinedMethod)
 
   const called = callback.call([...(method === "reduce" ? [v.value()] : []), v.item(), v.i(), linked.receiver]);
   at(linked.expression, called.callee);
-  const exits = [...(callback.closure ? [register(cx, "u")] : []), ...(stops ? [stops(v)] : [])];
+  const exits = [...(callback.closure ? [cx.register("u")] : []), ...(stops ? [stops(v)] : [])];
   const pass = [
     set(v.item(), index(linked.receiver, v.i())),
     set(v.value(), at(linked.expression, called)),
@@ -189,7 +179,7 @@ function loopInPlace(cx: Compilation, linked: LinkedCall, method: InlinedMethod)
   if (callback.closure) {
     const state = [v.length(), v.i(), v.item(), ...(isSized === undefined ? [] : [v.to(), v.kept()])];
     const left = cx.callHelper("leaveLoop", v.value(), string(method), linked.receiver, callback.closure, ...state);
-    value = t.conditionalExpression(register(cx, "u"), left, value);
+    value = t.conditionalExpression(cx.register("u"), left, value);
   }
   const isArray = call(dot(cx.helper("builtIns"), "Array$isArray"), [linked.receiver]);
   // Storing an item would run a setter that `Array.prototype` had for its index.

@@ -1,10 +1,9 @@
 // Notes what an assignment or a declaration gives to each of its variables.
 import * as t from "@babel/types";
-import { boundIdentifiers, staticKey } from "../../ast/walk.js";
+import { boundIdentifiers, keyOf, staticKey } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import { branchesOf } from "./calls.js";
 import { rootOf } from "./changes.js";
-import { keyOf } from "./imports.js";
 import type { Shapes } from "./model.js";
 import { type Sources, through } from "./origins.js";
 

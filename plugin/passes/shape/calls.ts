@@ -1,10 +1,11 @@
 // What one call is: its identity, and what can be known of its callee.
 import * as t from "@babel/types";
 import { BUILTIN_NAMES, digest, hashText } from "../../../runtime/format.js";
+import { keyOf } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { templateShape } from "../label.js";
-import { enumMemberAt, keyOf, withoutZero } from "./imports.js";
+import { enumMemberAt, withoutZero } from "./imports.js";
 
 /** A compiled function of this file, or the binding and the keys that lead to a value when the program runs. */
 export type Callee = Fn | string[];

@@ -1,11 +1,10 @@
 // Finds the variables whose object the program changes in place. Such a parameter is no longer the argument that it was.
 // Only snapshots of version 1 depend on this guess: for later ones, `Start` in the runtime knows.
 import * as t from "@babel/types";
-import { boundIdentifiers, eachChild } from "../../ast/walk.js";
+import { boundIdentifiers, eachChild, keyOf } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Variable } from "../../model.js";
 import { functionAt } from "./calls.js";
-import { keyOf } from "./imports.js";
 
 const CHANGERS = new Set("push pop shift unshift splice sort reverse fill copyWithin set add delete clear".split(" "));
 

@@ -3,7 +3,7 @@
 import * as t from "@babel/types";
 import { withoutExtension } from "../../../runtime/format.js";
 import { importedVariables, WHOLE } from "../../ast/imports.js";
-import { eachChild, staticKey } from "../../ast/walk.js";
+import { eachChild, keyOf } from "../../ast/walk.js";
 
 interface Imported {
   readonly source: string;
@@ -67,11 +67,6 @@ export function enumMemberAt(node: t.Node | null | undefined): string | null {
   const isAdjacent = comment?.type === "CommentBlock" && comment.start === node!.end! + 1;
   return (isAdjacent && /^ ([A-Z]\w*\.\w+) $/.exec(comment.value)?.[1]) || null;
 }
-
-export const keyOf = (node: t.Node): string | null =>
-  t.isMemberExpression(node) || t.isOptionalMemberExpression(node)
-    ? staticKey({ key: node.property, computed: node.computed })
-    : null;
 
 /** `(0, f)` is `f`, called with no receiver. */
 export function withoutZero(node: t.Node): t.Node {

@@ -2,13 +2,12 @@
 // they stand among its loops and branches, and the calls whose results each variable has been given.
 import * as t from "@babel/types";
 import { CALLBACK, COUNTED, digest, hashText, INDEXED, MEMBER, mix } from "../../../runtime/format.js";
-import { eachChild, isMereName, staticKey } from "../../ast/walk.js";
+import { eachChild, isMereName, keyOf, staticKey } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { noteAssignment } from "./assignments.js";
 import { branchesOf, type Callee, calleeAt, fixedPathOf, identify, isCommonMethod } from "./calls.js";
 import { distinct, joined, type Path, Reads } from "./constants.js";
-import { keyOf } from "./imports.js";
 import { type Call, type Shape, Shapes } from "./model.js";
 import { type Sources, through } from "./origins.js";
 import { keepFrames } from "./tails.js";

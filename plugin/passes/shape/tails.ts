@@ -1,11 +1,10 @@
 // A tail call leaves no frame, so a snapshot could not go on to steps that were added after it. In a file that stores
 // continuations, a tail call therefore keeps its frame, unless it could be part of an endless chain.
 import * as t from "@babel/types";
-import { eachChild } from "../../ast/walk.js";
+import { eachChild, keyOf } from "../../ast/walk.js";
 import type { Compilation } from "../../compilation.js";
 import type { Fn } from "../../model.js";
 import { calleeAt, functionAt } from "./calls.js";
-import { keyOf } from "./imports.js";
 
 const BRANCHING = new Set(["all", "race", "uncancellable"]);
 
