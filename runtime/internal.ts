@@ -3,7 +3,7 @@
 export { admit, apply, claim, enter, entryOf, invoke, link, spill, takeNewTarget } from "./machine/calls.js";
 export { share } from "./machine/cells.js";
 export { beginCleanup, endCleanup, failCleanup, prevailing } from "./machine/cleanup.js";
-export { closure, stamp } from "./machine/origin.js";
+export { closure, stamp, tell } from "./machine/origin.js";
 export { caught, leaving, protect, unprotect } from "./machine/scopes.js";
 export { rt } from "./machine/state.js";
 export { save, unwinding } from "./machine/unwind.js";

@@ -3,7 +3,7 @@ import { claimIfDirect } from "../control/prompts.js";
 import { ARGUMENTS_SHIFT } from "../format.js";
 import { bindTo } from "../machine/bound.js";
 import { apply, invoke, link, linkOverridden, overrides } from "../machine/calls.js";
-import { definePrimitives, originOf, sourceOf } from "../machine/origin.js";
+import { definePrimitives, sourceOf, traitsOf } from "../machine/origin.js";
 import { cutTrace } from "../machine/stack-trace.js";
 import { type Callable, rt } from "../machine/state.js";
 import * as arrays from "./arrays.js";
@@ -34,7 +34,7 @@ const examined = new WeakSet<object>();
 /** `link` for a call that may be to a built-in. A bundle gets the twins only if some compiled code uses this. */
 export function lookUp(fn: unknown, depth: number, text?: string): Callable {
   if (fn === nativeCall && !rt.hooked) return link(call, depth);
-  if (!isFunction(fn) || originOf(fn) !== undefined) return link(fn, depth, text);
+  if (!isFunction(fn) || traitsOf(fn) !== undefined) return link(fn, depth, text);
   if (!overrides.has(fn) && !examined.has(fn)) installLate(fn);
   return linkOverridden(fn, depth, text);
 }

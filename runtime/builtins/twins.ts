@@ -3,7 +3,7 @@ import { claimIfDirect } from "../control/prompts.js";
 import { LEAF } from "../format.js";
 import { bindTo, mayBeBound } from "../machine/bound.js";
 import { apply, link, overrides } from "../machine/calls.js";
-import { definePrimitives, isEarly, originOf } from "../machine/origin.js";
+import { definePrimitives, isEarly, traitsOf } from "../machine/origin.js";
 import { type Callable, hooks, rt } from "../machine/state.js";
 
 /** A twin calls `native` for the cases that need nothing more or that must fail as it does. */
@@ -35,8 +35,8 @@ export const isFunction = (value: unknown): value is Callable => typeof value ==
 /** A callback that cannot suspend is better left to the built-in itself. */
 export function maySuspend(callback: unknown): boolean {
   if (typeof callback !== "function") return false;
-  const origin = originOf(callback);
-  if (origin !== undefined) return (origin[0] & LEAF) === 0 || rt.guarded;
+  const traits = traitsOf(callback);
+  if (traits !== undefined) return (traits & LEAF) === 0 || rt.guarded;
   if (isEarly(callback)) return true;
   // If a capture does fail in it, the error should name the callback.
   rt.callee = callback;

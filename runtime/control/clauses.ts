@@ -1,6 +1,6 @@
 import { badArgument, expectFunction } from "../errors.js";
 import { CONFINES_RESUME, HAS_ANSWER, INERT_ANSWER, ONLY_CALLS_RESUME, TAIL_RESUMES } from "../format.js";
-import { definePrimitives, originOf, primitives } from "../machine/origin.js";
+import { definePrimitives, listedOriginOf, primitives, traitsOf } from "../machine/origin.js";
 import type { Callable } from "../machine/state.js";
 
 declare const types: unique symbol;
@@ -51,11 +51,11 @@ export class Clause {
   constructor(key: unknown, handler: Callable) {
     this.key = key;
     this.handler = handler;
-    const traits = originOf(handler)?.[0] ?? 0;
+    const traits = traitsOf(handler) ?? 0;
     this.inPlace = (traits & TAIL_RESUMES) !== 0;
     this.confinesResume = (traits & (TAIL_RESUMES | CONFINES_RESUME)) !== 0;
     this.onlyCallsResume = (traits & ONLY_CALLS_RESUME) !== 0;
-    this.answer = (traits & HAS_ANSWER) !== 0 ? (originOf(handler)!.at(-1) as Callable) : null;
+    this.answer = (traits & HAS_ANSWER) !== 0 ? (listedOriginOf(handler)!.at(-1) as Callable) : null;
     this.isInert = (traits & INERT_ANSWER) !== 0;
   }
 }
@@ -69,7 +69,7 @@ export function checkClauses(operator: string, clauses: readonly unknown[], forE
 }
 
 function isEffect(value: unknown): boolean {
-  const factory = originOf(value)?.[1];
+  const factory = listedOriginOf(value)?.[1];
   return factory !== undefined && factory === primitives.get("effect");
 }
 

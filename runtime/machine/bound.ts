@@ -1,6 +1,6 @@
 // A bound function adds no frame of its own, so its target may unwind straight to the compiled code that called it.
 import { COMPILED, LEAF } from "../format.js";
-import { isEarly, originOf, sourceOf, stamp } from "./origin.js";
+import { isEarly, listedOriginOf, sourceOf, stamp, traitsOf } from "./origin.js";
 import type { Callable } from "./state.js";
 
 const { bind, [Symbol.hasInstance]: hasInstance } = Function.prototype;
@@ -10,7 +10,7 @@ const { apply, defineProperty, deleteProperty } = Reflect;
 export function bindTo(target: Callable, self: unknown, ...args: unknown[]): Callable {
   const bound = apply(bind, target, [self, ...args]) as Callable;
   return stamp(bound, [
-    (originOf(target)?.[0] ?? (isEarly(target) ? COMPILED : LEAF)) & (COMPILED | LEAF),
+    (traitsOf(target) ?? (isEarly(target) ? COMPILED : LEAF)) & (COMPILED | LEAF),
     bindTo,
     target,
     self,
@@ -27,9 +27,9 @@ export const mayBeBound = (fn: unknown): boolean => typeof fn === "function" && 
 const knownTargets = new WeakMap<object, object>();
 
 export function isBoundTo(callee: unknown, fn: object): boolean {
-  const origin = originOf(callee);
+  const origin = listedOriginOf(callee);
   if (origin !== undefined) return origin[1] === bindTo && (origin[2] === fn || isBoundTo(origin[2], fn));
-  if (!mayBeBound(callee)) return false;
+  if (traitsOf(callee) !== undefined || !mayBeBound(callee)) return false;
   if (!knownTargets.has(callee as object) && answersFor(callee, fn)) knownTargets.set(callee as object, fn);
   return knownTargets.get(callee as object) === fn;
 }

@@ -3,7 +3,7 @@
 import { show } from "../errors.js";
 import { CALL_COST, HAS_ENTRY } from "../format.js";
 import { isBoundTo } from "./bound.js";
-import { originOf } from "./origin.js";
+import { listedOriginOf } from "./origin.js";
 import { Region } from "./regions.js";
 import { type Callable, type Code, Entry, hooks, newFrame, rt } from "./state.js";
 import { capture } from "./unwind.js";
@@ -42,7 +42,7 @@ export function linkOverridden(fn: unknown, depth: number, text?: string): Calla
 
 /** The entry for statically linked calls, if `fn` is exported and has one. Importers cache it. */
 export function entryOf(fn: unknown): unknown {
-  const origin = originOf(fn);
+  const origin = listedOriginOf(fn);
   return origin !== undefined && (origin[0] & HAS_ENTRY) !== 0 ? origin[2] : null;
 }
 

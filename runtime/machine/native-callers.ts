@@ -1,6 +1,6 @@
 // Which native code stands in the way of a capture. Only the engine's stack trace can tell.
 import { nameOf } from "../errors.js";
-import { originOf } from "./origin.js";
+import { traitsOf } from "./origin.js";
 
 export interface NativeCaller {
   readonly kind: "getter" | "setter" | "constructor" | "generator" | "built-in" | "language" | "function";
@@ -69,7 +69,7 @@ export function callerOfOperator(operator: object): NativeCaller | undefined {
 export function callerOfEntry(trampoline: object, entered: object | null, via: unknown): NativeCaller | undefined {
   // The first two are `enter` and the function itself.
   const calls = callsUnder(trampoline).slice(2);
-  const name = typeof via === "function" && originOf(via) === undefined ? nameOf(via) : undefined;
+  const name = typeof via === "function" && traitsOf(via) === undefined ? nameOf(via) : undefined;
   const viaAt = name === undefined ? -1 : calls.findIndex((call) => call.getFunctionName()?.split(".").at(-1) === name);
   const callers = calls.slice(0, Math.max(viaAt, 1) + 1).map((call, i) => classify(call, calls[i + 1]));
   // What a built-in calls in turn is its own business.

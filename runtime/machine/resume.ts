@@ -5,7 +5,7 @@ import { claim, enter } from "./calls.js";
 import type { Cell } from "./cells.js";
 import { CANCELLED, RESUMED, WAITING } from "./cleanup.js";
 import { type Continuation, reinstate } from "./continuation.js";
-import { closure, definePrimitives } from "./origin.js";
+import { closure, definePrimitives, tell } from "./origin.js";
 import { restore, Snapshot } from "./regions.js";
 import { leaving, protect, recover, stopAtExit, unprotect } from "./scopes.js";
 import { type Code, type Frame, HANDLER, newFrame, OUTSIDE, PROMPT, rt, type Scope } from "./state.js";
@@ -19,12 +19,12 @@ const NESTED_COST = 6;
 export function composable(k: Continuation, factory: object = composable): (value: unknown) => unknown {
   const resume = (value: unknown): unknown => {
     const depth = claim(resume);
-    if (depth < 0) return enter(resume, [value]);
+    if (depth < 0) return tell(factory, k) || enter(resume, [value]);
     if (k.fate !== null) noteResumed(k.fate);
     if (k.scope !== k.root || k.root.kind !== HANDLER || isRunning(k)) return capture(compose, k, value);
     return runOnStack(reinstate(k, rt.scope, null), k.next, value, depth - NESTED_COST);
   };
-  return closure(resume, [COMPILED, factory, k]);
+  return closure(resume, COMPILED);
 }
 
 export function noteResumed(fate: Cell): void {

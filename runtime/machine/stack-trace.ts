@@ -1,7 +1,7 @@
 // The engine's stack trace ends at the trampoline. The callers that are waiting on the heap belong there.
 import { type FunctionRow, MODULE_UNIT } from "../format.js";
 import { nameOf } from "../errors.js";
-import { originOf } from "./origin.js";
+import { traitsOf } from "./origin.js";
 import { type Callable, type Frame, rt, type Scope } from "./state.js";
 import { rowOf, type Unit, unitOf, units } from "./units.js";
 
@@ -67,7 +67,7 @@ function withSourceName(line: string): string {
 export function cutTrace(capture: Callable, error: unknown, fn: unknown, twin: Callable): void {
   capture(error, typeof fn === "function" ? fn : twin);
   const linesOf = (): string[] => String((error as Error).stack).split("\n");
-  if (originOf(fn) === undefined || linesOf().some(isCall)) return;
+  if (traitsOf(fn) === undefined || linesOf().some(isCall)) return;
   capture(error, twin);
   const lines = linesOf();
   const own = lines.findIndex((line) => functionIn(withSourceName(line)) === nameOf(fn as object));

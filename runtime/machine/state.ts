@@ -174,7 +174,7 @@ export const rt = {
   shallow: 0,
   /** Whether anything but the callee itself can decide what a call does: see `hooks`. */
   hooked: false,
-  /** Whether `withoutNesting` has been used. */
+  /** Whether a leaf must call `admit`: `withoutNesting` has been used, or `originOf` is asking it. */
   guarded: false,
   newTarget: undefined as unknown,
   scope: OUTSIDE,

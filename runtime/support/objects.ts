@@ -1,6 +1,6 @@
 // What compiled code needs to build objects and classes whose methods were lifted out of them.
 import { NEEDS_HOME } from "../format.js";
-import { originOf } from "../machine/origin.js";
+import { listedOriginOf } from "../machine/origin.js";
 import type { Cell } from "../machine/cells.js";
 
 const { defineProperty, getOwnPropertyDescriptor, getPrototypeOf } = Object;
@@ -24,7 +24,7 @@ export function namedProperty(key: PropertyKey, fn: object): object {
 
 /** Tells a method that uses `super` which object it belongs to, unless it already has one. */
 export function setHome<F>(method: F, home: object): F {
-  const origin = originOf(method);
+  const origin = listedOriginOf(method);
   if (origin !== undefined && (origin[0] & NEEDS_HOME) !== 0) (origin[2] as Cell).v ??= home;
   return method;
 }

@@ -64,7 +64,7 @@ export function emitFunction(cx: Compilation, helpers: Helpers, fn: Fn): Emitted
   const self = selfName(cx, fn);
   const resume = fn.layout && cx.fresh(`${fn.name}$resume`);
   const answer = fn.compiled && onlyAnswers(fn) ? answerOf(cx, helpers, fn) : null;
-  if (fn.compiled) compileBody(cx, helpers, fn, self, resume, generated);
+  if (fn.compiled) compileBody(cx, helpers, fn, self, resume, generated, answer === null && tellsOrigin(fn));
   if (fn.factory !== null) generated.unshift(factoryOf(cx, fn, self, answer));
   return {
     generated,
@@ -74,6 +74,9 @@ export function emitFunction(cx: Compilation, helpers: Helpers, fn: Fn): Emitted
 }
 
 const namesOf = (fn: Fn): string[] => fn.captured.map(({ name }) => name);
+
+/** Whether its stamp is just its traits: see `machine/origin.ts` in the runtime. It pays for closures that are made often. */
+const tellsOrigin = (fn: Fn): boolean => fn.compiled && fn.factory !== null && fn.parent!.compiled && !fn.isAsync && !needsHome(fn);
 
 /** The variable that holds the function object itself. */
 function selfName(cx: Compilation, fn: Fn): string {
@@ -114,6 +117,7 @@ function compileBody(
   self: string,
   resume: string | null,
   generated: Generated[],
+  tells: boolean,
 ): void {
   const emitter = new BodyEmitter(cx, helpers, fn, resume);
   const depth = cx.shared("depth");
@@ -167,19 +171,25 @@ function compileBody(
   }
   const { directives } = node.body as t.BlockStatement;
   node.body = block(
-    fn.isAsync ? driveTask(cx, fn, body) : [...prologue(cx, helpers, fn, self), ...body],
+    fn.isAsync ? driveTask(cx, fn, body) : [...prologue(cx, helpers, fn, self, tells), ...body],
     fn.host === null ? [] : directives,
   );
   node.returnType = node.typeParameters = null;
 }
 
-function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string): t.Statement[] {
+function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string, tells: boolean): t.Statement[] {
   const node = fn.node as t.Function;
   const name = fn.host && (node as t.FunctionDeclaration).id!.name;
   // An import cycle can call a declared function before its module has run and set the variable.
   const itself = (): t.Expression =>
     name === null || name === self ? id(self) : t.logicalExpression("??", id(self), id(name));
-  if (fn.isLeaf) return [when(cx.register("guarded"), [statement(cx.callHelper("admit", itself()))])];
+  const unlessAsked = (otherwise: t.Expression): t.Expression =>
+    tells ? t.logicalExpression("||", cx.callHelper("tell", ...[fn.factory!, ...namesOf(fn)].map(id)), otherwise) : otherwise;
+  if (fn.isLeaf) {
+    const admit = unlessAsked(cx.callHelper("admit", itself()));
+    if (!tells) return [when(cx.register("guarded"), [statement(admit)])];
+    return [when(t.logicalExpression("&&", cx.register("guarded"), admit), [t.returnStatement()])];
+  }
   const depth = cx.shared("depth");
   const listed = node.params.map(({ type }, i) =>
     type === "RestElement" ? t.spreadElement(id(fn.parameters[i]!)) : id(fn.parameters[i]!),
@@ -188,7 +198,7 @@ function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string): t.St
   const receiver = fn.implicit.this || fn.implicit.target ? [t.thisExpression()] : [];
   const target = fn.implicit.target ? [t.metaProperty(id("new"), id("target"))] : [];
   const mark = fn.host !== null && fn.parent!.kind === "program" && helpers.mayRunEarly(fn) ? [string(EARLY_MARK)] : [];
-  const enter = [t.returnStatement(cx.callHelper("enter", itself(), args, ...receiver, ...target))];
+  const enter = [t.returnStatement(unlessAsked(cx.callHelper("enter", itself(), args, ...receiver, ...target)))];
   const isSpent = (): t.Expression => binary(id(depth), "<", number(0));
   // Most calls of a function with a direct entry do not come this way.
   if (mark.length > 0 || fn.direct !== null)
@@ -251,6 +261,7 @@ function stamped(
   captured: string[],
   answer: t.Expression | null = null,
 ): t.Expression {
+  if (answer === null && tellsOrigin(fn)) return cx.callHelper("closure", value, number(traitsOf(fn)));
   const values = (fn.sharesEntry ? [fn.direct!] : captured).map(id);
   const factory = fn.factory !== null ? [id(fn.factory)] : values.length > 0 ? [number(0)] : [];
   const isCommon = fn.factory !== null && !fn.isAsync && !(fn.node as t.Function).generator;
