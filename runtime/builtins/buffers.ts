@@ -9,6 +9,13 @@ export function append<T>(buffer: T[], count: number, item: T, index = count): T
   return own;
 }
 
+/** A buffer with the first `count` items of `buffer`, and then those of `items` from `start` on. */
+export function appendRest<T>(buffer: T[], count: number, items: T[], start: number): T[] {
+  const own = buffer.length === count ? buffer : buffer.slice(0, count);
+  for (let i = start; i < items.length; i++) own[own.length] = items[i]!;
+  return own;
+}
+
 export function lengthOf(arrayLike: { length?: unknown }): number {
   return toLength(arrayLike.length);
 }

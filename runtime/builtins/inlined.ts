@@ -1,9 +1,10 @@
 // What an array method needs once the optimiser has made it a loop in its caller: see `plugin/passes/optimise/inline.ts`.
-import { FRAME_SLOTS, type InlinedMethod } from "../format.js";
+import type { InlinedMethod } from "../format.js";
 import { originOf } from "../machine/origin.js";
+import { overflows, saveSlots } from "../machine/slots.js";
 import type { Code } from "../machine/state.js";
 import { isLiveAt, rowsOf, unitOf } from "../machine/units.js";
-import { save, type Tail } from "../machine/unwind.js";
+import type { Tail } from "../machine/unwind.js";
 import { some } from "./arrays.js";
 import { type Destination, destination, lengthOf, speciesFor } from "./buffers.js";
 
@@ -40,22 +41,11 @@ function saverFor(name: string): Saver {
   const [, , , , sites, variables] = rowsOf(unit)[index]!;
   const site = 1 + sites.findIndex(([callee]) => /^(visit|test|combine|reaches)$/.test(callee));
   const live = variables.filter((variable) => isLiveAt(site, variable));
-  const overflows = variables.some(([, slot]) => slot >= FRAME_SLOTS);
+  const [resume, hasArray] = [unit.helpers[2 * index + 1] as Code, overflows(variables)];
   return (tail, values) => {
     const slots: unknown[] = [];
     for (const [label, slot] of live) slots[slot] = values[label];
-    const last = overflows ? slots.slice(FRAME_SLOTS - 1) : slots[FRAME_SLOTS - 1];
-    return save(
-      tail,
-      unit.helpers[2 * index + 1] as Code,
-      2 * site,
-      slots[0],
-      slots[1],
-      slots[2],
-      slots[3],
-      slots[4],
-      last,
-    );
+    return saveSlots(tail, resume, 2 * site, slots, hasArray);
   };
 }
 

@@ -1,7 +1,7 @@
 "use cps";
 // A stable merge sort that changes no array it has made, so that any comparison can be resumed twice.
 // Under 64 items it makes the comparisons that V8 makes, in the same order.
-import { append, inserted, lengthOf } from "./buffers.js";
+import { append, appendRest, inserted, lengthOf } from "./buffers.js";
 
 type List = Record<number, unknown> & { length?: unknown };
 type Compare = (a: unknown, b: unknown) => number;
@@ -58,7 +58,7 @@ function mergeSort(items: unknown[], compare: Compare): unknown[] {
   while (i < left.length && j < right.length) {
     buffer = append(buffer, i + j, +compare(right[j], left[i]) < 0 ? right[j++] : left[i++]);
   }
-  return [...buffer.slice(0, i + j), ...left.slice(i), ...right.slice(j)];
+  return appendRest(appendRest(buffer, i + j, left, i), left.length + j, right, j);
 }
 
 /** The items in order, with `undefined` last and never compared. */

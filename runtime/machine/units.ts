@@ -1,9 +1,10 @@
 // What compiled modules tell the runtime about themselves. Nothing here is read until a snapshot or an error needs it.
 import { SegnoError } from "../errors.js";
-import { FORMAT, FRAME_SLOTS, type FunctionRow, LOCAL_UNIT, MODULE_UNIT } from "../format.js";
+import { FORMAT, type FunctionRow, LOCAL_UNIT, MODULE_UNIT } from "../format.js";
 import { decodeTable } from "./table.js";
+import { saveSlots } from "./slots.js";
 import type { Code } from "./state.js";
-import { save, type Tail } from "./unwind.js";
+import type { Tail } from "./unwind.js";
 
 /** The generated functions of a module, or of one marked function that had to stay inside native code. */
 export interface Unit {
@@ -104,5 +105,5 @@ export function isLiveAt(site: number, variable: readonly [string, number, ...nu
 export function saveLive(tail: Tail, code: Code, point: number, values: unknown[]): Tail {
   if (tail.next === null) return tail;
   for (const variable of rowOf(code)?.[5] ?? []) if (!isLiveAt(point >> 1, variable)) values[variable[1]] = undefined;
-  return save(tail, code, point, values[0], values[1], values[2], values[3], values[4], values.slice(FRAME_SLOTS - 1));
+  return saveSlots(tail, code, point, values, true);
 }

@@ -76,7 +76,8 @@ export function emitFunction(cx: Compilation, helpers: Helpers, fn: Fn): Emitted
 const namesOf = (fn: Fn): string[] => fn.captured.map(({ name }) => name);
 
 /** Whether its stamp is just its traits: see `machine/origin.ts` in the runtime. It pays for closures that are made often. */
-const tellsOrigin = (fn: Fn): boolean => fn.compiled && fn.factory !== null && fn.parent!.compiled && !fn.isAsync && !needsHome(fn);
+const tellsOrigin = (fn: Fn): boolean =>
+  fn.compiled && fn.factory !== null && fn.parent!.compiled && !fn.isAsync && !needsHome(fn);
 
 /** The variable that holds the function object itself. */
 function selfName(cx: Compilation, fn: Fn): string {
@@ -184,7 +185,9 @@ function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string, tells
   const itself = (): t.Expression =>
     name === null || name === self ? id(self) : t.logicalExpression("??", id(self), id(name));
   const unlessAsked = (otherwise: t.Expression): t.Expression =>
-    tells ? t.logicalExpression("||", cx.callHelper("tell", ...[fn.factory!, ...namesOf(fn)].map(id)), otherwise) : otherwise;
+    tells
+      ? t.logicalExpression("||", cx.callHelper("tell", ...[fn.factory!, ...namesOf(fn)].map(id)), otherwise)
+      : otherwise;
   if (fn.isLeaf) {
     const admit = unlessAsked(cx.callHelper("admit", itself()));
     if (!tells) return [when(cx.register("guarded"), [statement(admit)])];

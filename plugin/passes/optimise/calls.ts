@@ -12,9 +12,6 @@ import { hasOneBody } from "../emit/functions.js";
 export class LinkedCall {
   readonly fn: Fn;
   readonly original: t.CallExpression;
-  readonly expression: t.CallExpression;
-  /** The call of `link` or `lookUp`. */
-  readonly linking: t.CallExpression;
   /** The callee as the source has it, and its last key. */
   readonly text: string;
   readonly method: string | null;
@@ -22,17 +19,33 @@ export class LinkedCall {
   readonly isKnown: boolean;
   readonly #cx: Compilation;
   readonly #hasReceiver: boolean;
+  #copy: [expression: t.CallExpression, linking: t.CallExpression] | undefined;
 
   constructor(cx: Compilation, fn: Fn, original: t.CallExpression, source: t.Node) {
     this.#cx = cx;
     this.fn = fn;
     this.original = original;
-    this.expression = copy(original);
     this.#hasReceiver = cx.isHelperCall(original, "invoke");
-    this.linking = (this.#hasReceiver ? this.expression.arguments[0] : this.expression.callee) as t.CallExpression;
     this.text = cx.describe(source).text;
     this.method = this.#hasReceiver ? keyOf(source) : null;
     this.isKnown = cx.knownCallees.has(source);
+  }
+
+  /** Most passes want few calls, so the copy is made when it is first read. */
+  get #parts(): [expression: t.CallExpression, linking: t.CallExpression] {
+    if (this.#copy !== undefined) return this.#copy;
+    const expression = copy(this.original);
+    const linking = this.#hasReceiver ? expression.arguments[0] : expression.callee;
+    return (this.#copy = [expression, linking as t.CallExpression]);
+  }
+
+  get expression(): t.CallExpression {
+    return this.#parts[0];
+  }
+
+  /** The call of `link` or `lookUp`. */
+  get linking(): t.CallExpression {
+    return this.#parts[1];
   }
 
   /** A new node each time. */

@@ -31,9 +31,10 @@ import { and, announcement, eachLinkedCall, isBuiltIn, isFunction, type LinkedCa
 
 export function inline(cx: Compilation): void {
   eachLinkedCall(cx, (linked) => {
-    const { method, args } = linked;
-    const mostArguments = method === "reduce" ? 2 : 1;
-    if (isInlined(method) && args.length > 0 && args.length <= mostArguments) loopInPlace(cx, linked, method);
+    const { method } = linked;
+    if (!isInlined(method)) return;
+    const count = linked.args.length;
+    if (count > 0 && count <= (method === "reduce" ? 2 : 1)) loopInPlace(cx, linked, method);
   });
 }
 

@@ -1,11 +1,12 @@
 // Frames: where a function waits, and its live variables by name.
 import { resumption } from "../../control/resumption.js";
-import { FRAME_SLOTS, GUARDED } from "../../format.js";
+import { GUARDED } from "../../format.js";
 import type { Continuation } from "../../machine/continuation.js";
 import { definePrimitives, primitives } from "../../machine/origin.js";
+import { frameOfSlots, overflows, slotsOf } from "../../machine/slots.js";
 import { type Code, Frame, newFrame } from "../../machine/state.js";
 import { throwValue } from "../../machine/unwind.js";
-import { type Definition, definitionOf } from "../code/definitions.js";
+import { definitionOf } from "../code/definitions.js";
 import { draftOfDefinition } from "../code/functions.js";
 import { draftOfSite, findSite, liveAt, Site } from "../code/sites.js";
 import { neededAt, valuesFor } from "../code/variables.js";
@@ -14,8 +15,6 @@ import type { Reader } from "../reader.js";
 import { Draft, draft, kind } from "../records.js";
 import type { Writer } from "../writer.js";
 import { draftOfWalkedList } from "./loops.js";
-
-const SLOTS = ["a", "b", "c", "d", "e", "f"] as const;
 
 /** The runtime's own frames that a continuation can hold. Each uses one slot. The guarded ones see exceptions. */
 const GUARDED_FRAMES = [
@@ -31,11 +30,6 @@ const RUNTIME_FRAMES = ["returnFromBody", "callArrive", "finishHandler", "passOn
 /** Stands for a tail call that kept its frame only to be checked, in code that a snapshot cannot name. */
 const passOn: Code = (_frame, value) => value;
 definePrimitives({ passOn });
-
-/** The slots from this one on are in an array, in the frame's last. */
-function firstOverflow({ row }: Definition): number {
-  return row[5].some(([, slot]) => slot >= FRAME_SLOTS) ? FRAME_SLOTS - 1 : FRAME_SLOTS;
-}
 
 export function draftOfFrame(frame: Frame, writer: Writer): Draft | Unstorable {
   const definition = definitionOf(frame.code);
@@ -54,10 +48,8 @@ export function draftOfFrame(frame: Frame, writer: Writer): Draft | Unstorable {
   }
   const line = definition.row[4][site - 1]![2];
   const parts: unknown[] = ["frame", frame.next, draftOfSite(definition, code, site, writer)];
-  const overflow = firstOverflow(definition);
-  const valueIn = (slot: number): unknown =>
-    slot < overflow ? frame[SLOTS[slot]!] : (frame.f as unknown[])[slot - overflow];
-  const variables = liveAt(definition, site).map(([name, slot]) => [name, valueIn(slot)] as const);
+  const slots = slotsOf(frame, overflows(definition.row[5]));
+  const variables = liveAt(definition, site).map(([name, slot]) => [name, slots[slot]] as const);
   for (const [i, [name, value]] of variables.entries()) {
     const { label } = neededAt(definition, site)[i]!;
     // An edit may make a handler use `resume` in other ways, so it gets the real continuation, from the frame under it.
@@ -75,8 +67,7 @@ function restore(frame: Frame, site: Site, fields: unknown[], reader: Reader): v
   const values = valuesFor(neededAt(definition, number), fields, holder, reader);
   const slots: unknown[] = [];
   liveAt(definition, number).forEach(([, slot], i) => (slots[slot] = values[i]));
-  if (firstOverflow(definition) < FRAME_SLOTS) slots[FRAME_SLOTS - 1] = slots.splice(FRAME_SLOTS - 1);
-  Object.assign(frame, newFrame(frame.next, definition.resume as Code, point, ...slots));
+  Object.assign(frame, frameOfSlots(frame.next, definition.resume as Code, point, slots, overflows(definition.row[5])));
   if (newFinallies > 0) reader.newFinallies.set(frame, { count: newFinallies, place: definition.place() });
 }
 
