@@ -3,8 +3,8 @@ import { tmpdir } from "node:os";
 import path from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import { flow, memoryStore, openEngine, sleep, step, waitFor } from "segno/flow";
-import { postgresStore } from "segno/flow/postgres";
-import { sqliteStore } from "segno/flow/sqlite";
+import { postgresStore } from "segno/store/postgres";
+import { sqliteStore } from "segno/store/sqlite";
 import { makeOrders } from "./flow-orders.js";
 
 const sequence = flow("sequence", (count) => {

@@ -1,6 +1,6 @@
 // The booking is a durable flow: all of it happens or none of it stays, wherever the process dies.
 import { flow, openEngine, type RunId, step, uncancellable } from "segno/flow";
-import { sqliteStore } from "segno/flow/sqlite";
+import { sqliteStore } from "segno/store/sqlite";
 import { callAsync } from "segno/otp";
 import { charge, refund } from "./bank.js";
 import { claimsOf, priceOf, type Trip } from "./catalogue.js";

@@ -1,6 +1,6 @@
 // `npm run demo`. PORT and HOST say where to listen, BOOKINGS where to keep /booking, and HALOS=1 adds the inspector.
 import { readFileSync } from "node:fs";
-import { sqliteStore } from "segno/flow/sqlite";
+import { sqliteStore } from "segno/store/sqlite";
 import { createApp, embed } from "segno/web";
 import { booking } from "./booking/flow.js";
 import { calendarDemo } from "./calendar.js";

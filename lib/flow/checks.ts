@@ -1,11 +1,6 @@
 // Checks of what callers pass.
 import { badArgument } from "../shared/checks.js";
 
-export function expectCount(operator: string, role: string, value: unknown, least = 1): void {
-  if (!Number.isSafeInteger(value) || (value as number) < least)
-    throw badArgument(operator, `${role} to be a whole number, from ${least} up`, value);
-}
-
 /** Databases cut text at a NUL and change half a surrogate pair, so two such names could become one. */
 export function expectName(operator: string, role: string, value: unknown, longest = 255): asserts value is string {
   if (typeof value !== "string" || value === "" || value.length > longest || /[\0\p{Surrogate}]/u.test(value))

@@ -1,8 +1,8 @@
 // What a suspended flow asks of the engine, and what it gets back. Requests are stored in snapshots, as they are here.
 import { boundFn } from "segno";
 import { siteOf } from "segno/snapshot";
-import { badArgument, expectDuration, expectFunction, expectKeys } from "../shared/checks.js";
-import { expectCount, expectName } from "./checks.js";
+import { badArgument, expectCount, expectDuration, expectFunction, expectKeys } from "../shared/checks.js";
+import { expectName } from "./checks.js";
 import { expectFlow, type Flow } from "./flow.js";
 import { encode } from "./values.js";
 

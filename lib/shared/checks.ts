@@ -50,3 +50,8 @@ export function passes(operator: string, result: unknown, expected = "a function
   if (result instanceof Promise) throw badArgument(operator, expected, result);
   return Boolean(result);
 }
+
+export function expectCount(operator: string, role: string, value: unknown, least = 1): void {
+  if (!Number.isSafeInteger(value) || (value as number) < least)
+    throw badArgument(operator, `${role} to be a whole number, from ${least} up`, value);
+}

@@ -1,7 +1,7 @@
 import { SegnoError } from "segno";
 import { badArgument } from "../shared/checks.js";
 
-export { expectCount } from "../flow/checks.js";
+export { expectCount } from "../shared/checks.js";
 
 /** docs/web.md says what each means. */
 type Code =

@@ -6,7 +6,7 @@ import { memoryStore } from "segno/flow";
 import { postgresStore } from "segno/flow/postgres";
 import { sqliteStore } from "segno/flow/sqlite";
 import { afterAll, beforeAll, describe, expect, test, vi } from "vitest";
-import { connect } from "../../dist/lib/flow/database.js";
+import { connect } from "../../dist/lib/store/internal.js";
 import { startPostgres } from "./postgres.js";
 
 const folder = mkdtempSync(path.join(tmpdir(), "segno-database-"));

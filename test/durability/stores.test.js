@@ -8,7 +8,7 @@ import { all, child, flow, openEngine, step, waitFor } from "segno/flow";
 import { postgresStore } from "segno/flow/postgres";
 import { sqliteStore } from "segno/flow/sqlite";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
-import { connect } from "../../dist/lib/flow/database.js";
+import { connect } from "../../dist/lib/store/internal.js";
 import { eventually, gate } from "../lib/flow/support.js";
 import { runFile } from "../support/run.js";
 import { flows } from "./fixtures/flows.js";

@@ -12,7 +12,7 @@ function loadedBy(entry) {
     bundle: true,
     platform: "node",
     format: "esm",
-    external: ["libsql", "pg", "graphile-worker", "hono", "@hono/*"],
+    external: ["better-sqlite3", "libsql", "pg", "hono", "@hono/*"],
     ignoreAnnotations: true,
     metafile: true,
     write: false,
@@ -22,7 +22,7 @@ function loadedBy(entry) {
     for (const { path: next, kind } of metafile.inputs[file]?.imports ?? [])
       if (kind === "import-statement") files.add(next);
   const areas = Array.from(files, (file) =>
-    /^dist\/(?:lib\/(\w+)|runtime\/(snapshot)|(plugin))|^(libsql|pg|graphile|@?hono)/
+    /^dist\/(?:lib\/(\w+)|runtime\/(snapshot)|(plugin))|^(better-sqlite3|libsql|pg|@?hono)/
       .exec(file)
       ?.slice(1)
       .find(Boolean),
@@ -40,8 +40,11 @@ test.each([
   ["segno/datalog", ["amb", "datalog", "logic"]],
   ["segno/rules", ["amb", "datalog", "logic", "rules"]],
   ["segno/otp", ["otp"]],
-  ["segno/flow", ["flow", "snapshot"]],
-  ["segno/web", ["flow", "snapshot", "web"]],
+  ["segno/store", ["store"]],
+  ["segno/store/sqlite", ["store"]],
+  ["segno/store/postgres", ["store"]],
+  ["segno/flow", ["flow", "snapshot", "store"]],
+  ["segno/web", ["snapshot", "store", "web"]],
 ])("%s loads nothing but %j", (entry, allowed) => {
   const loaded = loadedBy(entry);
   expect(allowed).toEqual(expect.arrayContaining(loaded));
@@ -55,6 +58,8 @@ test("the linter refuses imports that run the wrong way", async () => {
     "plugin/a.ts": "../runtime/machine/state.js",
     "lib/amb/a.ts": "../logic/core.js",
     "lib/flow/a.ts": "segno/web",
+    "lib/web/a.ts": "../flow/checks.js",
+    "lib/store/a.ts": "segno/flow",
     "lib/otp/kernel/a.ts": "../../../runtime/machine/state.js",
     "examples/a.ts": "../lib/amb/index.js",
   };

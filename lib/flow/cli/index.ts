@@ -1,10 +1,10 @@
 // `segno flows …`
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
-import type { Store } from "../database.js";
+import type { Store } from "../../store/index.js";
 import { openEngine } from "../engine/engine.js";
-import { postgresStore } from "../postgres/index.js";
-import { sqliteStore } from "../sqlite/index.js";
+import { postgresStore } from "../../store/postgres/index.js";
+import { sqliteStore } from "../../store/sqlite/index.js";
 import { type Command, COMMANDS, type Flags, OPTIONS, UsageError } from "./commands.js";
 import { loadFlows } from "./modules.js";
 import { printable } from "./text.js";

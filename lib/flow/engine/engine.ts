@@ -1,7 +1,7 @@
 import { steadyClock, type Timer } from "../../shared/clock.js";
-import { badArgument, expectDuration, expectKeys } from "../../shared/checks.js";
+import { badArgument, expectCount, expectDuration, expectKeys } from "../../shared/checks.js";
 import { runClean } from "../../shared/context.js";
-import { expectCount, expectName } from "../checks.js";
+import { expectName } from "../checks.js";
 import { engineClosed, unknownFlow } from "../errors.js";
 import { expectFlow, type Flow } from "../flow.js";
 import * as commands from "../ledger/commands.js";

@@ -1,9 +1,9 @@
 import { codeVersion } from "segno/snapshot";
 import { type Clock, expectClock, realClock, steadyClock } from "../../shared/clock.js";
-import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
+import { badArgument, expectCount, expectFunction, expectKeys } from "../../shared/checks.js";
 import { runClean } from "../../shared/context.js";
-import { expectCount, expectName } from "../checks.js";
-import type { Store } from "../database.js";
+import { expectName } from "../checks.js";
+import type { Store } from "../../store/index.js";
 import { messageOf } from "../errors.js";
 import { expectFlow, expectMigration, type Flow } from "../flow.js";
 import type { FlowMigration } from "../migration.js";

@@ -1,8 +1,8 @@
 // What an engine tells of its runs.
 import type { CallPlace } from "segno/snapshot";
-import { badArgument, expectKeys } from "../../shared/checks.js";
+import { badArgument, expectCount, expectKeys } from "../../shared/checks.js";
 import { runClean } from "../../shared/context.js";
-import { expectCount, expectName } from "../checks.js";
+import { expectName } from "../checks.js";
 import { codeOf, messageOf } from "../errors.js";
 import { list, snapshotOf, startOf } from "../ledger/commands.js";
 import type { Journal } from "../ledger/journal.js";

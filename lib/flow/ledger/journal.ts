@@ -1,4 +1,8 @@
-import { connect, type Database, type Store } from "../database.js";
+import type { Store } from "../../store/index.js";
+import { connect, type Database } from "../../store/internal.js";
+import { memoryLedger } from "./memory.js";
+import { postgresLedger } from "./postgres.js";
+import { sqliteLedger } from "./sqlite.js";
 import type { Ledger, Run, Tables } from "./types.js";
 
 interface Listener {
@@ -43,6 +47,11 @@ export function method<Name extends keyof Tables>(
   return (tables, ...args) => Reflect.apply(tables[name], tables, args) as ReturnType<Tables[Name]>;
 }
 
+function ledgerOn(database: Database): Promise<Ledger> {
+  if (database.kind === "memory") return memoryLedger(database);
+  return database.kind === "sqlite" ? sqliteLedger(database) : postgresLedger(database);
+}
+
 /** An open ledger, which tells every engine of this process of the runs that it writes. */
 export class Journal {
   readonly ledger: Ledger;
@@ -54,7 +63,7 @@ export class Journal {
   static async open(store: Store): Promise<Journal> {
     const database = await connect(store);
     try {
-      return new Journal(store, database, await store.ledgerOn(database));
+      return new Journal(store, database, await ledgerOn(database));
     } catch (error) {
       await database.close();
       throw error;

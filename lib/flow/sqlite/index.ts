@@ -1,13 +1,2 @@
-// `segno/flow/sqlite`
-import { badArgument } from "../../shared/checks.js";
-import { type SqliteDatabase, Store } from "../database.js";
-import { openSqlite } from "./database.js";
-import { sqliteLedger } from "./ledger.js";
-
-/** A store in one SQLite file, which is made if it is missing. It needs the package `libsql`. */
-export function sqliteStore(path: string): Store {
-  if (typeof path !== "string" || path === "") throw badArgument("sqliteStore", "the path of a file", path);
-  let inMemory: Promise<SqliteDatabase> | undefined;
-  const open = () => (path === ":memory:" ? (inMemory ??= openSqlite(undefined)) : openSqlite(path));
-  return new Store("sqlite", open, sqliteLedger);
-}
+// `segno/flow/sqlite`, the same as `segno/store/sqlite`.
+export { sqliteStore } from "../../store/sqlite/index.js";

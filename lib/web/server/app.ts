@@ -1,6 +1,7 @@
 import type { Hono } from "hono";
-import { connect, type Database, loadPeer } from "../../flow/database.js";
-import { memoryStore } from "../../flow/memory/index.js";
+import { loadPeer } from "../../shared/peers.js";
+import { memoryStore } from "../../store/index.js";
+import { connect, type Database } from "../../store/internal.js";
 import { expectKeys } from "../../shared/checks.js";
 import { captureContext, runClean } from "../../shared/context.js";
 import { expectText, webError } from "../errors.js";

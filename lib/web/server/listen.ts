@@ -2,7 +2,7 @@
 import type { Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Hono } from "hono";
-import { loadPeer } from "../../flow/database.js";
+import { loadPeer } from "../../shared/peers.js";
 import { badArgument } from "../../shared/checks.js";
 import { expectText } from "../errors.js";
 

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import type { Store } from "../../flow/database.js";
+import type { Store } from "../../store/index.js";
 import { type Clock, realClock } from "../../shared/clock.js";
 import { badArgument, expectFunction, expectKeys } from "../../shared/checks.js";
 import { expectCount, expectText } from "../errors.js";

@@ -1,7 +1,7 @@
 // Tables that several servers share: leases keep their turns apart, and notifications carry patches between them.
 import { randomUUID } from "node:crypto";
 import { setTimeout as delay } from "node:timers/promises";
-import type { PostgresDatabase } from "../../flow/database.js";
+import type { PostgresDatabase } from "../../store/internal.js";
 import type { Batch, Neighbours } from "./shelf.js";
 import { firstVersion, type Statement, type Tables } from "./tables.js";
 

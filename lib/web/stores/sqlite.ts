@@ -1,4 +1,4 @@
-import type { SqliteDatabase } from "../../flow/database.js";
+import type { SqliteDatabase } from "../../store/internal.js";
 import { firstVersion, type Statement, type Tables } from "./tables.js";
 
 /** SQLite is for one server, so it needs no locks. The check of versions in `commit` still keeps a second from harm. */

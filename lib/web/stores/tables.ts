@@ -1,5 +1,5 @@
 // The tables, and what the code that fills them needs from a database.
-import type { SqliteValue } from "../../flow/database.js";
+import type { SqliteValue } from "../../store/internal.js";
 import type { Batch } from "./shelf.js";
 
 /** SQL with `$1`, `$2` and so on, and their values. */

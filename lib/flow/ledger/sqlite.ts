@@ -1,11 +1,9 @@
 import { runClean } from "../../shared/context.js";
 import { nextTurn } from "../../shared/turns.js";
-import type { SqliteDatabase } from "../database.js";
-import { COMPONENT, schemaFor } from "../ledger/schema.js";
-import { sqlTables, type Value } from "../ledger/sql.js";
-import type { Ledger, Tables } from "../ledger/types.js";
-import { isBusy } from "./database.js";
-import { announce } from "./presence.js";
+import { isBusy, type SqliteDatabase } from "../../store/internal.js";
+import { COMPONENT, schemaFor } from "./schema.js";
+import { sqlTables, type Value } from "./sql.js";
+import type { Ledger, Tables } from "./types.js";
 
 export const SCHEMA = schemaFor({ ordinal: "integer PRIMARY KEY", bytes: "blob" });
 
@@ -73,7 +71,7 @@ export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
       if (database.path === undefined) return;
       if (flows.length > 0) {
         // With no other engine alive, the leases are those of dead ones, and need not run out.
-        withdraw = await announce(database.path, () => {
+        withdraw = await database.announce(() => {
           database.run("UPDATE segno_runs SET wake_at = 0 WHERE status = 'running' AND owner IS NOT NULL");
           database.run("DELETE FROM segno_engines");
         });

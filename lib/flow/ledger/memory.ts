@@ -1,9 +1,9 @@
 import { Heap, type HeapEntry } from "../../shared/heap.js";
 import { nextTurn } from "../../shared/turns.js";
-import type { MemoryDatabase } from "../database.js";
-import { mayTake } from "../ledger/deployments.js";
-import { COMPONENT } from "../ledger/schema.js";
-import type { Checkpoint, Ledger, Message, Run, Tables, Taker } from "../ledger/types.js";
+import type { MemoryDatabase } from "../../store/internal.js";
+import { mayTake } from "./deployments.js";
+import { COMPONENT } from "./schema.js";
+import type { Checkpoint, Ledger, Message, Run, Tables, Taker } from "./types.js";
 
 interface Slot {
   run: Run;

@@ -2,15 +2,17 @@ import { closeSync, mkdirSync, openSync, realpathSync, existsSync } from "node:f
 import { dirname } from "node:path";
 import { setTimeout as delay } from "node:timers/promises";
 import type Libsql from "libsql";
-import { loadPeer, scriptsAfter, type SqliteDatabase, type SqliteValue, storeFailure } from "../database.js";
+import { loadPeer } from "../../shared/peers.js";
+import type { SqliteDatabase, SqliteValue } from "../database.js";
+import { isBusy, storeFailure } from "../errors.js";
+import { scriptsAfter } from "../versions.js";
+import { announce } from "./presence.js";
 
 /** How long a write waits for another process's transaction. */
 export const BUSY_TIMEOUT = 5000;
 
 export const loadDriver = async (): Promise<typeof Libsql> =>
   (await loadPeer("sqliteStore", "libsql", () => import("libsql"))).default;
-
-export const isBusy = (error: unknown): boolean => String((error as { code?: string }).code).startsWith("SQLITE_BUSY");
 
 /** The real path, so that all processes agree on it. The driver would take some relative paths for URLs. */
 function prepareFile(path: string): string {
@@ -110,6 +112,8 @@ function wrap(connection: Libsql.Database, path: string | undefined, where: stri
         database.run("INSERT OR REPLACE INTO segno_versions VALUES (?, ?)", component, scripts.length);
       });
     },
+
+    announce: (ifAlone) => announce(path!, ifAlone),
 
     async close() {
       if (path === undefined) return;

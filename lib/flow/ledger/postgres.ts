@@ -1,9 +1,8 @@
 import { runAsync, wait } from "segno";
-import type { PostgresDatabase, Queries } from "../database.js";
-import { COMPONENT, schemaFor } from "../ledger/schema.js";
-import { sqlTables, type Value } from "../ledger/sql.js";
-import type { Ledger, Tables } from "../ledger/types.js";
-import { ENQUEUE, openQueue, taskOf } from "./queue.js";
+import type { PostgresDatabase, Queries } from "../../store/internal.js";
+import { COMPONENT, schemaFor } from "./schema.js";
+import { sqlTables, type Value } from "./sql.js";
+import type { Ledger, Tables } from "./types.js";
 
 export const SCHEMA = schemaFor({ ordinal: "bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY", bytes: "bytea" });
 
@@ -33,8 +32,8 @@ function tablesOn({ query }: Queries): Tables {
     items: (parameter) => `unnest(ARRAY(SELECT json_array_elements_text(${parameter}::json))) AS value`,
     rows,
     run: rows,
-    written({ id, flow, status, owner, wakeAt, cancelling, mail, fence }) {
-      if (owner === null && wakeAt !== null) rows(ENQUEUE, taskOf(flow), id, status === "running" ? null : wakeAt);
+    written({ id, status, owner, wakeAt, cancelling, mail, fence }) {
+      if (owner === null && wakeAt !== null) rows(`NOTIFY ${ROUSING}`);
       // Those who await its result, and an engine that holds it or did, may need to know.
       const isNews =
         owner === null ? status !== "waiting" && (status !== "running" || fence > 0) : cancelling || mail > 0;
@@ -45,7 +44,6 @@ function tablesOn({ query }: Queries): Tables {
 
 export async function postgresLedger(database: PostgresDatabase): Promise<Ledger> {
   await database.migrate(COMPONENT, SCHEMA);
-  const queue = await openQueue(database.url);
   const tables = tablesOn(database);
   const subscriptions: (() => void)[] = [];
   return {
@@ -65,12 +63,10 @@ export async function postgresLedger(database: PostgresDatabase): Promise<Ledger
       subscriptions.push(await database.listen(CHANNEL, observer.changed, () => observer.changed()));
       if (flows.length === 0) return;
       subscriptions.push(await database.listen(ROUSING, observer.roused, () => {}));
-      queue.serve(flows, observer.due);
     },
 
     async close() {
       for (const stopListening of subscriptions) stopListening();
-      await queue.close();
     },
   };
 }

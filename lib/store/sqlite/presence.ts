@@ -1,7 +1,7 @@
 // Every engine holds a shared lock on an empty file beside the database. The system drops a process's locks when it
 // dies, so an engine that can lock the file for itself knows that it is alone.
-import { storeFailure } from "../database.js";
-import { BUSY_TIMEOUT, isBusy, loadDriver } from "./database.js";
+import { isBusy, storeFailure } from "../errors.js";
+import { BUSY_TIMEOUT, loadDriver } from "./database.js";
 
 /** Calls `ifAlone` if no other engine has the database open, while none can open it. Gives the way to withdraw. */
 export async function announce(path: string, ifAlone: () => void): Promise<() => void> {

@@ -1,7 +1,7 @@
-import { type MemoryDatabase, Store } from "../database.js";
-import { memoryLedger } from "./ledger.js";
+import type { MemoryDatabase } from "./database.js";
+import { Store } from "./store.js";
 
-/** A store for tests and trials. It outlives the engines that use it, but not the process. */
+/** A store for tests and trials. It outlives the engines and apps that use it, but not the process. */
 export function memoryStore(): Store {
   const states = new Map<string, unknown>();
   const database: MemoryDatabase = {
@@ -12,5 +12,5 @@ export function memoryStore(): Store {
     },
     close: async () => {},
   };
-  return new Store("memory", async () => database, memoryLedger);
+  return new Store("memory", async () => database);
 }

@@ -1,5 +1,8 @@
 import type pg from "pg";
-import { loadPeer, type PostgresDatabase, type Queries, scriptsAfter, storeFailure } from "../database.js";
+import { loadPeer } from "../../shared/peers.js";
+import type { PostgresDatabase, Queries } from "../database.js";
+import { storeFailure } from "../errors.js";
+import { scriptsAfter } from "../versions.js";
 import { Listener } from "./listener.js";
 
 const BIGINT = 20;
@@ -9,10 +12,8 @@ const MOST_DEADLOCKS = 5;
 /** The server ends a transaction whose client has been silent this long, so a frozen process cannot hold its locks. */
 const IDLE_TRANSACTION_TIMEOUT = 5000;
 
-export const PEERS = "pg graphile-worker";
-
 export const loadDriver = async (): Promise<typeof pg> =>
-  (await loadPeer("postgresStore", PEERS, () => import("pg"))).default;
+  (await loadPeer("postgresStore", "pg", () => import("pg"))).default;
 
 /** The URL without its password or parameters, for messages. */
 export function placeOf(url: string): string {
