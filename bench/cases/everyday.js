@@ -9,6 +9,7 @@ const SIZES = {
   orders: 700,
   reducer: 1400,
   routes: 24_000,
+  scheduler: 20,
   sorting: 160,
   templates: 120,
   tokenizer: 400,

@@ -159,7 +159,7 @@ function lengthOf({ params }: t.Function): number {
   return end < 0 ? params.length : end;
 }
 
-/** A private method cannot be replaced, so it becomes a getter. The method is made once, and kept on its maker. */
+/** A private method cannot be replaced, so it becomes a getter. The method is made once, and kept on its class or its maker. */
 function privateMethod(
   cx: Compilation,
   owner: t.Class,
@@ -178,8 +178,9 @@ function privateMethod(
     made = cx.callHelper("setHome", made, method.static ? id(owner.id.name) : dot(id(owner.id.name), "prototype"));
   }
   const name = cx.fresh(`make$${method.key.id.name}`);
-  // Making it defines its code, which a snapshot may need before anything has called it.
-  if (fn.unit.root === fn && owner.id) {
+  // The engine treats a static field as a constant. And making it may define its code, which a snapshot can need
+  // before anything has called it.
+  if (owner.id) {
     first.push(t.classPrivateProperty(t.privateName(id(name)), made, null, true));
     const field = t.memberExpression(id(owner.id.name), t.privateName(id(name)));
     return [t.classPrivateMethod("get", method.key, [], block([t.returnStatement(field)]), method.static)];

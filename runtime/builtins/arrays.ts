@@ -1,6 +1,7 @@
 "use cps";
 // Compiled twins of the Array methods that take a callback. `install.ts` has checked the receiver and the callback,
 // and has bound `thisArg`. `realm` is the `Array` that a method belongs to, if that is not this realm's.
+import { isArray } from "../support/originals.js";
 import { append, type Constructor, deliver, destination, lengthOf, speciesOf } from "./buffers.js";
 
 type List = Record<number, unknown> & { length?: unknown };
@@ -45,7 +46,7 @@ export function flatMap(list: List, visit: Callback, realm?: Constructor): unkno
   for (let i = 0; i < length; i++) {
     if (!(i in list)) continue;
     const mapped = visit(list[i], i, list);
-    const items: List = Array.isArray(mapped) ? mapped : [mapped];
+    const items: List = isArray(mapped) ? mapped : [mapped];
     const size = lengthOf(items);
     for (let j = 0; j < size; j++) if (j in items) buffer = append(buffer, count++, items[j]);
   }

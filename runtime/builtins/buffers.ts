@@ -1,17 +1,18 @@
 // A partial result is a buffer and a count. The count is a variable, so it rewinds. A buffer only ever grows, so its
 // first `count` items are right for every continuation that shares it; a run that finds more there takes a copy.
 import { sourceOf } from "../machine/origin.js";
+import { defineProperty, floor, insertAt, isArray, min, slice } from "../support/originals.js";
 
 /** A buffer with the first `count` items of `buffer`, and `item` at `index`. */
 export function append<T>(buffer: T[], count: number, item: T, index = count): T[] {
-  const own = buffer.length === count ? buffer : buffer.slice(0, count);
+  const own = buffer.length === count ? buffer : slice(buffer, 0, count);
   own[index] = item;
   return own;
 }
 
 /** A buffer with the first `count` items of `buffer`, and then those of `items` from `start` on. */
 export function appendRest<T>(buffer: T[], count: number, items: T[], start: number): T[] {
-  const own = buffer.length === count ? buffer : buffer.slice(0, count);
+  const own = buffer.length === count ? buffer : slice(buffer, 0, count);
   for (let i = start; i < items.length; i++) own[own.length] = items[i]!;
   return own;
 }
@@ -24,18 +25,18 @@ export const toLength = (value: unknown): number =>
   typeof value === "number" && (value | 0) === value && value > 0 ? value : clampLength(+(value as number));
 
 function clampLength(length: number): number {
-  return length > 0 ? Math.min(Math.floor(length), Number.MAX_SAFE_INTEGER) : 0;
+  return length > 0 ? min(floor(length), Number.MAX_SAFE_INTEGER) : 0;
 }
 
 function createProperty(target: object, key: PropertyKey, value: unknown): void {
-  Object.defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
+  defineProperty(target, key, { value, writable: true, enumerable: true, configurable: true });
 }
 
 export type Constructor = new (length?: number) => unknown[];
 
 /** The class of the result of `map`, `filter` or `flatMap`. `realm` is the `Array` that the method belongs to. */
 export function speciesOf(source: object, realm: Constructor = Array): Constructor {
-  return Array.isArray(source) ? speciesFor(source.constructor, realm) : realm;
+  return isArray(source) ? speciesFor(source.constructor, realm) : realm;
 }
 
 /** The same, from an array's `constructor`. */
@@ -66,20 +67,20 @@ export function destination(type: Constructor, length: number | undefined): Dest
 
 /** A result that the caller owns, so that changing it cannot affect a later run. Holes in the buffer stay holes. */
 export function deliver(to: Destination, buffer: unknown[], count = buffer.length): unknown[] {
-  const items = buffer.slice(0, count);
+  const items = slice(buffer, 0, count);
   if (to.type === Array) {
     if (items.length < (to.length ?? 0)) items.length = to.length!;
     return items;
   }
   const result = to.unused ?? construct(to.type, to.length);
   to.unused = null;
-  items.forEach((item, index) => createProperty(result, index, item));
+  for (let i = 0; i < items.length; i++) if (i in items) createProperty(result, i, items[i]);
   return result;
 }
 
 /** A copy of `items` with `item` put in at `index`. */
 export function inserted(items: unknown[], index: number, item: unknown): unknown[] {
-  const copy = items.slice();
-  copy.splice(index, 0, item);
+  const copy = slice(items);
+  insertAt(copy, index, item);
   return copy;
 }

@@ -1,5 +1,6 @@
 "use cps";
 import { toKey } from "../support/objects.js";
+import { slice } from "../support/originals.js";
 import { append } from "./buffers.js";
 import { Helper } from "./iterators.js";
 
@@ -19,7 +20,7 @@ export function groupBy(
   };
   if (Helper.is(items)) items.forEach(add);
   else for (const item of items) add(item);
-  return gather(buffer.slice(0, count), isMap);
+  return gather(slice(buffer, 0, count), isMap);
 }
 
 function gather(keyed: Keyed[], isMap: boolean): object {

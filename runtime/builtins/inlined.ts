@@ -5,6 +5,7 @@ import { overflows, saveSlots } from "../machine/slots.js";
 import type { Code } from "../machine/state.js";
 import { isLiveAt, rowsOf, unitOf } from "../machine/units.js";
 import type { Tail } from "../machine/unwind.js";
+import { isArray, min } from "../support/originals.js";
 import { some } from "./arrays.js";
 import { type Destination, destination, lengthOf, speciesFor } from "./buffers.js";
 
@@ -21,7 +22,7 @@ export function firstIndex(list: unknown[], length: number): number {
 }
 
 export function flattenInto(kept: unknown[], value: unknown): void {
-  if (!Array.isArray(value)) return void (kept[kept.length] = value);
+  if (!isArray(value)) return void (kept[kept.length] = value);
   for (let i = 0, length = lengthOf(value); i < length; i++) if (i in value) kept[kept.length] = value[i];
 }
 
@@ -67,7 +68,7 @@ export function leaveLoop(tail: Tail, method: InlinedMethod, list: unknown, visi
       return saveFrame(tail, "fold", { list, combine: visit, step: 1, length, i, started: true });
     default: {
       // The twin's buffer ends at its last item.
-      let count = Math.min(buffer!.length, method === "map" ? i : Infinity);
+      let count = min(buffer!.length, method === "map" ? i : Infinity);
       while (count > 0 && !(count - 1 in buffer!)) count--;
       buffer!.length = count;
       const to = given ?? destination(Array, method === "map" ? length : 0);

@@ -6,6 +6,7 @@ import { apply, invoke, link, linkOverridden, overrides } from "../machine/calls
 import { definePrimitives, sourceOf, traitsOf } from "../machine/origin.js";
 import { cutTrace } from "../machine/stack-trace.js";
 import { type Callable, rt } from "../machine/state.js";
+import { slice } from "../support/originals.js";
 import * as arrays from "./arrays.js";
 import { groupBy } from "./groups.js";
 import { Helper, ITERATOR_METHODS } from "./iterators.js";
@@ -15,6 +16,7 @@ import { sort, toSorted } from "./sort.js";
 import {
   bind,
   install,
+  installPostponed,
   isConstructor,
   isFunction,
   iterableOf,
@@ -64,7 +66,7 @@ install(Function.prototype, "Function", "apply", (fn, args, depth, native) =>
   isFunction(fn) ? applyTo(fn, args[0], listOf(args[1] ?? []), depth) : apply(native, fn, args),
 );
 install(Function.prototype, "Function", "bind", (fn, args, _depth, native) =>
-  isFunction(fn) ? bind(fn, args[0], ...args.slice(1)) : apply(native, fn, args),
+  isFunction(fn) ? bind(fn, args[0], ...slice(args, 1)) : apply(native, fn, args),
 );
 install(Reflect, "Reflect", "apply", (self, args, depth, native) =>
   isFunction(args[0]) ? applyTo(args[0], args[1], listOf(args[2]), depth) : apply(native, self, args),
@@ -141,7 +143,7 @@ for (const name of ["replace", "replaceAll"]) {
     const custom = (pattern as RegExp | undefined)?.[Symbol.replace] ?? regExpReplace;
     if (custom !== regExpReplace) return apply(native, self, args);
     const matches: Match[] = [];
-    const unchanged = apply(native, self, [pattern, (...match: Match) => matches.push(match)]);
+    const unchanged = apply(native, self, [pattern, (...match: Match) => void (matches[matches.length] = match)]);
     const visit = withReceiver(replacer);
     return matches.length === 0 ? unchanged : link(replaceMatches, depth)(matches, visit);
   });
@@ -155,10 +157,10 @@ for (const [name, twin] of Object.entries({ parse, stringify })) {
   });
 }
 
-/** Some twins wait for their first call: Node loads its web classes only on demand, and other realms come and go. */
+/** Some twins wait for their first call: Node loads its web classes only on demand, other realms come and go, and a patch is taken off. */
 function installLate(fn: Callable): void {
-  examined.add(fn);
   const [, name = "", isBuiltIn] = /^(?:function )?(\w+)\((\) \{\s+\[native code])?/.exec(sourceOf(fn)) ?? [];
+  if (!isBuiltIn || !installPostponed(name)) examined.add(fn);
   for (const owner of name === "forEach" ? ["URLSearchParams", "Headers", "FormData"] : []) {
     const { prototype } = (globalThis as unknown as Record<string, typeof Headers | undefined>)[owner] ?? {};
     if (prototype?.forEach === fn) return install(prototype, owner, name, forEachOf(prototype));
@@ -174,7 +176,7 @@ function ofAnotherRealm(name: string): Twin {
     if (!Array.isArray(prototype) || Reflect.get(prototype, name) !== native || !maySuspend(args[0]))
       return apply(native, self, args);
     const callback = withReceiver(args[0], takesReceiver(name) ? args[1] : undefined);
-    const last = takesReceiver(name) ? prototype.constructor : args.slice(1);
+    const last = takesReceiver(name) ? prototype.constructor : slice(args, 1);
     return link(ARRAY_METHODS[name], depth)(self, callback, last);
   };
 }

@@ -1,4 +1,5 @@
 // The parts of the JSON twins that call no callback.
+import { isArray, keys as keysOf } from "../support/originals.js";
 import { lengthOf } from "./buffers.js";
 
 export type Holder = Record<string, unknown>;
@@ -67,10 +68,10 @@ export function startWalk(text: string): Walk {
 function innermost(parsed: Walk["parsed"], holder: Holder, key: string, outer: Place | null): Place {
   for (;;) {
     const value = holder[key];
-    const keys = Array.isArray(value)
+    const keys = isArray(value)
       ? Array.from({ length: lengthOf(value) }, (_, i) => `${i}`)
       : Object(value) === value
-        ? Object.keys(value as object)
+        ? keysOf(value as object)
         : [];
     const [original, given] = parsed.get(holder)?.get(key) ?? [];
     const context = parsed.size === 0 ? undefined : (Object.is(original, value) && given) || {};

@@ -1,5 +1,6 @@
 "use cps";
 // Compiled twins of `JSON.parse` and `JSON.stringify`, for a reviver or a replacer that can suspend.
+import { isArray, keys as keysOf } from "../support/originals.js";
 import { append, lengthOf } from "./buffers.js";
 import { accept, gapOf, type Holder, literalOf, rewound, startWalk } from "./json-values.js";
 
@@ -45,7 +46,7 @@ function textOf(
   const parent = value as Holder;
   for (let open = path; open !== null; open = open.outer)
     if (open.value === parent) throw new TypeError("Converting circular structure to JSON");
-  const keys = Array.isArray(parent) ? null : Object.keys(parent);
+  const keys = isArray(parent) ? null : keysOf(parent);
   const count = keys?.length ?? lengthOf(parent);
   const [inside, line] = [{ value: parent, outer: path }, gap && `\n${indent}${gap}`];
   let members = "";

@@ -1,4 +1,5 @@
 "use cps";
+import { substring } from "../support/originals.js";
 
 /** The arguments that the replacer gets for one match: the match, its captures, its offset, the text, and any groups. */
 export type Match = unknown[];
@@ -14,8 +15,8 @@ export function replaceMatches(matches: Match[], replacer: (...match: Match) => 
     text = match[textAt] as string;
     const replacement = `${replacer(...match)}`;
     if (offset < copied) continue;
-    result += text.slice(copied, offset) + replacement;
+    result += substring(text, copied, offset) + replacement;
     copied = offset + (match[0] as string).length;
   }
-  return result + text.slice(copied);
+  return result + substring(text, copied);
 }

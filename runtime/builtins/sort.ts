@@ -1,6 +1,7 @@
 "use cps";
 // A stable merge sort that changes no array it has made, so that any comparison can be resumed twice.
 // Under 64 items it makes the comparisons that V8 makes, in the same order.
+import { reverse, slice } from "../support/originals.js";
 import { append, appendRest, inserted, lengthOf } from "./buffers.js";
 
 type List = Record<number, unknown> & { length?: unknown };
@@ -21,8 +22,8 @@ function insertionSort(items: unknown[], compare: Compare): unknown[] {
   const descends = +compare(items[1], items[0]) < 0;
   let run = 2;
   while (run < items.length && +compare(items[run], items[run - 1]) < 0 === descends) run++;
-  let sorted = items.slice(0, run);
-  if (descends) sorted.reverse();
+  let sorted = slice(items, 0, run);
+  if (descends) reverse(sorted);
   for (; run < items.length; run++) {
     let low = 0;
     for (let high = run; low < high;) {
@@ -50,6 +51,7 @@ function placeIn(sorted: unknown[], item: unknown, compare: Compare, low: number
 
 function mergeSort(items: unknown[], compare: Compare): unknown[] {
   if (items.length < SHORT) return insertionSort(items, compare);
+  // Stored frames tell these two calls apart by their text.
   const left = mergeSort(items.slice(0, items.length >> 1), compare);
   const right = mergeSort(items.slice(items.length >> 1), compare);
   let buffer: unknown[] = [];

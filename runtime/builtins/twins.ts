@@ -3,8 +3,9 @@ import { claimIfDirect } from "../control/prompts.js";
 import { LEAF } from "../format.js";
 import { bindTo, mayBeBound } from "../machine/bound.js";
 import { apply, link, overrides } from "../machine/calls.js";
-import { definePrimitives, isEarly, traitsOf } from "../machine/origin.js";
+import { definePrimitives, isEarly, sourceOf, traitsOf } from "../machine/origin.js";
 import { type Callable, hooks, rt } from "../machine/state.js";
+import { slice } from "../support/originals.js";
 
 /** A twin calls `native` for the cases that need nothing more or that must fail as it does. */
 export type Twin = (self: unknown, args: unknown[], depth: number, native: Callable) => unknown;
@@ -24,10 +25,27 @@ export function replaceBy(native: Callable, name: string, twin: Twin): Callable 
   return dispatch!;
 }
 
+/** Older engines lack these, so what stands there may be a polyfill. Node writes the web's classes in JavaScript. */
+const MAY_BE_SCRIPT = /^(Iterator|URLSearchParams|Headers|FormData)\.|\.groupBy$/;
+
+/** The built-ins that were patched when the runtime loaded. Each gets its twin once it is back. */
+const postponed = new Set<Parameters<typeof install>>();
+
 /** `replaceBy` for a member of a built-in, if the engine has it. Snapshots know it by the two names. */
 export function install(owner: object | undefined, ownerName: string, name: string, twin: Twin): void {
-  const native = (owner as Record<string, Callable | undefined> | undefined)?.[name];
-  if (native !== undefined) definePrimitives({ [`${ownerName}.${name}`]: replaceBy(native, name, twin) });
+  const [native, path] = [(owner as Record<string, Callable | undefined> | undefined)?.[name], `${ownerName}.${name}`];
+  if (native === undefined) return;
+  const isPatch = !MAY_BE_SCRIPT.test(path) && !/^function \w+\(\) \{\s+\[native code]/.test(sourceOf(native));
+  if (isPatch) postponed.add([owner, ownerName, name, twin]);
+  else definePrimitives({ [path]: replaceBy(native, name, twin) });
+}
+
+/** Installs the twins of built-ins with this name that are back, and gives whether any is still patched. */
+export function installPostponed(name: string): boolean {
+  const named = (): Parameters<typeof install>[] => [...postponed].filter((entry) => entry[2] === name);
+  if (postponed.size === 0) return false;
+  for (const entry of named()) if (postponed.delete(entry)) install(...entry);
+  return named().length > 0;
 }
 
 export const isFunction = (value: unknown): value is Callable => typeof value === "function";
@@ -61,7 +79,9 @@ export function withCallback(compiled: unknown, takesReceiver: boolean, accepts:
     if (!accepts(self) || !maySuspend(args[0])) return apply(native, self, args);
     const list: unknown = Object(self);
     const callback = withReceiver(args[0], takesReceiver ? args[1] : undefined);
-    return takesReceiver ? link(compiled, depth)(list, callback) : link(compiled, depth)(list, callback, args.slice(1));
+    return takesReceiver
+      ? link(compiled, depth)(list, callback)
+      : link(compiled, depth)(list, callback, slice(args, 1));
   };
 }
 

@@ -1,6 +1,7 @@
 // Which native code stands in the way of a capture. Only the engine's stack trace can tell.
 import { nameOf } from "../errors.js";
-import { traitsOf } from "./origin.js";
+import { BUILTIN_NAMES } from "../format.js";
+import { sourceOf, traitsOf } from "./origin.js";
 
 export interface NativeCaller {
   readonly kind: "getter" | "setter" | "constructor" | "generator" | "built-in" | "language" | "function";
@@ -70,6 +71,9 @@ export function callerOfEntry(trampoline: object, entered: object | null, via: u
   // The first two are `enter` and the function itself.
   const calls = callsUnder(trampoline).slice(2);
   const name = typeof via === "function" && traitsOf(via) === undefined ? nameOf(via) : undefined;
+  const isScript = name !== undefined && !sourceOf(via as object).includes("[native code]");
+  // A built-in has its twin once the function that calls it is marked, and that may be a patch with its name.
+  if (isScript && isBuiltIn(calls[0]) && BUILTIN_NAMES.includes(calls[0]!.getFunctionName() ?? "")) calls.shift();
   const viaAt = name === undefined ? -1 : calls.findIndex((call) => call.getFunctionName()?.split(".").at(-1) === name);
   const callers = calls.slice(0, Math.max(viaAt, 1) + 1).map((call, i) => classify(call, calls[i + 1]));
   // What a built-in calls in turn is its own business.

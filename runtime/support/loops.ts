@@ -4,6 +4,7 @@ import { show, SegnoError } from "../errors.js";
 import { invoke } from "../machine/calls.js";
 import { Jump } from "../machine/jump.js";
 import { leaving, protect, unprotect } from "../machine/scopes.js";
+import { isArray } from "./originals.js";
 
 const arrayValues = Array.prototype.values;
 const arrayIterator = Object.getPrototypeOf([].values()) as Iterator<unknown>;
@@ -11,8 +12,10 @@ const arrayNext = arrayIterator.next;
 
 const [mapNext, setNext] = [new Map().keys().next, new Set().keys().next];
 
-/** The `next` methods of iterators that have nothing to close. */
-const BUILT_IN: unknown[] = [arrayNext, mapNext, setNext, ""[Symbol.iterator]().next];
+const stringNext = ""[Symbol.iterator]().next;
+
+const hasNothingToClose = (next: unknown): boolean =>
+  next === arrayNext || next === mapNext || next === setNext || next === stringNext;
 
 export interface Source {
   /** What is iterated. For a loop over `x.entries()` and the like it is `x`, and `view` names the method. */
@@ -56,7 +59,7 @@ export function sourceOf(iterable: unknown, method: unknown, text: string): Sour
     view: null,
     iterator,
     next,
-    closes: !BUILT_IN.includes(next) || "return" in iterator,
+    closes: !hasNothingToClose(next) || "return" in iterator,
     state: "open",
   };
 }
@@ -79,7 +82,7 @@ export function openUnlessArray(iterable: unknown, text: string): Cursor | null 
 }
 
 const isWalkedByIndex = (iterable: unknown, method: unknown): boolean =>
-  method === arrayValues && Array.isArray(iterable) && arrayIterator.next === arrayNext;
+  method === arrayValues && isArray(iterable) && arrayIterator.next === arrayNext;
 
 /** Whether spreading a rest parameter would only copy it. */
 export const isPlainArray = (items: unknown[]): boolean => isWalkedByIndex(items, items[Symbol.iterator]);
@@ -126,7 +129,7 @@ export function advance(cursor: Cursor, skip?: 1): Cursor {
 /** The items after `cursor`, for a rest element. */
 export function drain(cursor: Cursor): unknown[] {
   const items: unknown[] = [];
-  while (!(cursor = advance(cursor)).done) items.push(cursor.value);
+  while (!(cursor = advance(cursor)).done) items[items.length] = cursor.value;
   return items;
 }
 
@@ -159,7 +162,7 @@ export function abandon(cursor: Cursor | null, error: unknown): unknown {
 /** The keys that a `for…in` would visit, if none were deleted on the way. */
 export function keysIn(object: unknown): string[] {
   const keys: string[] = [];
-  for (const key in object as object) keys.push(key);
+  for (const key in object as object) keys[keys.length] = key;
   return keys;
 }
 

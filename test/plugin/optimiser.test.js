@@ -1,9 +1,12 @@
 // The optimiser's shortcuts, against uncompiled Node and against the general code.
+import path from "node:path";
 import { forbid, letCC, override, promptTag, reset, shift, strict } from "segno";
 import { rt } from "segno/internal";
 import { deserialize, serialize } from "segno/snapshot";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { compileAndRun, compileScript, runScript } from "../support/compile.js";
+import { folderWith } from "../support/folder.js";
+import { ROOT, runFile } from "../support/run.js";
 
 const METHODS = ["forEach", "map", "filter", "flatMap", "some", "every", "find", "findIndex", "reduce"];
 const TAG = promptTag();
@@ -83,6 +86,70 @@ describe.each([...METHODS, "reduce, from 1"])("%s", (name) => {
     const [optimised, general] = [false, true].map((hooked) => ((rt.hooked = hooked), serialize(reset(start, TAG))));
     expect(new TextDecoder().decode(optimised)).toBe(new TextDecoder().decode(general));
     expect(deserialize(optimised).k).toBeTypeOf("function");
+  });
+});
+
+describe("a mocked built-in", () => {
+  test("is not called for what the language does itself", () => {
+    const source = `"use cps"; return (pause) => {
+      const [first, ...rest] = new Set([3, 1, 2]);
+      const long = [];
+      for (let i = 0; i < 60; i++) long[i] = (i * 37) % 60;
+      for (const key in { a: 1 }) for (const item of [key]) pause(item);
+      const sorted = long.sort((a, b) => pause(a - b));
+      return [rest.flatMap((n) => [pause(n)]), rest.map((n) => pause(n + first)), rest.reduce((a, b) => pause(a + b)),
+        sorted[59], "a-b".replace("-", () => pause("+"))];
+    };`;
+    const main = compileAndRun(source);
+    main(pause);
+    const mocks = [
+      [Array, "isArray"],
+      [Math, "min"],
+      [String.prototype, "slice"],
+      ...["slice", "splice", "reverse", "push", "includes", "forEach"].map((key) => [Array.prototype, key]),
+    ].map(([holder, key]) => ({ holder, key, original: holder[key] }));
+    let called = "";
+    let result;
+    for (const { holder, key } of mocks) holder[key] = () => void (called += key);
+    try {
+      result = main(pause);
+    } finally {
+      for (const { holder, key, original } of mocks) holder[key] = original;
+    }
+    expect([called, result]).toEqual(["", [[1, 2], [4, 5], 3, 59, "a+b"]]);
+  });
+
+  test("is called though it came before the runtime, and the real one has its twin once it is back", async () => {
+    const folder = folderWith(
+      {
+        "main.js": `const { map } = Array.prototype;
+          let isMocked = false;
+          Array.prototype.map = function (f) { return isMocked ? ["mocked"] : map.call(this, f); };
+          const { doubled, choices } = await import("./marked.js");
+          isMocked = true;
+          const mocked = doubled([1, 2]);
+          Array.prototype.map = map;
+          console.log(JSON.stringify([mocked, choices([1])]));`,
+        "marked.js": `"use cps";
+          import { amb, findAll } from "segno/amb";
+          const twice = (n) => Number(2 * n);
+          export const doubled = (list) => list.map((n) => twice(n));
+          export const choices = (list) => findAll(() => list.map((n) => amb([n, -n])));`,
+      },
+      path.join(ROOT, ".scratch"),
+    );
+    expect((await runFile(path.join(folder, "main.js"))).stdout).toBe('[["mocked"],[[1],[-1]]]\n');
+  });
+
+  test("or a library's function that calls the real one, is what an error names", () => {
+    const { each, spied } = runScript(`const { map } = [];
+      return { each: function each(list, f) { return list.map(f); }, spied: { map(f) { return map.call([1], f); } } };`);
+    const main = compileAndRun(
+      `"use cps"; return [() => each([1], (n) => ask(n)), () => spied.map((n) => ask(n))].map((body) => () => reset(body, TAG));`,
+      { each, spied, ask, reset, TAG },
+    );
+    expect(main[0]).toThrow(/native frame of each.*Start it with "use cps"/);
+    expect(main[1]).toThrow(/native frame of map.*Start it with "use cps"/);
   });
 });
 

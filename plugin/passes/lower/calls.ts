@@ -168,8 +168,10 @@ function linkerFor(b: Builder, callee: Callee, args: Arguments, text: string): H
 function mayBeBuiltin(b: Builder, { source, receiver }: Callee, args: Arguments, text: string): boolean {
   // Of the built-ins with twins, only the static ones work without a receiver.
   if (receiver === null) return /(apply|from)$/i.test(text) || (CALLBACK_SECOND.has(text) && maySuspendSecond(b, args));
-  if (b.cx.isHelperCall(source, "superGet") || b.cx.lazySources.has(source)) return true;
-  const { property, computed } = source as t.MemberExpression;
+  if (b.cx.lazySources.has(source)) return true;
+  const { property, computed } = b.cx.isHelperCall(source, "superGet")
+    ? { property: source.arguments[2]!, computed: true }
+    : (source as t.MemberExpression);
   const key = staticKey({ key: property, computed });
   const second = t.isSpreadElement(args[0]) ? undefined : args[1];
   if (CALLBACK_SECOND.has(key!)) return maySuspendSecond(b, args);
