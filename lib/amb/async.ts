@@ -53,11 +53,11 @@ export function solutionsAsync<T>(body: () => T, options: SearchOptions = {}): A
   return drain((offer) => {
     const search = (): void => {
       "use cps";
-      let pausedAt = Date.now();
+      let pausedAt = performance.now();
       const pause = (): void => {
-        if (signal === undefined || Date.now() - pausedAt < SLICE) return;
+        if (signal === undefined || performance.now() - pausedAt < SLICE) return;
         wait(new Promise((resolve) => setTimeout(resolve)));
-        pausedAt = Date.now();
+        pausedAt = performance.now();
       };
       withEnv(env, () => explore({ body, options, inherited, pause, found: (answer) => wait(offer(answer)) }));
     };

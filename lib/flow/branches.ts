@@ -14,9 +14,13 @@ interface Branch {
   readonly value?: unknown;
 }
 
+type Row = readonly Branch[];
+
 export interface Group {
   readonly kind: "all" | "race" | "uncancellable";
-  readonly branches: readonly Branch[];
+  /** A wide group has `rows` instead, of one length but for the last, so that a turn copies and searches only one. */
+  readonly branches?: Row;
+  readonly rows?: readonly Row[];
   /** The result of a race, or the first error. */
   readonly outcome?: Outcome;
   /** Its branches have been told to stop. */
@@ -28,6 +32,7 @@ export interface Group {
 }
 
 const MOST_BRANCHES = 10_000;
+const ROW_LENGTH = 64;
 
 /** `args` are the bodies, or one array of them. */
 export function groupOf(kind: Group["kind"], args: readonly unknown[]): Group {
@@ -39,32 +44,75 @@ export function groupOf(kind: Group["kind"], args: readonly unknown[]): Group {
     if (typeof body !== "function") throw badArgument(kind, "functions, such as () => step(…)", body);
     expectBody(kind, body);
   }
-  return { kind, branches: bodies.map((body) => ({ body: body as () => unknown })) };
+  const branches = bodies.map((body) => ({ body: body as () => unknown }));
+  if (branches.length <= ROW_LENGTH) return { kind, branches };
+  const rowAt = (_: unknown, i: number): Row => branches.slice(i * ROW_LENGTH, (i + 1) * ROW_LENGTH);
+  return { kind, rows: Array.from({ length: Math.ceil(branches.length / ROW_LENGTH) }, rowAt) };
 }
 
-export const isOver = ({ branches }: Group): boolean => !branches.some(({ body, k }) => body ?? k);
+const rowsOf = ({ rows, branches }: Group): readonly Row[] => rows ?? [branches!];
+
+const withRows = (group: Group, rows: readonly Row[]): Group =>
+  group.rows ? { ...group, rows } : { ...group, branches: rows[0]! };
+
+interface Summary {
+  readonly isOver: boolean;
+  /** The first branch that can go on, or -1. */
+  readonly next: number;
+  readonly requests: Request[];
+}
+
+function summarise(row: Row): Summary {
+  const requests: Request[] = [];
+  for (const branch of row) if (branch.requests) for (const request of branch.requests) requests.push(request);
+  const next = row.findIndex(({ body, delivery }) => body ?? delivery);
+  return { isOver: !row.some(({ body, k }) => body ?? k), next, requests };
+}
+
+const summaries = new WeakMap<Row, Summary>();
+
+function summaryOf(row: Row): Summary {
+  if (row.length < ROW_LENGTH) return summarise(row);
+  return summaries.get(row) ?? summaries.set(row, summarise(row)).get(row)!;
+}
+
+/** The first branch that `find` gives the place of in its row, or -1. */
+function indexWhere(group: Group, find: (row: Row) => number): number {
+  let before = 0;
+  for (const row of rowsOf(group)) {
+    const index = find(row);
+    if (index >= 0) return before + index;
+    before += row.length;
+  }
+  return -1;
+}
+
+export const isOver = (group: Group): boolean => rowsOf(group).every((row) => summaryOf(row).isOver);
 
 /** The first branch that can go on, or -1 if all wait. */
-export const nextBranch = ({ branches }: Group): number => branches.findIndex(({ body, delivery }) => body ?? delivery);
+export const nextBranch = (group: Group): number => indexWhere(group, (row) => summaryOf(row).next);
 
-export function requestsOf({ branches }: Group): Request[] {
-  const all: Request[] = [];
-  for (const { requests } of branches) if (requests) for (const request of requests) all.push(request);
-  return all;
+export const requestsOf = (group: Group): Request[] =>
+  ([] as Request[]).concat(...rowsOf(group).map((row) => summaryOf(row).requests));
+
+export const branchAt = ({ rows, branches }: Group, index: number): Branch =>
+  (rows ? rows[Math.floor(index / rows[0]!.length)]![index % rows[0]!.length] : branches![index])!;
+
+function withBranch(group: Group, index: number, branch: Branch): Group {
+  const rows = rowsOf(group);
+  const { length } = rows[0]!;
+  const at = Math.floor(index / length);
+  return withRows(group, rows.with(at, rows[at]!.with(index % length, branch)));
 }
-
-const withBranch = (group: Group, index: number, branch: Branch): Group => ({
-  ...group,
-  branches: group.branches.with(index, branch),
-});
 
 export const running = (group: Group, index: number): Group => withBranch(group, index, {});
 
 /** Hands a delivery from outside to the branch that it is for. */
 export function accept(group: Group, delivery: Delivery): Group {
   if (delivery === "cancel") return closed({ ...group, isCancelled: true });
-  const index = group.branches.findIndex(({ requests }) => requests?.includes(delivery.request));
-  return withBranch(group, index, { ...group.branches[index], delivery });
+  const isFor = ({ requests }: Branch | Summary): boolean => requests?.includes(delivery.request) === true;
+  const index = indexWhere(group, (row) => (isFor(summaryOf(row)) ? row.findIndex(isFor) : -1));
+  return withBranch(group, index, { ...branchAt(group, index), delivery });
 }
 
 /** Notes how a branch's turn ended: with a `Suspension`, a result or an error. */
@@ -81,11 +129,18 @@ export function paused(group: Group, index: number, outcome: Outcome): Group {
 export function closed(group: Group): Group {
   if (group.isClosed || group.kind === "uncancellable") return group;
   const stopped = (branch: Branch): Branch => (branch.k ? { ...branch, delivery: "cancel" } : { value: branch.value });
-  return { ...group, isClosed: true, branches: group.branches.map(stopped) };
+  return {
+    ...withRows(
+      group,
+      rowsOf(group).map((row) => row.map(stopped)),
+    ),
+    isClosed: true,
+  };
 }
 
-export function resultOf({ outcome, branches }: Group): unknown {
-  if (outcome === undefined) return branches.map(({ value }) => value);
+export function resultOf(group: Group): unknown {
+  const { outcome } = group;
+  if (outcome === undefined) return rowsOf(group).flatMap((row) => row.map(({ value }) => value));
   if ("error" in outcome) throw outcome.error;
   return outcome.value;
 }

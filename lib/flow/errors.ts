@@ -102,6 +102,15 @@ export function runPutOff({ id, error }: Run): SegnoError {
   return new SegnoError("SEGNO_RUN_CRASHES", `The run ${quote(id)} is put off. ${error}`);
 }
 
+export function signalsUndelivered({ id, status, undelivered }: Run): SegnoError {
+  const signals = undelivered.slice(0, 10).map(({ name, count }) => `${count} named ${quote(name)}`);
+  return new SegnoError(
+    "SEGNO_SIGNAL_UNDELIVERED",
+    `The run ${quote(id)} ended (${status}) with signals that it never took: ${signals.join(", ")}` +
+      `${undelivered.length > 10 ? " and more" : ""}. Send them to another run, or rewind this one, which still has them.`,
+  );
+}
+
 export function engineClosed(): SegnoError {
   return new SegnoError("SEGNO_ENGINE_CLOSED", "This engine is closed. Its runs are in the store: open another.");
 }

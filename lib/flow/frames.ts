@@ -1,7 +1,18 @@
 // The library's only frames that a snapshot can hold. This file's path, the names of its functions and variables, and
 // their waiting calls are part of the stored format: test/durability/fixtures holds runs that wait in each.
 import { abort, deferCancel, promptTag, reset, shift } from "segno";
-import { accept, closed, type Group, isOver, nextBranch, paused, requestsOf, resultOf, running } from "./branches.js";
+import {
+  accept,
+  branchAt,
+  closed,
+  type Group,
+  isOver,
+  nextBranch,
+  paused,
+  requestsOf,
+  resultOf,
+  running,
+} from "./branches.js";
 import { OUTSIDE_FLOW } from "./errors.js";
 import { type Delivery, operatorOf, type Outcome, type Request, retire, Suspension } from "./requests.js";
 
@@ -48,7 +59,7 @@ export function join<T>(start: Group): T {
             : accept(group, delivery);
         continue;
       }
-      const { body, k, delivery } = group.branches[index]!;
+      const { body, k, delivery } = branchAt(group, index);
       group = running(group, index);
       let outcome: Outcome;
       try {

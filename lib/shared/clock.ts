@@ -56,6 +56,9 @@ export const realClock: Clock = hostClock(() => Date.now());
 /** Real time from an arbitrary start. Setting the system's clock does not move it, so it suits timeouts. */
 export const steadyClock: Clock = hostClock(() => performance.now());
 
+/** The clock to measure durations with, for something that stores times by `clock`. */
+export const stopwatchFor = (clock: Clock): Clock => (clock === realClock ? steadyClock : clock);
+
 /** A clock for tests. Its time moves only in `advance`. */
 export interface VirtualClock extends Clock {
   /** How many timers are waiting. */

@@ -3,6 +3,7 @@ import { badArgument, SegnoError } from "../errors.js";
 import { malformed, tooLarge } from "./errors.js";
 import { toJson } from "./json.js";
 import type { Draft } from "./records.js";
+import { makeAbsolute } from "./references.js";
 import { fromVersion1 } from "./upgrade.js";
 
 export const VERSION = 2;
@@ -16,13 +17,13 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
   return byte;
 });
 
-function portableCrc32(bytes: Uint8Array): number {
-  let crc = -1;
+function portableCrc32(bytes: Uint8Array, before = 0): number {
+  let crc = ~before;
   for (let i = 0; i < bytes.length; i++) crc = CRC_TABLE[(crc ^ bytes[i]!) & 255]! ^ (crc >>> 8);
   return ~crc >>> 0;
 }
 
-type Zlib = { crc32?(bytes: Uint8Array): number };
+type Zlib = { crc32?(bytes: Uint8Array, before?: number): number };
 const host = globalThis as { process?: { getBuiltinModule?(name: "zlib"): Zlib } };
 
 const crc32 = host.process?.getBuiltinModule?.("zlib").crc32 ?? portableCrc32;
@@ -38,14 +39,26 @@ function putUint32(bytes: Uint8Array, at: number, value: number): void {
   for (let i = 0; i < 4; i++) bytes[at + i] = value >>> (24 - 8 * i);
 }
 
+function withHeader(bytes: Uint8Array, length: number, checksum: number): Uint8Array {
+  for (let i = 0; i < MAGIC.length; i++) bytes[i] = MAGIC[i]!;
+  bytes[VERSION_AT] = VERSION;
+  putUint32(bytes, LENGTH_AT, length);
+  putUint32(bytes, CHECKSUM_AT, checksum);
+  return bytes;
+}
+
 export function seal(records: readonly Draft[], maxBytes: number): Uint8Array {
   const bytes = toJson(records, PAYLOAD_AT);
   checkSize(bytes.length, maxBytes);
-  for (let i = 0; i < MAGIC.length; i++) bytes[i] = MAGIC[i]!;
-  bytes[VERSION_AT] = VERSION;
-  putUint32(bytes, LENGTH_AT, bytes.length - PAYLOAD_AT);
-  putUint32(bytes, CHECKSUM_AT, crc32(bytes.subarray(PAYLOAD_AT)));
-  return bytes;
+  return withHeader(bytes, bytes.length - PAYLOAD_AT, crc32(bytes.subarray(PAYLOAD_AT)));
+}
+
+/** What goes before a payload that is in pieces, none of them empty. */
+export function headerFor(payload: readonly Uint8Array[], maxBytes: number): Uint8Array {
+  const length = payload.reduce((sum, piece) => sum + piece.length, 0);
+  checkSize(PAYLOAD_AT + length, maxBytes);
+  const checksum = payload.reduce((before, piece) => crc32(piece, before), 0);
+  return withHeader(new Uint8Array(PAYLOAD_AT), length, checksum);
 }
 
 export const checksumOf = (bytes: Uint8Array): number =>
@@ -83,7 +96,9 @@ export function unseal(operator: string, bytes: Uint8Array, maxBytes: number): u
   const isRecord = (record: unknown): boolean => Array.isArray(record) && typeof record[0] === "string";
   if (!Array.isArray(records) || records.length === 0 || !records.every(isRecord))
     throw malformed("it holds no list of records");
-  return bytes[VERSION_AT] === 1 ? fromVersion1(records as unknown[][]) : (records as unknown[][]);
+  if (bytes[VERSION_AT] === 1) return fromVersion1(records as unknown[][]);
+  makeAbsolute(records as unknown[][]);
+  return records as unknown[][];
 }
 
 function parse(payload: Uint8Array): unknown {

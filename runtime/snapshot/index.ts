@@ -9,6 +9,7 @@ export { type ClassCodec, registerClass } from "../classes.js";
 export { type Migration, registerMigration, type SuspensionPoint } from "../migrations.js";
 export type { CallPlace, DeserializeOptions, SerializeOptions } from "./options.js";
 export { codeVersion, hasSite, siteOf } from "./code/versions.js";
+export { Serializer } from "./serializer.js";
 export { Start } from "./start.js";
 export type { FrameOutline } from "./outline.js";
 

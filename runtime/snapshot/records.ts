@@ -1,6 +1,7 @@
 // A snapshot is a flat list of records, so that no depth of nesting needs the native stack. A record is a tag and its
 // fields. A field is JSON's own null, boolean, number or string; `[]` for undefined; or `[n]` for the value of record n.
 import type { Unit } from "../machine/units.js";
+import type { Block } from "./frozen.js";
 import type { Reader } from "./reader.js";
 
 /** The `index` of a draft that the walk has not reached, and of one whose fields it is in. */
@@ -22,6 +23,10 @@ export class Draft {
   unit: Unit | undefined;
   /** Its place in the list, once it has one. */
   index = UNSEEN;
+  /** The place of the first record that was listed while the walk was in its fields. */
+  firstIndex = 0;
+  /** The records that it stands for, if they are encoded already. */
+  block: Block | undefined;
 
   /** `parts` are the tag and the fields. */
   constructor(parts: unknown[]) {

@@ -6,8 +6,9 @@ import { Frame } from "../machine/state.js";
 import type { Unit } from "../machine/units.js";
 import { checkSize } from "./envelope.js";
 import { tooLarge, Unstorable } from "./errors.js";
+import type { Block, FrozenData } from "./frozen.js";
 import { draftOfPrimitive } from "./kinds/data.js";
-import { draftOfObject } from "./kinds/objects.js";
+import { draftOfObject, draftOfPlain } from "./kinds/objects.js";
 import { draftOfFunction } from "./kinds/functions.js";
 import { draftOfLoopState } from "./kinds/loops.js";
 import { draftOfControl } from "./kinds/control.js";
@@ -30,10 +31,15 @@ export class Writer {
   readonly #shared = new SmallMap<unknown, SmallMap<unknown, Draft>>();
   readonly #scopeIds = new SmallMap<number, number>();
   readonly #stack: Draft[] = [];
+  readonly #frozen: FrozenData | undefined;
+  readonly #records: Draft[] = [];
+  /** How many records there are, with those in blocks. */
+  #count = 0;
   /** The size so far is at least this. */
   #size = 0;
 
-  constructor(options: SerializeOptions, maxBytes: number) {
+  constructor(options: SerializeOptions, maxBytes: number, frozen?: FrozenData) {
+    this.#frozen = frozen;
     this.namer = new Namer(options.names, options.copyData ?? false);
     this.#maxBytes = maxBytes;
     this.#start = options.start;
@@ -41,38 +47,56 @@ export class Writer {
 
   /** The last record holds `value`. */
   write(value: unknown): Draft[] {
-    const records: Draft[] = [];
     const root = this.#encode(draft("root", value)) as Draft;
-    this.#walk(root, records);
+    this.#walk(root);
     if (this.#start !== undefined) {
       for (const field of this.#start.fields((part) => this.holds(part))) root.parts.push(field);
-      this.#walk(root, records);
+      this.#walk(root);
     }
-    root.index = records.push(root) - 1;
+    this.#list(root);
     this.instants.rank();
-    return records;
+    return this.#records;
   }
 
+  get size(): number {
+    return this.#size;
+  }
+
+  get hasBlocks(): boolean {
+    return this.#count !== this.#records.length;
+  }
+
+  #list(record: Draft): void {
+    record.index = this.#count++;
+    this.#records.push(record);
+  }
+
+  readonly #listBlock = (block: Block): number => {
+    checkSize((this.#size += block.size), this.#maxBytes);
+    this.#records.push(Object.assign(new Draft([]), { block }));
+    return (this.#count += block.count) - block.count;
+  };
+
   /** Lists all that the root's fields lead to. */
-  #walk(root: Draft, records: Draft[]): void {
+  #walk(root: Draft): void {
     const stack = this.#stack;
     for (;;) {
       const top = stack[stack.length - 1]!;
       const { parts } = top;
       if (top.at + 1 < parts.length) parts[++top.at] = this.#encode(parts[top.at]);
       else if (top === root) return;
-      else top.index = records.push(stack.pop()!) - 1;
+      else this.#list(stack.pop()!);
     }
   }
 
   /** Whether the walk has come to `value`. */
   holds(value: object): boolean {
-    return this.#drafts.get(value) !== undefined;
+    return this.#drafts.get(value) !== undefined || this.#frozen?.holds(value) === true;
   }
 
   /** The code of the nearest frame or closure that leads to the value being written. */
   get unit(): Unit | undefined {
-    return this.#stack.at(-1)?.unit;
+    return this.#stack[this.#stack.length - 1]?.unit;
   }
 
   /** One draft for a piece of the runtime's own tables, which is never a value. */
@@ -109,7 +133,11 @@ export class Writer {
     if (typeof value === "number" && Number.isFinite(value) && !Object.is(value, -0)) return value;
     if (value instanceof Instant) return value;
     let found = value instanceof Draft ? value : this.#drafts.get(value);
-    if (found === undefined) this.#drafts.set(value, (found = this.#draftOf(value, this.unit)));
+    if (found === undefined) {
+      found = this.#frozen?.recall(value, this.#listBlock) ?? this.#draftOf(value, this.unit);
+      this.#drafts.set(value, found);
+      this.#frozen?.noteWalked(value, found);
+    }
     if (found.index === UNSEEN) this.#enter(found);
     else if (found.index === OPEN && found.isAcyclic) {
       throw this.#located(
@@ -130,6 +158,7 @@ export class Writer {
       );
     }
     found.index = OPEN;
+    found.firstIndex = this.#count;
     found.unit = found.owner?.unit ?? this.unit;
     this.#stack.push(found);
   }
@@ -158,7 +187,11 @@ export class Writer {
     if (isProxy(value)) return new Unstorable("a proxy", "Keep its target, and wrap that again after the suspension.");
     if (typeof value === "function") return draftOfFunction(value, this);
     return (
-      draftOfControl(value, this) ?? draftOfState(value, this) ?? draftOfLoopState(value) ?? draftOfObject(value, this)
+      draftOfPlain(value) ??
+      draftOfControl(value, this) ??
+      draftOfState(value, this) ??
+      draftOfLoopState(value) ??
+      draftOfObject(value, this)
     );
   }
 

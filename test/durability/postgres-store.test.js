@@ -11,7 +11,7 @@ beforeAll(async () => {
 });
 afterAll(() => server.stop());
 
-const TABLES = ["runs", "checkpoints", "messages", "deployments", "engines"];
+const TABLES = ["runs", "checkpoints", "messages", "deployments", "engines", "parts", "holds", "lists"];
 let isInstalled = false;
 
 testStore(async () => {

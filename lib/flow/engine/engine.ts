@@ -2,7 +2,7 @@ import { steadyClock, type Timer } from "../../shared/clock.js";
 import { badArgument, expectCount, expectDuration, expectKeys } from "../../shared/checks.js";
 import { runClean } from "../../shared/context.js";
 import { expectName } from "../checks.js";
-import { engineClosed, unknownFlow } from "../errors.js";
+import { engineClosed, signalsUndelivered, unknownFlow } from "../errors.js";
 import { expectFlow, type Flow } from "../flow.js";
 import * as commands from "../ledger/commands.js";
 import { Journal, method } from "../ledger/journal.js";
@@ -155,7 +155,9 @@ export class Engine {
     expectKeys("cancel", options, ["force"]);
     const { force = false } = options;
     if (typeof force !== "boolean") throw badArgument("cancel", "force to be true or false", force);
-    return this.#for("cancel", id).write(commands.cancel, id, force, this.#settings.now());
+    const run = await this.#for("cancel", id).write(commands.cancel, id, force, this.#settings.now());
+    if (run?.undelivered.length) this.#settings.report(signalsUndelivered(run));
+    return run !== undefined;
   }
 
   /** Deletes a run that has ended, with its history. Its id is then free. */

@@ -4,8 +4,10 @@ import { deserialize } from "segno/snapshot";
 import { runClean } from "../../shared/context.js";
 import { messageOf, runCancelled, stepMoved, unknownFlow } from "../errors.js";
 import type { Ending } from "../ledger/changes.js";
+import type { Loaded } from "../ledger/checkpoints.js";
 import type { Child, Release, Save } from "../ledger/progress.js";
 import type { Message, Run } from "../ledger/types.js";
+import { Splitter } from "../parts/splitter.js";
 import type { ChildRequest, Outcome, Request, StepRequest } from "../requests.js";
 import { encode, storableError } from "../values.js";
 import type { Watch } from "../watch.js";
@@ -22,6 +24,7 @@ export class Execution {
   readonly #settings: Settings;
   readonly #watch: Watch;
   readonly #finished: Finished;
+  readonly #splitter: Splitter;
   readonly #nonce: string;
   /** The children that the store knows of, and that this execution has seen the requests for. */
   readonly #children = new Map<string, ChildRequest>();
@@ -31,12 +34,13 @@ export class Execution {
   #events: string[] = [];
   #taken: number[] = [];
 
-  constructor(run: Run, program: Program, finished: string, settings: Settings, watch: Watch, onResult: () => void) {
+  constructor(run: Run, program: Program, loaded: Loaded, settings: Settings, watch: Watch, onResult: () => void) {
     this.#program = program;
     this.#program.number(run.seq);
     this.#settings = settings;
     this.#watch = watch;
-    this.#finished = new Finished(finished, program.names);
+    this.#finished = new Finished(loaded.finished, program.names);
+    this.#splitter = new Splitter(loaded.parts);
     this.#nonce = run.nonce;
     this.steps = new Steps(run.id, settings.clock, this.#program.names, onResult);
     const stored = new Set(run.children.map(({ topic }) => topic));
@@ -110,14 +114,14 @@ export class Execution {
   /** What to store. It throws if the run holds a value that cannot be stored. */
   change(run: Run, letGo: "never" | "if idle" | "always", deployment: number): Save {
     const seq = run.seq + 1;
-    const snapshot = this.hasProgressed ? this.#program.snapshot() : undefined;
+    const split = this.hasProgressed ? this.#splitter.split(this.#program.snapshot()) : undefined;
     this.#fresh = new Set(this.#program.number(seq));
     const waitingFor = this.#program.requests.map((request) => waitOf(this.#nonce, request));
     const [first, ...others] = this.#events;
     const event = others.length === 0 ? first! : `${first}, and ${others.length} more`;
     const at = this.#settings.now();
     return {
-      checkpoint: snapshot && { seq, at, event, waitingFor, snapshot, finished: this.#finished.text },
+      checkpoint: split && { ...split, seq, at, event, waitingFor, finished: this.#finished.text },
       history: this.#settings.history,
       deployment,
       waitingFor,

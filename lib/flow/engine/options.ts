@@ -26,7 +26,7 @@ export interface EngineOptions {
   readonly migration?: FlowMigration;
   /** The source of time for sleeps, timeouts and retries. Tests pass a `virtualClock()`. */
   readonly clock?: Clock;
-  /** Hears of what no call can throw: a store that fails, and a run that is parked or put off. The default prints. */
+  /** Hears of what no call can throw: a store that fails, a run that is parked or put off, a signal that is not taken. The default prints. */
   readonly onError?: (error: unknown) => void;
 }
 

@@ -1,6 +1,6 @@
 // A run's code and continuation, while it is in memory.
 import { Coroutine } from "segno";
-import { deserialize, type DeserializeOptions, serialize } from "segno/snapshot";
+import { deserialize, type DeserializeOptions, Serializer } from "segno/snapshot";
 import { unknownFlow, waitInFlow } from "../errors.js";
 import type { Flow } from "../flow.js";
 import { enter } from "../frames.js";
@@ -34,6 +34,7 @@ export class Program {
   /** A cancellation has been delivered, and its `finally` blocks are running. */
   isCancelled = false;
   outcome: Outcome | undefined;
+  #serializer: Serializer | undefined;
   #next: Resume | { readonly body: Flow["body"]; readonly input: unknown };
 
   /** It throws if the engine lacks the flow, or the snapshot is damaged or does not fit the code. */
@@ -54,9 +55,11 @@ export class Program {
     return typeof this.#next === "function";
   }
 
-  snapshot(): Uint8Array {
+  /** In pieces. */
+  snapshot(): Uint8Array[] {
     const { names, start } = this.decoding.options;
-    return serialize([this.#next, this.isCancelled, ...this.requests], { names, start: start! });
+    this.#serializer ??= new Serializer({ names, start: start! });
+    return this.#serializer.pieces([this.#next, this.isCancelled, ...this.requests]);
   }
 
   /** Runs the flow until it waits or ends. With no delivery, it runs from the start. It throws at a mistake in the code. */

@@ -6,7 +6,7 @@ import { expectName } from "../checks.js";
 import { codeOf, messageOf } from "../errors.js";
 import { list, snapshotOf, startOf } from "../ledger/commands.js";
 import type { Journal } from "../ledger/journal.js";
-import { ENDED, type Filter, OPEN, type Run, type RunStatus, type Wait } from "../ledger/types.js";
+import { ENDED, type Filter, OPEN, type Run, type RunStatus, type Undelivered, type Wait } from "../ledger/types.js";
 import { withOrigin } from "./decoding.js";
 import type { Settings } from "./options.js";
 import { Program } from "./program.js";
@@ -22,6 +22,8 @@ export interface RunInfo {
   readonly cancelling: boolean;
   /** Why it failed, is parked or is put off after crashes, or what its clean-up threw. */
   readonly error?: string;
+  /** The signals that it was sent, and had not taken when it ended. */
+  readonly undelivered?: readonly Undelivered[];
   /** The run that started it as a child. */
   readonly parent?: string;
   /** This and `updatedAt` are milliseconds on the engine's clock, as `Date.now()` gives them. */
@@ -51,7 +53,7 @@ export interface CheckReport {
 }
 
 export function infoOf(run: Run): RunInfo {
-  const { id, flow, status, waitingFor, cancelling, error, parent, createdAt, updatedAt } = run;
+  const { id, flow, status, waitingFor, cancelling, error, undelivered, parent, createdAt, updatedAt } = run;
   return {
     id,
     flow,
@@ -59,6 +61,7 @@ export function infoOf(run: Run): RunInfo {
     waitingFor: waitingFor.map((wait) => ({ ...wait })),
     cancelling,
     ...(error !== null && status !== "running" && { error }),
+    ...(undelivered.length > 0 && { undelivered: undelivered.map((signals) => ({ ...signals })) }),
     ...(parent !== null && { parent }),
     createdAt,
     updatedAt,

@@ -1,6 +1,6 @@
 // The steps that one run has in flight, and the outcomes that it has yet to store.
 import { runAsync, SegnoError } from "segno";
-import type { Clock, Timer } from "../../shared/clock.js";
+import { type Clock, stopwatchFor, type Timer } from "../../shared/clock.js";
 import { runClean } from "../../shared/context.js";
 import type { Kept } from "../ledger/progress.js";
 import { type Outcome, type RetryPolicy, type StepRequest, Suspension } from "../requests.js";
@@ -80,7 +80,7 @@ export class Steps {
       this.#onResult();
     };
     if (request.timeout !== undefined && request.timeout !== Infinity) {
-      attempt.timer = this.#clock.after(request.timeout, () => {
+      attempt.timer = stopwatchFor(this.#clock).after(request.timeout, () => {
         const error = timedOut(request);
         settle({ error });
         runClean(() => attempt.controller.abort(error));

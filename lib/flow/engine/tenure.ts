@@ -1,9 +1,9 @@
 // The time for which one engine holds one run: from its claim until the run waits, ends, is parked or is taken away.
 import { realClock, steadyClock } from "../../shared/clock.js";
 import { nextTurn } from "../../shared/turns.js";
-import { codeOf, leftAfterMistake, messageOf, runParked, stillRunning } from "../errors.js";
+import { codeOf, leftAfterMistake, messageOf, runParked, signalsUndelivered, stillRunning } from "../errors.js";
 import { bailOut } from "../frames.js";
-import { oldestWith } from "../ledger/changes.js";
+import { holdsParts, load, oldestWith } from "../ledger/checkpoints.js";
 import { startOf } from "../ledger/commands.js";
 import { type Journal, method } from "../ledger/journal.js";
 import { finish, handBack, park, type Save, save } from "../ledger/progress.js";
@@ -14,7 +14,7 @@ import { Execution } from "./execution.js";
 import type { Settings } from "./options.js";
 import { Program } from "./program.js";
 
-/** After this many saves, a run makes room if the engine is full. */
+/** After this many saves, a run makes room if the engine is full. A save counts once for each thing that it waits for. */
 const FAIR_SHARE = 100;
 
 const [FIRST_RETRY, LAST_RETRY] = [50, 2000];
@@ -96,7 +96,7 @@ export class Tenure {
 
   async #execute(): Promise<void> {
     const { id, seq } = this.#run;
-    const checkpoint = await this.#insist(() => this.#journal.read(method("checkpoint"), id, seq));
+    const checkpoint = await this.#insist(() => this.#journal.read(load, id, seq));
     if (checkpoint === undefined) return;
     const program = await withOrigin(
       this.#run,
@@ -107,7 +107,7 @@ export class Tenure {
     const execution = (this.#execution = new Execution(
       this.#run,
       program,
-      checkpoint.finished,
+      checkpoint,
       this.#settings,
       this.#watch,
       this.#nudge,
@@ -128,7 +128,7 @@ export class Tenure {
       const change = execution.change(this.#run, letGo, this.#deployment);
       if (!(await this.#insist(() => this.#save(change)))) return;
       execution.markStored(change);
-      saves++;
+      saves += change.waitingFor.length;
     }
   }
 
@@ -204,6 +204,7 @@ export class Tenure {
     const run = this.#run;
     if (!checkpoint || release || run.status !== "running" || taken.length + newChildren.length + pastChildren.size > 0)
       return undefined;
+    if (checkpoint.size !== null || checkpoint.dropped.length > 0 || holdsParts(run)) return undefined;
     const oldest = oldestWith(run, checkpoint.seq, history);
     const news = await this.#journal.ledger.advance?.(run, checkpoint, oldest, this.#deployment);
     return news && { ...run, ...news, seq: checkpoint.seq, oldest };
@@ -212,7 +213,8 @@ export class Tenure {
   async #finish(execution: Execution): Promise<void> {
     const { ending, taken } = execution.ending(this.#run.id);
     execution.steps.interrupt();
-    await this.#insist(() => this.#journal.write(finish, this.#run, ending, taken, this.#settings.now()));
+    const ended = await this.#insist(() => this.#journal.write(finish, this.#run, ending, taken, this.#settings.now()));
+    if (ended?.undelivered.length) this.#settings.report(signalsUndelivered(ended));
   }
 
   /** Gives false if the run was left to another deployment. */

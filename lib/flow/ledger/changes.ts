@@ -1,6 +1,7 @@
 // The changes that commands and progress are both made of. Each takes a run that is locked.
 "use cps";
-import { type Checkpoint, ENDED, type Link, type Run, type RunStatus, type Tables } from "./types.js";
+import { addCheckpoint, type NewCheckpoint, releaseParts } from "./checkpoints.js";
+import { ENDED, type Link, type Run, type RunStatus, SIGNAL_PREFIX, type Tables, type Undelivered } from "./types.js";
 
 export const hasEnded = (run: Run): boolean => ENDED.includes(run.status);
 
@@ -13,7 +14,11 @@ export interface NewRun {
 }
 
 /** Gives false, and changes nothing, if the id is taken. */
-export function create(tables: Tables, { id, flow, deployment, parent, watchers }: NewRun, first: Checkpoint): boolean {
+export function create(
+  tables: Tables,
+  { id, flow, deployment, parent, watchers }: NewRun,
+  first: NewCheckpoint,
+): boolean {
   const isNew = tables.insert({
     id,
     flow,
@@ -22,6 +27,7 @@ export function create(tables: Tables, { id, flow, deployment, parent, watchers 
     parent: parent ?? null,
     seq: first.seq,
     oldest: first.seq,
+    lastSplit: first.size === null ? 0 : first.seq,
     waitingFor: first.waitingFor,
     children: [],
     watchers: watchers ?? [],
@@ -36,31 +42,12 @@ export function create(tables: Tables, { id, flow, deployment, parent, watchers 
     wakeAt: first.at,
     outcome: null,
     error: null,
+    undelivered: [],
     createdAt: first.at,
     updatedAt: first.at,
   });
-  if (isNew) tables.addCheckpoint(id, first);
+  if (isNew) addCheckpoint(tables, id, first);
   return isNew;
-}
-
-export const firstCheckpoint = (snapshot: Uint8Array, at: number): Checkpoint => ({
-  seq: 0,
-  at,
-  event: "started",
-  waitingFor: [],
-  snapshot,
-  finished: "",
-});
-
-/** The oldest checkpoint to keep once `seq` is added. */
-export const oldestWith = (run: Run, seq: number, history: number): number => Math.max(run.oldest, seq + 1 - history);
-
-export function withCheckpoint(tables: Tables, run: Run, checkpoint: Checkpoint, history: number): Run {
-  const oldest = oldestWith(run, checkpoint.seq, history);
-  tables.addCheckpoint(run.id, checkpoint);
-  if (oldest > run.oldest) tables.dropCheckpoints(run.id, run.oldest, oldest);
-  const { seq, waitingFor, at } = checkpoint;
-  return { ...run, seq, oldest, waitingFor, crashes: 0, misfits: [], leftTo: null, updatedAt: at };
 }
 
 export function withMessage(tables: Tables, run: Run, topic: string, payload: Uint8Array, now: number): Run {
@@ -96,15 +83,25 @@ export interface Ending {
   readonly error: string | null;
 }
 
-/** Ends a run, and posts its outcome to the runs that wait for it. */
-export function end(tables: Tables, run: Run, ending: Ending, now: number): void {
+/** The run is locked, so a signal is either counted here or finds it ended, and is refused. */
+function undeliveredTo(tables: Tables, run: Run): Undelivered[] {
+  const left = run.mail === 0 ? [] : tables.countMessages(run.id, SIGNAL_PREFIX);
+  return left.map(({ topic, count }) => ({ name: topic.slice(SIGNAL_PREFIX.length), count }));
+}
+
+/** Ends a run, posts its outcome to the runs that wait for it, and gives it as it is then. */
+export function end(tables: Tables, run: Run, ending: Ending, now: number): Run {
   for (const link of run.children) abandonChild(tables, run, link, now);
   for (const { id, topic } of run.watchers) {
-    const watcher = tables.lock(id);
+    const watcher = tables.lockBriefly(id);
     if (watcher === undefined) continue;
     const told = withMessage(tables, watcher, topic, ending.outcome, now);
     tables.update(told.status === "waiting" ? woken(told, now) : told);
   }
   const idle = { waitingFor: [], children: [], watchers: [], owner: null, wakeAt: null, cancelling: false };
-  tables.update({ ...run, ...ending, ...idle, fence: run.fence + 1, updatedAt: now });
+  releaseParts(tables, run);
+  const undelivered = undeliveredTo(tables, run);
+  const ended = { ...run, ...ending, ...idle, undelivered, fence: run.fence + 1, updatedAt: now };
+  tables.update(ended);
+  return ended;
 }

@@ -2,6 +2,7 @@ import { Heap, type HeapEntry } from "../../shared/heap.js";
 import { nextTurn } from "../../shared/turns.js";
 import type { MemoryDatabase } from "../../store/internal.js";
 import { mayTake } from "./deployments.js";
+import { memoryParts } from "./memory-parts.js";
 import { COMPONENT } from "./schema.js";
 import type { Checkpoint, Ledger, Message, Run, Tables, Taker } from "./types.js";
 
@@ -61,8 +62,10 @@ function memoryTables(): Tables {
   const get = (id: string): Run | undefined => slots.get(id)?.run;
 
   return {
+    ...memoryParts(),
     get,
     lock: get,
+    lockBriefly: get,
     update,
     due,
 
@@ -121,12 +124,12 @@ function memoryTables(): Tables {
     history: (id) =>
       [...(slots.get(id)?.checkpoints.values() ?? [])]
         .filter(({ seq }) => seq >= slotOf(id).run.oldest)
-        .map(({ seq, at, event, waitingFor, snapshot }) => ({
+        .map(({ seq, at, event, waitingFor, snapshot, size }) => ({
           seq,
           at,
           event,
           waitingFor: structuredClone(waitingFor),
-          bytes: snapshot.length,
+          bytes: size ?? snapshot.length,
         })),
 
     addCheckpoint: (id, checkpoint) => void slotOf(id).checkpoints.set(checkpoint.seq, checkpoint),
@@ -138,6 +141,13 @@ function memoryTables(): Tables {
     messages(id, topics, limit) {
       const wanted = new Set(topics);
       return firstOf(slots.get(id)?.messages.values() ?? [], ({ topic }) => wanted.has(topic), limit);
+    },
+
+    countMessages(id, prefix) {
+      const counts = new Map<string, number>();
+      for (const { topic } of slotOf(id).messages.values())
+        if (topic.startsWith(prefix)) counts.set(topic, (counts.get(topic) ?? 0) + 1);
+      return Array.from(counts, ([topic, count]) => ({ topic, count }));
     },
 
     addMessage: (id, message) => void slotOf(id).messages.set(message.seq, message),

@@ -4,19 +4,10 @@
 import { SegnoError } from "segno";
 import { idTaken } from "../errors.js";
 import { encode } from "../values.js";
-import {
-  abandonChild,
-  create,
-  end,
-  type Ending,
-  firstCheckpoint,
-  hasEnded,
-  withCheckpoint,
-  withMessage,
-  woken,
-} from "./changes.js";
+import { abandonChild, create, end, type Ending, hasEnded, withMessage, woken } from "./changes.js";
+import { firstCheckpoint, type NewCheckpoint, releaseParts, withCheckpoint } from "./checkpoints.js";
 import { heirOf } from "./deployments.js";
-import type { Checkpoint, Link, Run, Tables, Wait } from "./types.js";
+import type { Link, Run, Tables, Wait } from "./types.js";
 
 function lockHeld(tables: Tables, held: Run): Run | undefined {
   const run = tables.lock(held.id);
@@ -46,7 +37,7 @@ export interface Release {
 }
 
 export interface Save {
-  readonly checkpoint: Checkpoint | undefined;
+  readonly checkpoint: NewCheckpoint | undefined;
   readonly history: number;
   readonly deployment: number;
   readonly waitingFor: readonly Wait[];
@@ -118,15 +109,24 @@ export function save(tables: Tables, held: Run, change: Save, now: number): Run 
   for (const seq of change.taken) tables.dropMessage(run.id, seq);
   run = withChildren(tables, { ...run, status: "running", error: null, waitingFor: change.waitingFor }, change, now);
   if (release !== undefined) run = released(tables, run, release, now);
+  if (run.owner === null) releaseParts(tables, run);
   tables.update(run);
   return run.owner === null ? undefined : run;
 }
 
-export function finish(tables: Tables, held: Run, ending: Ending, taken: readonly number[], now: number): void {
+/** Gives the run if this, or an earlier try of it, has ended it. */
+export function finish(
+  tables: Tables,
+  held: Run,
+  ending: Ending,
+  taken: readonly number[],
+  now: number,
+): Run | undefined {
   const run = lockHeld(tables, held);
-  if (run === undefined) return;
+  if (run === undefined)
+    return [tables.get(held.id)].find((ended) => ended?.fence === held.fence + 1 && ended.status === ending.status);
   for (const seq of taken) tables.dropMessage(run.id, seq);
-  end(tables, run, ending, now);
+  return end(tables, run, ending, now);
 }
 
 /** Lets a run go as its last checkpoint has it. */

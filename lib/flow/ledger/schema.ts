@@ -66,4 +66,25 @@ export const schemaFor = ({ ordinal, bytes }: ColumnTypes): string[] => [
      alive_until bigint NOT NULL,
      PRIMARY KEY (flow, id)
    );`,
+  // No row is rewritten: a checkpoint with no size holds its whole snapshot.
+  `ALTER TABLE segno_runs ADD COLUMN last_split bigint NOT NULL DEFAULT 0;
+   ALTER TABLE segno_runs ADD COLUMN undelivered text NOT NULL DEFAULT '[]';
+   ALTER TABLE segno_checkpoints ADD COLUMN size bigint;
+   CREATE TABLE segno_parts (
+     id text PRIMARY KEY,
+     bytes ${bytes} NOT NULL
+   );
+   CREATE TABLE segno_holds (
+     part text NOT NULL,
+     run text NOT NULL,
+     first_seq bigint NOT NULL,
+     end_seq bigint,
+     PRIMARY KEY (part, run)
+   );
+   CREATE INDEX segno_holds_run ON segno_holds (run, end_seq);
+   CREATE TABLE segno_lists (
+     run text PRIMARY KEY,
+     waiting_for text NOT NULL,
+     children text NOT NULL
+   );`,
 ];

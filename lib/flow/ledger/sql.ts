@@ -1,5 +1,7 @@
 // The tables in SQL that SQLite and PostgreSQL both take.
 "use cps";
+import { sqlParts } from "./sql-parts.js";
+import { DROP_LISTS, RUN, RUN_WITHOUT_OUTCOME, runRows, type Stored } from "./sql-runs.js";
 import type { Checkpoint, Filter, HistoryEntry, Message, Prospect, Run, Tables } from "./types.js";
 
 export type Value = string | number | Uint8Array | null;
@@ -18,39 +20,6 @@ export interface Dialect {
   written?(run: Run): void;
 }
 
-const FIELDS = (
-  "id flow status nonce parent seq oldest waitingFor children watchers mail cancelling owner fence crashes wakeAt " +
-  "deployment misfits leftTo outcome error createdAt updatedAt"
-).split(" ") as (keyof Run)[];
-
-const columnOf = (field: string): string => field.replace(/[A-Z]/, (letter) => `_${letter.toLowerCase()}`);
-
-const RUN = FIELDS.map((field) => `${columnOf(field)} AS "${field}"`).join(", ");
-const RUN_WITHOUT_OUTCOME = RUN.replace("outcome AS", "NULL AS");
-const INSERT = `INSERT INTO segno_runs (${FIELDS.map(columnOf).join(", ")})
-  VALUES (${FIELDS.map((_, i) => `$${i + 1}`).join(", ")}) ON CONFLICT (id) DO NOTHING RETURNING id`;
-const ASSIGNMENTS = FIELDS.map((field, i) => `${columnOf(field)} = $${i + 1}`).slice(1);
-const UPDATE = `UPDATE segno_runs SET ${ASSIGNMENTS.join(", ")} WHERE id = $1`;
-
-/** Lists are stored as JSON, and booleans as numbers. */
-type Stored<T> = {
-  [K in keyof T]: T[K] extends boolean ? number : T[K] extends readonly unknown[] ? string : T[K];
-};
-
-function valuesOf(run: Run): Value[] {
-  "use native";
-  return FIELDS.map((field) => {
-    const value = run[field];
-    return Array.isArray(value) ? JSON.stringify(value) : typeof value === "boolean" ? Number(value) : (value as Value);
-  });
-}
-
-function runOf(row: Stored<Run>): Run {
-  const lists = [row.waitingFor, row.children, row.watchers, row.misfits];
-  const [waitingFor, children, watchers, misfits] = lists.map((text) => JSON.parse(text));
-  return { ...row, waitingFor, children, watchers, misfits, cancelling: row.cancelling === 1 };
-}
-
 const json = JSON.stringify;
 
 /** `mayTake` of deployments.ts, for the row `run`, the deployment $3 and the real time $4. Most runs pass its first test. */
@@ -60,14 +29,18 @@ const MAY_TAKE = `(run.deployment <= $3 AND run.left_to IS NULL OR NOT EXISTS (
   )
 ))`;
 
-export function sqlTables({ locking, skipping, items, rows, run: execute, written }: Dialect): Tables {
+export function sqlTables(dialect: Dialect): Tables {
+  const { locking, skipping, items, rows, run: execute, written } = dialect;
+  const { select, insert, update } = runRows(dialect);
   const among = (parameter: string): string => `(SELECT value FROM ${items(parameter)})`;
-  const runs = (sql: string, ...values: Value[]): Run[] => rows<Stored<Run>>(sql, ...values).map(runOf);
+  const runs = (sql: string, ...values: Value[]): Run[] => select(false, sql, ...values);
   return {
+    ...sqlParts(dialect),
     get: (id) => runs(`SELECT ${RUN} FROM segno_runs WHERE id = $1`, id)[0],
     lock: (id) => runs(`SELECT ${RUN} FROM segno_runs WHERE id = $1 ${locking}`, id)[0],
+    lockBriefly: (id) => select(true, `SELECT ${RUN} FROM segno_runs WHERE id = $1 ${locking}`, id)[0],
 
-    find({ ids, statuses, flow, after, limit }: Filter) {
+    find({ ids, statuses, flow, after, limit, isBrief = false }: Filter) {
       const values: Value[] = [];
       const parameter = (value: Value): string => `$${values.push(value)}`;
       const conditions = [
@@ -78,23 +51,25 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
       ];
       const where = conditions.filter(Boolean).join(" AND ") || "TRUE";
       const most = limit === undefined ? "" : `LIMIT ${parameter(limit)}`;
-      return runs(`SELECT ${RUN_WITHOUT_OUTCOME} FROM segno_runs WHERE ${where} ORDER BY ordinal ${most}`, ...values);
+      const sql = `SELECT ${RUN_WITHOUT_OUTCOME} FROM segno_runs WHERE ${where} ORDER BY ordinal ${most}`;
+      return select(isBrief, sql, ...values);
     },
 
     insert(run) {
-      const isNew = rows(INSERT, ...valuesOf(run)).length > 0;
+      const isNew = insert(run);
       if (isNew) written?.(run);
       return isNew;
     },
 
     update(run) {
-      execute(UPDATE, ...valuesOf(run));
+      update(run);
       written?.(run);
     },
 
     remove(id) {
       execute("DELETE FROM segno_messages WHERE run = $1", id);
       execute("DELETE FROM segno_checkpoints WHERE run = $1", id);
+      execute(DROP_LISTS, id);
       execute("DELETE FROM segno_runs WHERE id = $1", id);
     },
 
@@ -171,7 +146,7 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
 
     checkpoint: (id, seq) =>
       rows<Stored<Checkpoint>>(
-        `SELECT seq, at, event, waiting_for AS "waitingFor", snapshot, finished FROM segno_checkpoints
+        `SELECT seq, at, event, waiting_for AS "waitingFor", snapshot, size, finished FROM segno_checkpoints
          WHERE run = $1 AND seq = $2`,
         id,
         seq,
@@ -179,21 +154,22 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
 
     history: (id) =>
       rows<Stored<HistoryEntry>>(
-        `SELECT seq, at, event, waiting_for AS "waitingFor", length(snapshot) AS bytes FROM segno_checkpoints
-         WHERE run = $1 AND seq >= (SELECT oldest FROM segno_runs WHERE id = $1) ORDER BY seq`,
+        `SELECT seq, at, event, waiting_for AS "waitingFor", coalesce(size, length(snapshot)) AS bytes
+         FROM segno_checkpoints WHERE run = $1 AND seq >= (SELECT oldest FROM segno_runs WHERE id = $1) ORDER BY seq`,
         id,
       ).map((row) => ({ ...row, waitingFor: JSON.parse(row.waitingFor) })),
 
-    addCheckpoint: (id, { seq, at, event, waitingFor, snapshot, finished }) =>
+    addCheckpoint: (id, { seq, at, event, waitingFor, snapshot, size, finished }) =>
       execute(
-        `INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot, finished)
-         VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+        `INSERT INTO segno_checkpoints (run, seq, at, event, waiting_for, snapshot, size, finished)
+         VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
         id,
         seq,
         at,
         event,
         json(waitingFor),
         snapshot,
+        size,
         finished,
       ),
 
@@ -207,6 +183,14 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
         id,
         json(topics),
         limit,
+      ),
+
+    countMessages: (id, prefix) =>
+      rows(
+        `SELECT topic, count(*) AS count FROM segno_messages WHERE run = $1 AND substr(topic, 1, length($2)) = $2
+         GROUP BY topic ORDER BY min(seq)`,
+        id,
+        prefix,
       ),
 
     addMessage: (id, { seq, topic, at, payload }) =>

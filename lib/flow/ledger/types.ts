@@ -2,6 +2,7 @@
 //
 // The rules, in commands.ts and progress.ts, are compiled functions over `Tables`. So the same code runs straight through
 // in a SQLite transaction, which must not yield, and waits at each statement on PostgreSQL.
+import type { Part } from "../parts/format.js";
 
 /**
  * `running`: an engine has it, or it is ready for one. `waiting`: for a time, a signal, a child or a step's next try.
@@ -32,6 +33,12 @@ export interface Link {
   readonly topic: string;
 }
 
+/** Signals with one name that a run had not taken when it ended. */
+export interface Undelivered {
+  readonly name: string;
+  readonly count: number;
+}
+
 export interface Run {
   readonly id: string;
   readonly flow: string;
@@ -42,6 +49,8 @@ export interface Run {
   /** Its checkpoints are those from `oldest` to `seq`. Checkpoint 0 stays too, out of sight, as it holds the input. */
   readonly seq: number;
   readonly oldest: number;
+  /** The latest checkpoint whose snapshot is in parts, or 0. */
+  readonly lastSplit: number;
   readonly waitingFor: readonly Wait[];
   readonly children: readonly Link[];
   readonly watchers: readonly Link[];
@@ -64,6 +73,7 @@ export interface Run {
   /** An `Outcome`, once it has ended. */
   readonly outcome: Uint8Array | null;
   readonly error: string | null;
+  readonly undelivered: readonly Undelivered[];
   readonly createdAt: number;
   readonly updatedAt: number;
 }
@@ -82,7 +92,9 @@ export interface HistoryEntry {
 }
 
 export interface Checkpoint extends Omit<HistoryEntry, "bytes"> {
+  /** If it has a `size`, this is only the root of its parts. */
   readonly snapshot: Uint8Array;
+  readonly size: number | null;
   /** The steps that the run has finished, as `engine/finished.ts` writes them. */
   readonly finished: string;
 }
@@ -111,7 +123,9 @@ export interface Message {
   readonly payload: Uint8Array;
 }
 
-export const signalTopic = (name: string): string => `signal ${name}`;
+export const SIGNAL_PREFIX = "signal ";
+
+export const signalTopic = (name: string): string => SIGNAL_PREFIX + name;
 
 export interface Filter {
   readonly ids?: readonly string[];
@@ -119,12 +133,29 @@ export interface Filter {
   readonly flow?: string;
   readonly after?: string;
   readonly limit?: number;
+  /** See `lockBriefly`. */
+  readonly isBrief?: boolean;
 }
 
-export interface Tables {
+/** See checkpoints.ts. */
+export interface PartTables {
+  /** The parts that a run holds at a checkpoint, and their ids. After a rewind, they may be more than it needs. */
+  parts(run: string, seq: number): Part[];
+  held(run: string, seq: number): string[];
+  addParts(parts: readonly Part[]): void;
+  /** From checkpoint `first`, up to but not including `end`. A hold that exists only gets the new `end`. */
+  hold(run: string, ids: readonly string[], first: number, end: number | null): void;
+  /** Drops the holds that end after `from` and by `to`. It spares those of checkpoint 0. */
+  release(run: string, from: number, to: number): void;
+  releaseAll(run: string): void;
+}
+
+export interface Tables extends PartTables {
   get(id: string): Run | undefined;
   /** Like `get`, and no other transaction can change the run until this one ends. */
   lock(id: string): Run | undefined;
+  /** Like `lock`, but `waitingFor` and `children` may be empty if they are long. Then `update` leaves them as stored. */
+  lockBriefly(id: string): Run | undefined;
   /** In the order that they were made. Outcomes may be left out. */
   find(filter: Filter): Run[];
   /** Gives false if the id is taken. */
@@ -159,6 +190,8 @@ export interface Tables {
 
   /** The oldest first. */
   messages(id: string, topics: readonly string[], limit: number): Message[];
+  /** How many messages there are under each topic that starts with `prefix`, the oldest first. */
+  countMessages(id: string, prefix: string): { topic: string; count: number }[];
   addMessage(id: string, message: Message): void;
   dropMessage(id: string, seq: number): void;
 }

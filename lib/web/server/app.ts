@@ -1,4 +1,5 @@
 import type { Hono } from "hono";
+import { stopwatchFor } from "../../shared/clock.js";
 import { loadPeer } from "../../shared/peers.js";
 import { memoryStore } from "../../store/index.js";
 import { connect, type Database } from "../../store/internal.js";
@@ -76,7 +77,7 @@ function hostFor(settings: Settings, isDurable: boolean, shelf: () => Shelf): Ho
     recall: (id, step) => shelf().recall(id, step),
     wait: (awaited) =>
       new Promise((resolve, reject) => {
-        const timer = clock.after(limits.wait, () => reject(webError("TIMEOUT", timeout)));
+        const timer = stopwatchFor(clock).after(limits.wait, () => reject(webError("TIMEOUT", timeout)));
         Promise.resolve(awaited)
           .finally(() => timer.cancel())
           .then(resolve, reject);

@@ -1,5 +1,5 @@
 // What a server does by the clock.
-import type { Timer } from "../../shared/clock.js";
+import { stopwatchFor, type Timer } from "../../shared/clock.js";
 import type { Hub } from "./hub.js";
 import type { Settings } from "./options.js";
 
@@ -17,7 +17,7 @@ export async function startChores(hub: Hub, settings: Settings, isDurable: boole
 
   function every(ms: number, chore: () => Promise<void>): void {
     const run = (): void => hub.inBackground(() => chore().finally(() => every(ms, chore)));
-    if (!isStopped) timers.set(chore, clock.after(ms, run, { keepAlive: false }));
+    if (!isStopped) timers.set(chore, stopwatchFor(clock).after(ms, run, { keepAlive: false }));
   }
 
   async function armTimers(until: number): Promise<void> {

@@ -73,6 +73,16 @@ export function extended(object: object, base: Draft, keys: readonly PropertyKey
     : addProperties(["extended", base, type, lock], object, keys, lock);
 }
 
+const { toString } = Object.prototype;
+
+/** A short way for what most data is made of. It gives undefined for any other object. */
+export function draftOfPlain(object: object): Draft | undefined {
+  if (Object.getPrototypeOf(object) !== Object.prototype || toString.call(object) !== "[object Object]")
+    return undefined;
+  if (Object.hasOwn(object, "constructor") || !Object.isExtensible(object)) return undefined;
+  return addProperties(["object"], object, Reflect.ownKeys(object), 0);
+}
+
 const privateState = new WeakMap<object, boolean>();
 const isOpaque = (type: object): boolean => cached(privateState, type, () => hasPrivateState(type));
 
