@@ -12,6 +12,7 @@ import { connect } from "../../dist/lib/store/internal.js";
 import { eventually, gate } from "../lib/flow/support.js";
 import { runFile } from "../support/run.js";
 import { flows } from "./fixtures/flows.js";
+import { large, TEXT, wide } from "./fixtures/large.js";
 import { sql, startPostgres } from "./postgres.js";
 import { scratchFolder } from "./support.js";
 
@@ -48,8 +49,12 @@ describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) =
     return place;
   }
 
-  test.each([1, 2])("the runs of a version %i store go on to their ends", async (version) => {
-    const engine = await open({ flows, store: store(await restored(version)) });
+  test.each([1, 2, 3])("the runs of a version %i store go on to their ends", async (version) => {
+    const engine = await open({ flows: [...flows, large, wide], store: store(await restored(version)) });
+    if (version >= 3) {
+      await engine.signal("large", "go");
+      for (let i = 0; i < 65; i++) await engine.signal("wide", "go".repeat(120), i);
+    }
     for (const id of ["child", "handled", "handled late", "cancelled", "escaping"]) await engine.signal(id, "go", id);
     const ends = {};
     for (const { id } of await engine.list()) ends[id] = await engine.result(id).catch(String);
@@ -65,6 +70,10 @@ describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) =
       completed: "yes",
       failed: "RangeError: declined",
       new: ["new", "called"],
+      ...(version >= 3 && {
+        large: [TEXT, Array.from({ length: 150 }, (_, id) => ({ id }))],
+        wide: Array.from({ length: 65 }, (_, i) => i),
+      }),
     });
   });
 
