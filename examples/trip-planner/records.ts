@@ -1,7 +1,7 @@
 // The planner's files, and a table of JSON values that is on disk before a write returns.
 import { mkdirSync } from "node:fs";
 import path from "node:path";
-import Database from "libsql";
+import Database from "better-sqlite3";
 
 const { TRIP_DATA = ".scratch/trip-planner" } = process.env;
 mkdirSync(TRIP_DATA, { recursive: true });

@@ -11,7 +11,18 @@ export interface MemoryDatabase {
 
 export type SqliteValue = string | number | Uint8Array | null;
 
-/** Statements are prepared once. Blobs come back as `Uint8Array`. Text ends at its first NUL. A commit is synced to disk. */
+/** An engine's place among those that use a SQLite file. */
+export interface Presence {
+  /** Takes its lock again, if the process has dropped it. */
+  renew(): void;
+  withdraw(): void;
+}
+
+/**
+ * Statements are prepared once, and take `?` or `?1`. Write their keywords in capitals. A safe integer is bound as an
+ * integer, and one beyond 2^53 comes back rounded. Blobs come back as plain `Uint8Array`. Text may end at its first NUL.
+ * A write that returns is synced to disk.
+ */
 export interface SqliteDatabase {
   readonly kind: "sqlite";
   /** The file's real path, or undefined for `:memory:`. */
@@ -24,8 +35,10 @@ export interface SqliteDatabase {
   transaction<T>(body: () => T): T;
   /** `scripts[n]` takes the component's tables from version n to n + 1. A newer version is refused. */
   migrate(component: string, scripts: readonly string[]): Promise<void>;
-  /** Joins those who use the file until the result is called. If there are no others, it calls `ifAlone` first. */
-  announce(ifAlone: () => void): Promise<() => void>;
+  /** Differs after another process, or another store of this one, has committed to the file. */
+  othersVersion(): string;
+  /** Joins those who use the file. If there are no others, it calls `ifAlone` first, in a transaction. */
+  announce(ifAlone: () => void): Presence;
   close(): Promise<void>;
 }
 

@@ -1,4 +1,4 @@
 // For the libraries that keep tables in a store. It loads no driver.
 export type { Database, MemoryDatabase, PostgresDatabase, Queries, SqliteDatabase, SqliteValue } from "./database.js";
-export { isBusy } from "./errors.js";
+export { isBusy, isUnconfirmed } from "./errors.js";
 export { connect } from "./store.js";

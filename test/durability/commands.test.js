@@ -131,5 +131,5 @@ test("segno/flow needs no driver, and a store that does says how to install it",
     for (const store of [memoryStore(), sqliteStore("runs.db"), postgresStore("postgres://127.0.0.1/runs")])
       console.log(await openEngine({ flows: [], store }).then((engine) => engine.close(), (error) => error.message));`;
   const { stdout } = await run(process.execPath, ["--input-type=module", "--eval", program], { cwd: project });
-  expect(stdout).toMatch(/^undefined\n.*"npm install libsql".*\n.*"npm install pg".*\n$/);
+  expect(stdout).toMatch(/^undefined\n.*"npm install better-sqlite3@12".*\n.*"npm install pg".*\n$/);
 });

@@ -6,14 +6,16 @@ import { ROOT } from "../support/run.js";
 
 const LOADER = ["test/tools/loader", "test/tools/cold-start"];
 const CORE = ["test/plugin/", "test/runtime/", "test/semantics/", "test/random/"];
+// Node 20, which runs the other tests, has no `node:sqlite`.
+const SQLITE = ["test/durability/sqlite-"];
 
 // 20 is the oldest that `engines` admits. 24.11 is 24.11.0, the last 24 that gets the asynchronous hooks.
 const TESTS = new Map([
   ["20", [...LOADER, ...CORE]],
-  ["22", LOADER],
+  ["22", [...LOADER, ...SQLITE]],
   ["24.11", LOADER],
   ["24", LOADER],
-  ["26", [...LOADER, ...CORE]],
+  ["26", [...LOADER, ...CORE, ...SQLITE]],
 ]);
 
 function passesOn(version) {

@@ -2,6 +2,7 @@ import { describe, outline } from "segno/snapshot";
 import type { Engine } from "../engine/engine.js";
 import type { CheckReport } from "../engine/reports.js";
 import type { RunStatus } from "../ledger/types.js";
+import { backup, type StoreCommand } from "./backup.js";
 import { plural, table, timeOf, waitsOf } from "./text.js";
 
 const MOST_IDS = 3;
@@ -167,4 +168,12 @@ const check: Command = {
   },
 };
 
-export const COMMANDS: Readonly<Record<string, Command>> = { list, show, signal, cancel, rewind, check };
+export const COMMANDS: Readonly<Record<string, Command | StoreCommand>> = {
+  list,
+  show,
+  signal,
+  cancel,
+  rewind,
+  check,
+  backup,
+};

@@ -5,7 +5,7 @@ import type { Store } from "../../store/index.js";
 import { openEngine } from "../engine/engine.js";
 import { postgresStore } from "../../store/postgres/index.js";
 import { sqliteStore } from "../../store/sqlite/index.js";
-import { type Command, COMMANDS, type Flags, OPTIONS, UsageError } from "./commands.js";
+import { COMMANDS, type Flags, OPTIONS, UsageError } from "./commands.js";
 import { loadFlows } from "./modules.js";
 import { printable } from "./text.js";
 
@@ -25,7 +25,7 @@ function storeAt(place: string | undefined): Store {
   return sqliteStore(place);
 }
 
-function parse(args: string[]): { command: Command; operands: string[]; flags: Flags } | undefined {
+function parse(args: string[]): { command: (typeof COMMANDS)[string]; operands: string[]; flags: Flags } | undefined {
   const { values: flags, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
   const [name, ...operands] = positionals;
   if (flags.help) return undefined;
@@ -45,6 +45,10 @@ async function execute(args: string[]): Promise<number> {
   if (call === undefined) return (console.log(USAGE), 0);
   const { command, operands, flags } = call;
   const store = storeAt(flags.store ?? process.env["SEGNO_STORE"]);
+  if ("runOnStore" in command) {
+    const { data, text } = await command.runOnStore(store, operands);
+    return (console.log(flags.json ? JSON.stringify(data, null, 2) : printable(text)), 0);
+  }
   const code = command.takesModules ? await loadFlows(operands) : { flows: [] };
   // It runs no flow, and cannot know how much history the engines that do would keep.
   const engine = await openEngine({ ...code, store, concurrency: 0, history: Number.MAX_SAFE_INTEGER });

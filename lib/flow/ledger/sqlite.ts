@@ -1,13 +1,13 @@
 import { runClean } from "../../shared/context.js";
 import { nextTurn } from "../../shared/turns.js";
-import { isBusy, type SqliteDatabase } from "../../store/internal.js";
+import { isBusy, isUnconfirmed, type SqliteDatabase } from "../../store/internal.js";
 import { COMPONENT, schemaFor } from "./schema.js";
 import { sqlTables, type Value } from "./sql.js";
 import type { Ledger, Tables } from "./types.js";
 
 export const SCHEMA = schemaFor({ ordinal: "integer PRIMARY KEY", bytes: "blob" });
 
-/** How often to look whether another process has written. It costs one read of shared memory. */
+/** How often to look whether another process has written. It reads nothing from the disk. */
 const POLL_INTERVAL = 50;
 
 /** The most writes that share a commit, so that other processes get the lock in between. */
@@ -39,7 +39,7 @@ export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
   const tables = tablesIn(database);
   const queue: Write[] = [];
   let poll: NodeJS.Timeout | undefined;
-  let withdraw: (() => void) | undefined;
+  let presence: ReturnType<SqliteDatabase["announce"]> | undefined;
 
   /** The writes of one turn of the event loop share a sync to disk. If that fails, each is tried alone. */
   function commit(writes: Write[]): void {
@@ -47,7 +47,9 @@ export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
       const results = database.transaction(() => writes.map(({ body }) => body(tables)));
       writes.forEach(({ resolve }, i) => resolve(results[i]));
     } catch (error) {
-      if (writes.length === 1 || isLockedOut(error)) for (const { reject } of writes) reject(error);
+      // Writes that may be stored must not be made again.
+      const isFinal = writes.length === 1 || isLockedOut(error) || isUnconfirmed(error);
+      if (isFinal) for (const { reject } of writes) reject(error);
       else for (const write of writes) commit([write]);
     }
   }
@@ -56,8 +58,6 @@ export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
     commit(queue.splice(0, LARGEST_BATCH));
     if (queue.length > 0) nextTurn(flush);
   }
-
-  const dataVersion = (): number => database.get<{ data_version: number }>("PRAGMA data_version")!.data_version;
 
   return {
     read: (body) => new Promise<void>(nextTurn).then(() => body(tables)),
@@ -71,24 +71,30 @@ export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
       if (database.path === undefined) return;
       if (flows.length > 0) {
         // With no other engine alive, the leases are those of dead ones, and need not run out.
-        withdraw = await database.announce(() => {
+        presence = database.announce(() => {
           database.run("UPDATE segno_runs SET wake_at = 0 WHERE status = 'running' AND owner IS NOT NULL");
           database.run("DELETE FROM segno_engines");
         });
       }
-      let seen = dataVersion();
+      let seen = database.othersVersion();
+      let isFailing = false;
       poll = setInterval(() => {
         try {
-          if (seen !== (seen = dataVersion())) observer.changed();
+          if (seen !== (seen = database.othersVersion()) || isFailing) observer.changed();
+          presence?.renew();
+          isFailing = false;
         } catch (error) {
-          observer.failed(error);
+          // A file that is gone would be reported twenty times a second.
+          if (!isFailing) observer.failed(error);
+          isFailing = true;
         }
       }, POLL_INTERVAL);
     },
 
     async close() {
       clearInterval(poll);
-      withdraw?.();
+      presence?.withdraw();
+      presence = undefined;
     },
   };
 }

@@ -1,2 +1,2 @@
 // `segno/flow/sqlite`, the same as `segno/store/sqlite`.
-export { sqliteStore } from "../../store/sqlite/index.js";
+export { type SqliteOptions, sqliteStore } from "../../store/sqlite/index.js";
