@@ -7,7 +7,7 @@ import { closeSync, fstatSync, openSync } from "node:fs";
 import { commitUnconfirmed, fileGone, locksLost } from "../errors.js";
 import type { Connection } from "./connection.js";
 import type { Driver } from "./drivers/driver.js";
-import { inodeOf, type Loss, Session } from "./session.js";
+import { type Inode, inodeOf, type Loss, Session } from "./session.js";
 
 /** Where a database's statements go: a file, or memory. */
 export interface Source {
@@ -33,7 +33,7 @@ function settleFiles(): void {
 export class DatabaseFile implements Source {
   readonly driver: Driver;
   readonly #path: string;
-  readonly #inode: bigint;
+  readonly #inode: Inode;
   readonly #seesLocks: boolean;
   /** Undefined while a new one cannot be opened. */
   #session: Session | undefined;
@@ -67,8 +67,10 @@ export class DatabaseFile implements Source {
   begin(): Connection {
     for (;;) {
       const connection = this.connection();
+      const checked = performance.now();
       connection.exec("BEGIN IMMEDIATE");
-      // The wait for the lock may have been long.
+      // After a wait for the lock, the check is too old.
+      if (performance.now() - checked < 1) return connection;
       let isSound = false;
       try {
         isSound = this.#session!.loss() === undefined;
@@ -126,13 +128,7 @@ export class DatabaseFile implements Source {
   #reopen(tries = 3): Session {
     if (inodeOf(this.#path) !== this.#inode) throw fileGone(this.#path);
     this.#reopenings++;
-    let session: Session;
-    try {
-      session = new Session(this.driver, this.#path);
-    } catch (error) {
-      // SQLite has reused the deleted index that another connection in this process still has.
-      throw (error as { code?: string }).code === "ENOENT" ? locksLost(this.#path) : error;
-    }
+    const session = new Session(this.driver, this.#path);
     if (session.seesLocks || !this.#seesLocks) return session;
     session.abandon();
     // A copy that runs in another thread may have dropped them again.
@@ -147,7 +143,7 @@ export class DatabaseFile implements Source {
     const held = openSync(`${this.#path}-wal`, "r");
     try {
       this.connection();
-      return fstatSync(held, { bigint: true }).ino === log && this.#session!.inodes.log === log;
+      return fstatSync(held, { bigint: true }).ino === BigInt(log) && this.#session!.inodes.log === log;
     } finally {
       closeSync(held);
     }

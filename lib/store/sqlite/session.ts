@@ -1,6 +1,6 @@
 // A connection to a file, with the means to tell whether its locks, and the three files that it opened, are still there.
 import { closeSync, fstatSync, openSync, statSync } from "node:fs";
-import { logDeleted } from "../errors.js";
+import { locksLost, logDeleted } from "../errors.js";
 import { Connection } from "./connection.js";
 import type { Driver, Handle } from "./drivers/driver.js";
 import { DATABASE_LOCK, descriptorsOf, INDEX_LOCK, type LockWatch, watchLock } from "./locks.js";
@@ -11,13 +11,18 @@ const LARGEST_LOG = 4 * 2 ** 20;
 /** What has been lost, from the worst down. */
 export type Loss = "database" | "log" | "index" | "index lock" | "database lock";
 
-/** An inode's number is not given to another file while the first is open. */
-export const inodeOf = (path: string): bigint | undefined =>
-  statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+export type Inode = number | bigint;
+
+/** An inode's number is not given to another file while the first is open. Asking for a `bigint` takes twice as long. */
+export function inodeOf(path: string): Inode | undefined {
+  const inode = statSync(path, { throwIfNoEntry: false })?.ino;
+  if (inode === undefined || Number.isSafeInteger(inode)) return inode;
+  return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
+}
 
 export class Session {
   readonly connection: Connection;
-  readonly inodes: Readonly<Record<"database" | "log" | "index", bigint>>;
+  readonly inodes: Readonly<Record<"database" | "log" | "index", Inode>>;
   readonly #driver: Driver;
   readonly #path: string;
   /**
@@ -43,7 +48,12 @@ export class Session {
       this.#databaseLock = watchLock(path, DATABASE_LOCK);
       this.#indexLock = watchLock(`${path}-shm`, INDEX_LOCK);
       this.#log = openSync(`${path}-wal`, "r");
-      const inode = (suffix: string): bigint => statSync(path + suffix, { bigint: true }).ino;
+      const inode = (suffix: string): Inode => {
+        const found = inodeOf(path + suffix);
+        // SQLite has reused a deleted index, which another connection in this process still has.
+        if (found === undefined) throw locksLost(path);
+        return found;
+      };
       this.inodes = { database: inode(""), log: inode("-wal"), index: inode("-shm") };
     } catch (error) {
       this.abandon();
