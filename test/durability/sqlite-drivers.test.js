@@ -101,6 +101,7 @@ describe.each(DRIVERS)("%s", (driver) => {
     expect(database.get("SELECT n FROM notes WHERE n = 9")).toBeUndefined();
     expect(() => add(database, 1)).toThrow(/UNIQUE/);
     expect([add(database, 4), database.run("DELETE FROM notes WHERE n < 3")]).toEqual([1, 2]);
+    expect(database.run("UPDATE notes SET body = NULL RETURNING n")).toBe(2);
     expect(notesIn(database)).toEqual([3, 4]);
     expect(database.get("PRAGMA synchronous")).toEqual({ synchronous: 2 });
   });

@@ -60,7 +60,7 @@ export class DatabaseFile implements Source {
 
   connection(): Connection {
     const loss = this.#session?.loss();
-    if (loss !== undefined) this.#abandon(loss);
+    if (loss !== undefined) this.#giveUp(loss);
     return (this.#session ??= this.#reopen()).connection;
   }
 
@@ -104,8 +104,7 @@ export class DatabaseFile implements Source {
     try {
       this.connection();
     } catch {
-      this.#session?.abandon();
-      this.#session = undefined;
+      this.#abandon();
     }
   }
 
@@ -117,12 +116,17 @@ export class DatabaseFile implements Source {
     this.#session?.close();
   }
 
-  #abandon(loss: Loss): void {
+  #giveUp(loss: Loss): void {
     // The session stays, since the file may be put back.
     if (loss === "database") throw fileGone(this.#path);
     if (loss === "log") this.#session!.rescueLog();
-    this.#session!.abandon();
+    this.#abandon();
+  }
+
+  #abandon(): void {
+    const session = this.#session;
     this.#session = undefined;
+    session?.abandon();
   }
 
   #reopen(tries = 3): Session {

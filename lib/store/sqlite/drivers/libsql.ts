@@ -28,7 +28,12 @@ export async function loadLibsql(): Promise<Adapter> {
         exec: (sql) => void database.exec(translated(sql)),
         prepare(sql) {
           const statement = database.prepare(translated(sql));
-          return { all: (values) => statement.all(values), run: (values) => statement.run(values).changes };
+          const givesRows = statement.columns().length > 0;
+          return {
+            all: (values) => statement.all(values),
+            // Its own `run` stops at the first row, and leaves the statement in progress.
+            run: (values) => (givesRows ? statement.all(values).length : statement.run(values).changes),
+          };
         },
         close() {
           if (database.inTransaction) database.exec("ROLLBACK");
