@@ -186,7 +186,7 @@ function prologue(cx: Compilation, helpers: Helpers, fn: Fn, self: string, tells
     name === null || name === self ? id(self) : t.logicalExpression("??", id(self), id(name));
   const unlessAsked = (otherwise: t.Expression): t.Expression =>
     tells
-      ? t.logicalExpression("||", cx.callHelper("tell", ...[fn.factory!, ...namesOf(fn)].map(id)), otherwise)
+      ? t.logicalExpression("||", cx.callHelper("tell", ...[cx.shared("make"), ...namesOf(fn)].map(id)), otherwise)
       : otherwise;
   if (fn.isLeaf) {
     const admit = unlessAsked(cx.callHelper("admit", itself()));
@@ -300,10 +300,13 @@ function factoryOf(cx: Compilation, fn: Fn, self: string, answer: t.Expression |
     if (fn.compiled && expression.id) expression.id = null;
     value = fn.name === "" || expression.id ? expression : withName(fn.name, expression);
   }
+  const made: [string, t.Expression][] = [[self, stamped(cx, fn, value, parameters, answer)]];
+  // Under one name for all factories, two closures with the same source can have the same text.
+  if (answer === null && tellsOrigin(fn)) made.unshift([cx.shared("make"), id(fn.factory!)]);
   return {
     name: fn.factory!,
     parameters,
-    body: [declare("const", [[self, stamped(cx, fn, value, parameters, answer)]]), t.returnStatement(id(self))],
+    body: [declare("const", made), t.returnStatement(id(self))],
   };
 }
 

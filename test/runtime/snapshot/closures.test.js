@@ -60,3 +60,11 @@ test("saving a closure is no call of it, for withoutNesting", () => {
   });
   expect(callEach(deserialize(bytes))).toEqual([7, 7, 7, 7, 7, 7]);
 });
+
+test("two small closures with the same source have the same text", () => {
+  function texts() {
+    "use cps";
+    return [() => 1, () => 1].map(String);
+  }
+  expect(new Set(texts()).size).toBe(1);
+});
