@@ -16,11 +16,10 @@ const manifestIn = (folder) => JSON.parse(readFileSync(path.join(folder, "packag
 const npm = (cwd, args, env) => execFileSync("npm", args, { cwd, env: { ...process.env, ...env }, stdio: "pipe" });
 const ranges = manifestIn(ROOT).peerDependencies;
 
-/** better-sqlite3 may have to be compiled, so the checkout's own serves as the highest. */
-function folderOf(name, end) {
-  if (name === "better-sqlite3" && end === "highest") return path.join(ROOT, "node_modules", name);
-  return path.join(HERE, "node_modules", `${path.basename(name)}-${end}`);
-}
+const folderOf = (name, end) => path.join(HERE, "node_modules", `${path.basename(name)}-${end}`);
+
+/** The highest versions need a newer Node than the lowest. */
+const NODES = { lowest: process.execPath, highest: path.join(HERE, "node_modules/node-24/bin/node") };
 
 /** A release within the tested major version is only noted, so that a check of an old commit does not fail for it. */
 function faultsOf(name, range) {
@@ -62,13 +61,13 @@ function projectWith(end, tarball) {
 }
 
 /** The first process is killed, and the second goes on from there. */
-function passes(cwd, ...store) {
+function passes(node, cwd, ...store) {
   return [
     ["begin", "begun\n"],
     ["finish", "finished\n"],
   ].every(([phase, expected]) => {
     const args = ["--import", "segno/register", "job.js", phase, ...store];
-    const { stdout, stderr } = spawnSync(process.execPath, args, { cwd, encoding: "utf8", timeout: 120_000 });
+    const { stdout, stderr } = spawnSync(node, args, { cwd, encoding: "utf8", timeout: 120_000 });
     process.stderr.write(stderr);
     return stdout === expected && stderr === "";
   });
@@ -89,7 +88,7 @@ if (faults.length === 0) {
       const places = { "better-sqlite3": "better.db", libsql: "libsql.db", pg: await postgres.database() };
       for (const [driver, place] of Object.entries(places)) {
         const peers = [driver, "hono", "@hono/node-server"].map(named).join(", ");
-        if (passes(project, driver, place)) console.log(`Passes with ${peers}.`);
+        if (passes(NODES[end], project, driver, place)) console.log(`Passes with ${peers}.`);
         else faults.push(`Fails with ${peers}.`);
       }
     }
