@@ -10,7 +10,7 @@ const USAGE = `Usage:
   segno run FILE [ARGUMENT…]            Compile a TypeScript or JavaScript program, and run it.
   segno compile FILE [--all]            Print the compiled file. --all compiles unmarked functions too.
   segno compile FILE --dump PASS        Print what the compiler has after that pass.
-  segno flows COMMAND …                 list, show, signal, cancel, rewind or check stored runs. See segno flows --help.
+  segno flows COMMAND …                 Look at stored runs, steer them, and keep their store. See segno flows --help.
 `;
 
 class UsageError extends Error {}
@@ -65,7 +65,9 @@ async function compile(args: string[]): Promise<void> {
 async function flows(args: string[]): Promise<void> {
   await import("./register.js");
   const { flowsCommand } = await import("../lib/flow/cli/index.js");
-  const code = await flowsCommand(args);
+  const code = await flowsCommand(args, async (store) =>
+    (await import("../lib/web/stores/install.js")).installWeb(store),
+  );
   // A module that `check` loaded may have left a connection open.
   process.stdout.write("", () => process.stderr.write("", () => process.exit(code)));
 }

@@ -29,22 +29,40 @@ export interface SqliteDatabase {
   close(): Promise<void>;
 }
 
-/** Statements with values are prepared once for each connection. A `bigint` column comes back as a number. */
+/** Takes one statement. Numbers of every width come back as numbers, and an array may hold text or numbers. */
 export interface Queries {
   query<Row>(sql: string, ...values: unknown[]): Promise<Row[]>;
 }
 
+/** It takes one call at a time. */
+export interface PostgresTransaction extends Queries {
+  /** A statement whose rows are not needed. It goes with the next query or the commit, which throws its error. */
+  defer(sql: string, ...values: unknown[]): void;
+  /** Runs text that may hold many statements. */
+  script(sql: string): Promise<void>;
+}
+
+/** Every statement runs at READ COMMITTED, and finds the store's tables by their plain names. */
 export interface PostgresDatabase extends Queries {
   readonly kind: "postgres";
-  readonly url: string;
+  /** False behind a pooler. Notifications can be sent from there, but not heard. */
+  readonly canListen: boolean;
   /** Commits unless `body` throws. After a deadlock, `body` runs again. */
-  transaction<T>(body: (queries: Queries) => Promise<T>): Promise<T>;
+  transaction<T>(body: (transaction: PostgresTransaction) => Promise<T>): Promise<T>;
   /** `scripts[n]` takes the component's tables from version n to n + 1. A newer version is refused. */
   migrate(component: string, scripts: readonly string[]): Promise<void>;
+  /** The channel that this store has for `name`, apart from the stores in other schemas. */
+  channel(name: string): string;
   /**
    * Hears what `pg_notify(channel, payload)` sends, until the result is called. After a lost connection it connects
    * again, and calls `onGap`, because messages may have been missed.
    */
   listen(channel: string, onMessage: (payload: string) => void, onGap: () => void): Promise<() => void>;
+  /** Until `close`, hears of connections that go silent. A short `lease` has them noticed sooner. Call it once. */
+  watch(onError: (error: unknown) => void, lease?: number): void;
+  /** For one who is closing: from now on, if a call gets stuck, it fails, and so do all of this user's others. */
+  hurry(): void;
+  /** The same connections for another user, whose `close` ends by calling `leave`. */
+  share(leave: () => Promise<void>): PostgresDatabase;
   close(): Promise<void>;
 }

@@ -40,7 +40,8 @@ export async function connect(store: Store): Promise<Database> {
   try {
     const database = await shared.database;
     let closed: Promise<void> | undefined;
-    return { ...database, close: () => (closed ??= leave() ? database.close() : Promise.resolve()) };
+    const close = (): Promise<void> => (closed ??= leave() ? database.close() : Promise.resolve());
+    return database.kind === "postgres" ? database.share(close) : { ...database, close };
   } catch (error) {
     leave();
     throw error;

@@ -266,17 +266,6 @@ test("a commit whose answer is lost is not applied twice", async () => {
   expect(link.cuts).toBeGreaterThan(2);
 });
 
-test("a wake-up is queued in the transaction that stores the run", async () => {
-  const url = await server.database();
-  const client = await open({ flows: [question], store: postgresStore(url), concurrency: 0 });
-  await client.start(question, undefined, { id: "a" });
-  const writers = await sql(
-    url,
-    `SELECT xmin::text FROM segno_checkpoints UNION ALL SELECT xmin::text FROM segno_queue._private_jobs WHERE key = 'a'`,
-  );
-  expect(writers).toEqual([writers[0], writers[0]]);
-});
-
 test("a step that kills a lone SQLite engine is put off, and the other runs go on", async () => {
   const program = path.join(folder, "fatal.mjs");
   writeFileSync(

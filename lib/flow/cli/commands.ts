@@ -2,6 +2,7 @@ import { describe, outline } from "segno/snapshot";
 import type { Engine } from "../engine/engine.js";
 import type { CheckReport } from "../engine/reports.js";
 import type { RunStatus } from "../ledger/types.js";
+import { migrate } from "./migrate.js";
 import { plural, table, timeOf, waitsOf } from "./text.js";
 
 const MOST_IDS = 3;
@@ -12,6 +13,7 @@ export class UsageError extends Error {
 
 export const OPTIONS = {
   store: { type: "string" },
+  schema: { type: "string" },
   json: { type: "boolean" },
   help: { type: "boolean", short: "h" },
   flow: { type: "string" },
@@ -33,6 +35,8 @@ export interface Command {
   readonly flags: readonly (keyof Flags)[];
   /** Its operands are modules, whose flows the engine is to have. */
   readonly takesModules?: true;
+  /** The store may be new, and gets the tables of the other libraries too. */
+  readonly installs?: true;
   run(engine: Engine, operands: string[], flags: Flags): Promise<{ data: unknown; text: string; hasFailed?: boolean }>;
 }
 
@@ -167,4 +171,4 @@ const check: Command = {
   },
 };
 
-export const COMMANDS: Readonly<Record<string, Command>> = { list, show, signal, cancel, rewind, check };
+export const COMMANDS: Readonly<Record<string, Command>> = { list, show, signal, cancel, rewind, check, migrate };

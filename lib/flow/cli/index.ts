@@ -16,12 +16,18 @@ ${Object.entries(COMMANDS)
 
 Options:
   --store FILE|URL    A SQLite file or a postgres:// URL. The default is $SEGNO_STORE.
+  --schema NAME       The PostgreSQL schema of the tables. The default is found through search_path.
   --json              Print JSON.`;
 
-function storeAt(place: string | undefined): Store {
+/** Installs the tables of the libraries that flows know nothing of. */
+type Installer = (store: Store) => Promise<void>;
+
+function storeAt(place: string | undefined, schema: string | undefined, mayBeNew: boolean): Store {
   if (!place) throw new UsageError("Say where the runs are, with --store or the variable SEGNO_STORE.");
-  if (/^postgres(ql)?:\/\//.test(place)) return postgresStore(place);
-  if (!existsSync(place)) throw new UsageError(`There is no file ${place}. Check the path of the store.`);
+  if (/^postgres(ql)?:\/\//.test(place)) return postgresStore(place, { schema });
+  if (/^[\w+]+:\/\//.test(place)) throw new UsageError("The URL of a store must begin with postgres://.");
+  if (schema !== undefined) throw new UsageError("A SQLite file has no schemas. Leave out --schema.");
+  if (!mayBeNew && !existsSync(place)) throw new UsageError(`There is no file ${place}. Check the path of the store.`);
   return sqliteStore(place);
 }
 
@@ -33,22 +39,23 @@ function parse(args: string[]): { command: Command; operands: string[]; flags: F
   if (!Object.hasOwn(COMMANDS, name)) throw new UsageError(`There is no command "flows ${name}".`);
   const command = COMMANDS[name]!;
   const [fewest, most] = command.operands;
-  const stray = Object.keys(flags).find((flag) => !["store", "json", ...command.flags].includes(flag));
+  const stray = Object.keys(flags).find((flag) => !["store", "schema", "json", ...command.flags].includes(flag));
   if (stray !== undefined) throw new UsageError(`"segno flows ${name}" has no option --${stray}.`);
   if (operands.length < fewest || operands.length > most)
     throw new UsageError(`"segno flows ${name}" takes ${command.usage}.`);
   return { command, operands, flags };
 }
 
-async function execute(args: string[]): Promise<number> {
+async function execute(args: string[], installOthers: Installer): Promise<number> {
   const call = parse(args);
   if (call === undefined) return (console.log(USAGE), 0);
   const { command, operands, flags } = call;
-  const store = storeAt(flags.store ?? process.env["SEGNO_STORE"]);
+  const store = storeAt(flags.store ?? process.env["SEGNO_STORE"], flags.schema, command.installs ?? false);
   const code = command.takesModules ? await loadFlows(operands) : { flows: [] };
   // It runs no flow, and cannot know how much history the engines that do would keep.
   const engine = await openEngine({ ...code, store, concurrency: 0, history: Number.MAX_SAFE_INTEGER });
   try {
+    if (command.installs) await installOthers(store);
     const { data, text, hasFailed = false } = await command.run(engine, operands, flags);
     console.log(flags.json ? JSON.stringify(data, null, 2) : printable(text));
     return hasFailed ? 1 : 0;
@@ -58,9 +65,9 @@ async function execute(args: string[]): Promise<number> {
 }
 
 /** Runs a command, and gives the exit code: 1 for a failure, and 2 for a mistake in the arguments. */
-export async function flowsCommand(args: string[]): Promise<number> {
+export async function flowsCommand(args: string[], installOthers: Installer): Promise<number> {
   try {
-    return await execute(args);
+    return await execute(args, installOthers);
   } catch (error) {
     const { message = String(error), code } = Object(error) as { message?: string; code?: unknown };
     const isUsage = error instanceof UsageError || /^(ERR_PARSE_ARGS|SEGNO_BAD_ARGUMENT)/.test(String(code));

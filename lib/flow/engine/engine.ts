@@ -53,19 +53,20 @@ export class Engine {
     const engine = new Engine(journal, settings);
     const worker = engine.#worker;
     // A listener is called by whoever wrote the run, and the worker goes on to take the runs of others.
-    const roused = (): void => void runClean(() => worker.look());
     journal.listen({
       written(run) {
         runClean(() => worker.observe(run));
         engine.#results.observe(run);
       },
-      roused,
+      roused(flows) {
+        if (flows.some((flow) => settings.flows.has(flow))) void runClean(() => worker.look());
+      },
     });
     try {
       await journal.ledger.attend(worker.flows, {
-        changed: (id) => void engine.#refresh(id),
-        due: () => worker.lookWhenThereIsRoom(),
-        roused,
+        lease: settings.lease,
+        changed: (id) => engine.#refresh(id),
+        due: (wakeAt) => worker.expect(wakeAt),
         failed: settings.report,
       });
       await worker.open();
@@ -183,6 +184,7 @@ export class Engine {
     await this.#worker.close(grace);
     this.#isDrained = true;
     this.#sweeper?.cancel();
+    this.#journal.ledger.hurry?.();
     await this.#journal.settle();
     this.#results.close();
     await this.#worker.withdraw();
@@ -204,8 +206,10 @@ export class Engine {
   async #refresh(id?: string): Promise<void> {
     const [worker, results] = [this.#worker, this.#results];
     if (this.#isDrained) return;
+    // A busy worker may never be done with looking.
+    if (id === undefined) void worker.look();
     try {
-      if (id === undefined) await Promise.all([worker.look(), worker.refresh(), results.refresh()]);
+      if (id === undefined) await Promise.all([worker.refresh(), results.refresh()]);
       else await Promise.all([worker.holds(id) && worker.refresh([id]), results.awaits(id) && results.refresh([id])]);
     } catch (error) {
       if (!this.#isDrained) this.#settings.report(error);

@@ -24,11 +24,10 @@ export class Worker {
   #state: "new" | "open" | "closed" = "new";
   /** The one timer for all waiting runs. */
   #alarm: Timer | undefined;
+  /** When the alarm rings, by the engine's clock. */
+  #alarmAt = Infinity;
   #looking: Promise<void> | undefined;
   #mustLookAgain = false;
-  /** At its last look, another deployment was alive. */
-  #isShared = false;
-  #awaitingRoom: (() => void)[] = [];
 
   constructor(journal: Journal, settings: Settings) {
     this.#journal = journal;
@@ -53,7 +52,13 @@ export class Worker {
   observe(run: Run): void {
     const tenure = this.#tenures.get(run.id);
     if (tenure !== undefined) tenure.observe(run);
-    else if (run.owner === null && run.wakeAt !== null && this.#settings.flows.has(run.flow)) void this.look();
+    else if (run.owner === null && run.wakeAt !== null && this.#settings.flows.has(run.flow)) this.expect(run.wakeAt);
+  }
+
+  /** Takes note that a run is due at `wakeAt`. An alarm that rings before then will find it. */
+  expect(wakeAt: number): void {
+    const isCovered = this.#looking === undefined && this.#alarmAt <= wakeAt && this.#alarmAt > this.#settings.now();
+    if (!isCovered) void this.look();
   }
 
   /** Reads what other processes have done to runs that it holds. */
@@ -78,7 +83,7 @@ export class Worker {
     if (this.deployment === 0) return;
     try {
       await this.#journal.write(leave, this, this.deployment, realClock.now(), this.#settings.now());
-      await this.#journal.rouse();
+      this.#journal.rouse(this.flows);
     } catch (error) {
       this.#settings.report(error);
     }
@@ -90,19 +95,14 @@ export class Worker {
     return (this.#looking ??= this.#lookUntilDone());
   }
 
-  /** Answers a wake-up that no other engine got. The run may be one that only another deployment can take. */
-  async lookWhenThereIsRoom(): Promise<void> {
-    if (this.#isFull() && this.#state === "open") await new Promise<void>((go) => this.#awaitingRoom.push(go));
-    await this.look();
-    if (this.#isShared && this.#state === "open") await this.#journal.rouse().catch(this.#settings.report);
-  }
-
   /** Steps in flight get `grace` milliseconds to end. Then every run is handed back. */
   async close(grace: number): Promise<void> {
     this.#state = "closed";
-    this.#announceRoom();
     for (const tenure of this.#tenures.values()) tenure.leave();
-    const timer = steadyClock.after(grace, () => this.#tenures.forEach((tenure) => tenure.evict()));
+    const timer = steadyClock.after(grace, () => {
+      this.#journal.ledger.hurry?.();
+      for (const tenure of this.#tenures.values()) tenure.evict();
+    });
     await this.#looking;
     this.#alarm?.cancel();
     await Promise.all(Array.from(this.#tenures.values(), ({ done }) => done));
@@ -133,15 +133,19 @@ export class Worker {
     const { clock, concurrency } = this.#settings;
     const taker = { deployment: this.deployment, realTime: realClock.now(), except: [...this.#tenures.keys()] };
     const prospects = await this.#journal.read(method("earliest"), this.flows, taker);
-    this.#isShared = prospects.some(({ isShared }) => isShared);
     const wakes = prospects
       .flatMap(({ flow, wakeAt }) => (wakeAt === null ? [] : { flow, wakeAt }))
       .sort((a, b) => a.wakeAt - b.wakeAt);
     this.#alarm?.cancel();
+    this.#alarmAt = Infinity;
     if (wakes[0] === undefined || this.#state !== "open") return;
     const now = this.#settings.now();
     const due = wakes.filter(({ wakeAt }) => wakeAt <= now).map(({ flow }) => flow);
-    if (due.length === 0) return void (this.#alarm = clock.after(wakes[0].wakeAt - clock.now(), () => this.look()));
+    if (due.length === 0) {
+      this.#alarmAt = wakes[0].wakeAt;
+      this.#alarm = clock.after(this.#alarmAt - clock.now(), () => this.look());
+      return;
+    }
     const runs = await this.#journal.write(claim, due, taker, concurrency - this.#tenures.size, this.#lease(), now);
     for (const run of runs) {
       if (run.owner === null) this.#settings.report(runPutOff(run));
@@ -157,12 +161,7 @@ export class Worker {
     this.#tenures.set(run.id, tenure);
     void tenure.done.then(() => {
       this.#tenures.delete(run.id);
-      this.#announceRoom();
       void this.look();
     });
-  }
-
-  #announceRoom(): void {
-    for (const go of this.#awaitingRoom.splice(0)) go();
   }
 }

@@ -7,7 +7,7 @@ import type { Ledger, Run, Tables } from "./types.js";
 
 interface Listener {
   written(run: Run): void;
-  roused(): void;
+  roused(flows: readonly string[]): void;
 }
 
 /** The engines of this process that have each store open. */
@@ -87,14 +87,17 @@ export class Journal {
 
   async write<Args extends unknown[], T>(rule: Rule<Args, T>, ...args: Args): Promise<T> {
     const { result, written } = await this.#track(this.ledger.write(applied(recorded<T>, [applied(rule, args)])));
-    for (const run of written) for (const listener of this.#listeners) listener.written(run);
+    for (const run of written) {
+      this.ledger.announce?.(run);
+      for (const listener of this.#listeners) listener.written(run);
+    }
     return result;
   }
 
-  /** Has every engine of the store look for runs. */
-  async rouse(): Promise<void> {
-    for (const listener of this.#listeners) listener.roused();
-    await this.#track(Promise.resolve(this.ledger.rouse?.()));
+  /** Has every engine of the store that runs any of `flows` look for runs. */
+  rouse(flows: readonly string[]): void {
+    for (const listener of this.#listeners) listener.roused(flows);
+    this.ledger.rouse?.(flows);
   }
 
   /** Waits for the reads and writes that have begun. */

@@ -93,7 +93,6 @@ function memoryTables(): Tables {
       flows.map((flow) => ({
         flow,
         wakeAt: due(flow, Infinity, taker, 1)[0]?.wakeAt ?? null,
-        isShared: live(flow, taker.realTime).some((other) => other !== taker.deployment),
       })),
 
     renew(ids, owner, wakeAt) {

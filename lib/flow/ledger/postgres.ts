@@ -1,13 +1,11 @@
 import { runAsync, wait } from "segno";
 import type { PostgresDatabase, Queries } from "../../store/internal.js";
+import { Notices } from "./notices.js";
 import { COMPONENT, schemaFor } from "./schema.js";
 import { sqlTables, type Value } from "./sql.js";
 import type { Ledger, Tables } from "./types.js";
 
 export const SCHEMA = schemaFor({ ordinal: "bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY", bytes: "bytea" });
-
-const CHANNEL = "segno_runs";
-const ROUSING = "segno_engines";
 
 /** A step's whole save, in one round trip. It changes no indexed column of the run, so the row is updated in place. */
 const ADVANCE = `
@@ -23,7 +21,7 @@ const ADVANCE = `
   )
   SELECT cancelling = 1 AS cancelling, mail FROM held`;
 
-function tablesOn({ query }: Queries): Tables {
+function tablesOn({ query }: Queries, defer?: (sql: string, ...values: Value[]) => void): Tables {
   "use cps";
   const rows = <Row>(sql: string, ...values: Value[]): Row[] => wait(query<Row>(sql, ...values));
   return sqlTables({
@@ -31,24 +29,18 @@ function tablesOn({ query }: Queries): Tables {
     skipping: "FOR UPDATE SKIP LOCKED",
     items: (parameter) => `unnest(ARRAY(SELECT json_array_elements_text(${parameter}::json))) AS value`,
     rows,
-    run: rows,
-    written({ id, status, owner, wakeAt, cancelling, mail, fence }) {
-      if (owner === null && wakeAt !== null) rows(`NOTIFY ${ROUSING}`);
-      // Those who await its result, and an engine that holds it or did, may need to know.
-      const isNews =
-        owner === null ? status !== "waiting" && (status !== "running" || fence > 0) : cancelling || mail > 0;
-      if (isNews) rows("SELECT pg_notify($1, $2)", CHANNEL, id);
-    },
+    run: defer ?? rows,
   });
 }
 
 export async function postgresLedger(database: PostgresDatabase): Promise<Ledger> {
   await database.migrate(COMPONENT, SCHEMA);
   const tables = tablesOn(database);
-  const subscriptions: (() => void)[] = [];
+  const notices = new Notices(database);
   return {
     read: async <T>(body: (tables: Tables) => T): Promise<T> => runAsync(body, tables),
-    write: <T>(body: (tables: Tables) => T) => database.transaction<T>((queries) => runAsync(body, tablesOn(queries))),
+    write: <T>(body: (tables: Tables) => T) =>
+      database.transaction<T>((transaction) => runAsync(body, tablesOn(transaction, transaction.defer))),
 
     async advance(run, { seq, at, event, waitingFor, snapshot, finished }, oldest, deployment) {
       const values = [run.id, run.fence, seq, at, event, JSON.stringify(waitingFor), snapshot, run.oldest, oldest];
@@ -57,16 +49,15 @@ export async function postgresLedger(database: PostgresDatabase): Promise<Ledger
       )[0];
     },
 
-    rouse: async () => void (await database.query(`NOTIFY ${ROUSING}`)),
+    announce: (run) => notices.written(run),
+    rouse: (flows) => flows.forEach((flow) => notices.due(flow, 0)),
+    hurry: database.hurry,
 
-    async attend(flows, observer) {
-      subscriptions.push(await database.listen(CHANNEL, observer.changed, () => observer.changed()));
-      if (flows.length === 0) return;
-      subscriptions.push(await database.listen(ROUSING, observer.roused, () => {}));
+    attend(flows, observer) {
+      database.watch(observer.failed, observer.lease);
+      return notices.attend(flows, observer);
     },
 
-    async close() {
-      for (const stopListening of subscriptions) stopListening();
-    },
+    close: () => notices.close(),
   };
 }

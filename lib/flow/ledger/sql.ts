@@ -129,14 +129,12 @@ export function sqlTables({ locking, skipping, items, rows, run: execute, writte
            SELECT wake_at FROM segno_runs AS run
            WHERE flow = flows.value AND wake_at IS NOT NULL AND id NOT IN ${among("$2")} AND ${MAY_TAKE}
            ORDER BY wake_at LIMIT 1
-         ) AS "wakeAt", EXISTS (
-           SELECT 1 FROM segno_engines WHERE flow = flows.value AND deployment <> $3 AND alive_until > $4
-         ) AS "isShared" FROM ${among("$1")} AS flows`,
+         ) AS "wakeAt" FROM ${among("$1")} AS flows`,
         json(flows),
         json(except),
         deployment,
         realTime,
-      ).map((row) => ({ ...row, isShared: Boolean(row.isShared) })),
+      ),
 
     due: (flow, now, { except, deployment, realTime }, limit) =>
       runs(

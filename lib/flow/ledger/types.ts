@@ -95,11 +95,10 @@ export interface Taker {
   readonly except: readonly string[];
 }
 
-/** When a flow next has a run for an engine, and whether another deployment has a live engine for that flow. */
+/** When a flow next has a run for an engine. */
 export interface Prospect {
   readonly flow: string;
   readonly wakeAt: number | null;
-  readonly isShared: boolean;
 }
 
 /** A signal, or the outcome of a child or a step, that a run has not taken yet. */
@@ -165,12 +164,12 @@ export interface Tables {
 
 /** What a store tells an engine of other processes' writes. */
 export interface Observer {
-  /** This run has changed, or with no id, any may have. */
-  changed(id?: string): void;
-  /** A run is due. It resolves when the engine has taken what it can. */
-  due(): Promise<void>;
-  /** Another engine has left a run to others, or has gone. */
-  roused(): void;
+  /** The engine's lease, which is the measure of how long a store may be silent. */
+  readonly lease: number;
+  /** This run has changed, or with no id, any may have. It resolves when the engine has caught up, and never rejects. */
+  changed(id?: string): Promise<void>;
+  /** A run of one of the engine's flows is due at this time. */
+  due(wakeAt: number): void;
   failed(error: unknown): void;
 }
 
@@ -189,8 +188,12 @@ export interface Ledger {
     oldest: number,
     deployment: number,
   ): Promise<Pick<Run, "cancelling" | "mail"> | undefined>;
-  /** Has the engines of other processes look for runs, in a store where they do not see every write. */
-  rouse?(): Promise<void>;
+  /** Tells the engines of other processes of a committed write, in a store where they do not see each by themselves. */
+  announce?(run: Run): void;
+  /** Has those engines look for runs of `flows`. */
+  rouse?(flows: readonly string[]): void;
+  /** From now on, calls fail rather than wait for a store that is stuck. */
+  hurry?(): void;
   /** Joins the store as an engine that runs `flows`, which may be none. */
   attend(flows: readonly string[], observer: Observer): Promise<void>;
   close(): Promise<void>;

@@ -1,117 +1,108 @@
-import type pg from "pg";
+import { createHash } from "node:crypto";
 import { loadPeer } from "../../shared/peers.js";
-import type { PostgresDatabase, Queries } from "../database.js";
+import type { PostgresDatabase, PostgresTransaction } from "../database.js";
 import { storeFailure } from "../errors.js";
-import { scriptsAfter } from "../versions.js";
+import { Calls } from "./calls.js";
+import type { Connection } from "./connection.js";
+import { Connector } from "./connector.js";
+import { placeOf, stateOf } from "./errors.js";
+import type { Statement } from "./exchange.js";
 import { Listener } from "./listener.js";
+import { migrate } from "./migrate.js";
+import { Pool } from "./pool.js";
+import { configure, inspect } from "./session.js";
+import { recover, Transaction } from "./transaction.js";
+import { Watchdog } from "./watchdog.js";
 
-const BIGINT = 20;
 const DEADLOCK = "40P01";
 const MOST_DEADLOCKS = 5;
+const OPENING_TIMEOUT = 10_000;
 
-/** The server ends a transaction whose client has been silent this long, so a frozen process cannot hold its locks. */
-const IDLE_TRANSACTION_TIMEOUT = 5000;
+/** Channels belong to the whole database. Those of the schema public have the names that the first release used. */
+const suffixFor = (schema: string): string =>
+  schema === "public" ? "" : `_${createHash("sha256").update(schema).digest("hex").slice(0, 16)}`;
 
-export const loadDriver = async (): Promise<typeof pg> =>
-  (await loadPeer("postgresStore", "pg", () => import("pg"))).default;
-
-/** The URL without its password or parameters, for messages. */
-export function placeOf(url: string): string {
-  if (!URL.canParse(url)) return "in PostgreSQL";
-  const { host, pathname } = new URL(url);
-  return `at ${host}${pathname}`;
+async function runAlone<Row>(connection: Connection, statement: Statement): Promise<Row[]> {
+  try {
+    if (connection.preamble === undefined) return await connection.send<Row>([statement]);
+    return await new Transaction(connection).commit<Row>(statement);
+  } catch (error) {
+    await recover(connection);
+    throw error;
+  }
 }
 
-export const settingsFor = (url: string): pg.ClientConfig => ({
-  connectionString: url,
-  connectionTimeoutMillis: 10_000,
-  keepAlive: true,
-  keepAliveInitialDelayMillis: 10_000,
-});
-
-export function createPool(driver: typeof pg, config: pg.PoolConfig): pg.Pool {
-  const pool = new driver.Pool(config);
-  // A connection that breaks fails its query, or is replaced. Without listeners it would also end the process.
-  pool.on("error", () => {});
-  pool.on("connect", (client) => client.on("error", () => {}));
-  return pool;
-}
-
-export async function openPostgres(url: string, poolSize: number): Promise<PostgresDatabase> {
-  const driver = await loadDriver();
-  const types = new driver.TypeOverrides();
-  types.setTypeParser(BIGINT, Number);
-  const pool = createPool(driver, { ...settingsFor(url), types, max: poolSize });
-  const fail = (error: unknown): never => {
-    throw storeFailure(placeOf(url), error);
+export async function openPostgres(url: string, poolSize: number, named?: string): Promise<PostgresDatabase> {
+  const driver = (await loadPeer("postgresStore", "pg", () => import("pg"))).default;
+  const place = placeOf(url);
+  const failure = (cause: unknown): Error => storeFailure(place, cause);
+  const fail = (cause: unknown): never => {
+    throw failure(cause);
   };
-  const listener = new Listener(() => new driver.Client(settingsFor(url)));
-  const names = new Map<string, string>();
+  const connector = new Connector(driver, url);
+  const session = await connector
+    .open(OPENING_TIMEOUT, (connection) => inspect(connection, place, named).finally(() => void connection.close()))
+    .catch(fail);
+  const suffix = suffixFor(session.schema);
 
-  const queriesOn = (target: pg.Pool | pg.PoolClient): Queries => ({
-    async query<Row>(text: string, ...values: unknown[]) {
-      if (values.length > 0 && !names.has(text)) names.set(text, `segno ${names.size}`);
-      return (await target.query({ text, values, name: names.get(text) }).catch(fail)).rows as Row[];
-    },
-  });
+  const connect = (): Promise<Connection> =>
+    connector
+      .open(watchdog.connectTimeout, async (connection) => {
+        await configure(connection, session);
+        watchdog.watch(connection);
+        return connection;
+      })
+      .catch(fail);
+  const pool = new Pool(poolSize, connect);
+  // What silenced one has most likely silenced them all, and each would fail a call before it was found out.
+  const watchdog: Watchdog = new Watchdog(connector, (cause) => pool.dropIdle(cause));
+  const listener = new Listener(connect, () => watchdog.lease / 2);
 
-  async function transaction<T>(body: (queries: Queries) => Promise<T>, deadlocks = 0): Promise<T> {
-    const client = await pool.connect().catch(fail);
-    const queries = queriesOn(client);
-    try {
-      await queries.query(
-        `BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = ${IDLE_TRANSACTION_TIMEOUT}`,
-      );
-      const result = await body(queries);
-      await queries.query("COMMIT");
-      client.release();
-      return result;
-    } catch (error) {
-      await client.query("ROLLBACK").then(
-        () => client.release(),
-        () => client.release(true),
-      );
-      const isDeadlock = (error as { cause?: { code?: string } } | undefined)?.cause?.code === DEADLOCK;
-      if (isDeadlock && deadlocks < MOST_DEADLOCKS) return transaction(body, deadlocks + 1);
-      throw error;
+  async function transact<T>(connection: Connection, body: (queries: PostgresTransaction) => Promise<T>): Promise<T> {
+    for (let deadlocks = 0; ; deadlocks++) {
+      const transaction = new Transaction(connection);
+      try {
+        const result = await body({
+          query: <Row>(text: string, ...values: unknown[]) => transaction.query<Row>({ text, values }).catch(fail),
+          defer: (text, ...values) => transaction.defer({ text, values }),
+          script: (text) => transaction.script(text).catch(fail),
+        });
+        await transaction.commit().catch(fail);
+        return result;
+      } catch (error) {
+        await transaction.rollBack();
+        if (stateOf(error) !== DEADLOCK || deadlocks === MOST_DEADLOCKS) throw error;
+      }
     }
   }
 
-  const database: PostgresDatabase = {
-    kind: "postgres",
-    url,
-    query: queriesOn(pool).query,
-    transaction: (body) => transaction(body),
-
-    migrate: (component, scripts) =>
-      transaction(async ({ query }) => {
-        // Processes that start together take turns: even CREATE TABLE IF NOT EXISTS can collide.
-        await query("SELECT pg_advisory_xact_lock(hashtext('segno_versions'))");
-        const [table] = await query<{ exists: boolean }>("SELECT to_regclass('segno_versions') IS NOT NULL AS exists");
-        if (!table!.exists)
-          await query("CREATE TABLE segno_versions (component text PRIMARY KEY, version integer NOT NULL)");
-        const [row] = await query<{ version: number }>(
-          "SELECT version FROM segno_versions WHERE component = $1",
-          component,
-        );
-        const pending = scriptsAfter(row?.version ?? 0, component, scripts);
-        if (pending.length === 0) return;
-        for (const script of pending) await query(script);
-        await query(
-          "INSERT INTO segno_versions VALUES ($1, $2) ON CONFLICT (component) DO UPDATE SET version = $2",
-          component,
-          scripts.length,
-        );
-      }),
-
-    listen: (channel, onMessage, onGap) => listener.add({ channel, onMessage, onGap }).catch(fail),
-    close: async () => void (await Promise.all([listener.close(), pool.end()])),
-  };
-  try {
-    await database.query("SELECT 1");
+  function share(leave: () => Promise<void>): PostgresDatabase {
+    const calls = new Calls(failure);
+    const use = <T>(body: (connection: Connection) => Promise<T>): Promise<T> => calls.make(() => pool.use(body));
+    let stopWatching: (() => void) | undefined;
+    let closed: Promise<void> | undefined;
+    const database: PostgresDatabase = {
+      kind: "postgres",
+      canListen: !session.isPooled,
+      query: <Row>(text: string, ...values: unknown[]) =>
+        use((connection) => runAlone<Row>(connection, { text, values }).catch(fail)),
+      transaction: (body) => use((connection) => transact(connection, body)),
+      migrate: (component, scripts) =>
+        migrate(database, { place, schema: session.schema, isNamed: named !== undefined }, component, scripts),
+      channel: (name) => name + suffix,
+      listen: (channel, onMessage, onGap) => listener.add({ channel, onMessage, onGap }).catch(fail),
+      watch(onError, lease) {
+        stopWatching = watchdog.add({ lease, onTrouble: (cause) => onError(failure(cause)) });
+      },
+      hurry: () => calls.hurry(),
+      share,
+      close: () => (closed ??= calls.drain().then(() => (stopWatching?.(), leave()))),
+    };
     return database;
-  } catch (error) {
-    await database.close();
-    throw error;
   }
+
+  return share(() => {
+    for (const part of [listener, watchdog, pool]) part.close();
+    return connector.close();
+  });
 }

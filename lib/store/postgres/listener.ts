@@ -1,4 +1,5 @@
-import type pg from "pg";
+import type { Connection } from "./connection.js";
+import { quoted } from "./schema.js";
 
 const RECONNECT_DELAY = 250;
 
@@ -10,22 +11,28 @@ interface Subscription {
 
 /** One connection that listens on every channel, and comes back when it is lost. */
 export class Listener {
-  readonly #create: () => pg.Client;
+  readonly #open: () => Promise<Connection>;
+  readonly #beatInterval: () => number;
   readonly #subscriptions = new Set<Subscription>();
-  #client: Promise<pg.Client> | undefined;
-  #retry: NodeJS.Timeout | undefined;
-  /** A client takes one query at a time. */
-  #lastListen: Promise<unknown> = Promise.resolve();
+  #connection: Connection | undefined;
+  /** The channels that the connection listens on. */
+  readonly #channels = new Set<string>();
+  /** Those who have been without a connection. */
+  readonly #cutOff = new Set<Subscription>();
+  #timer: NodeJS.Timeout | undefined;
+  /** A connection takes one request at a time. */
+  #lastTurn: Promise<unknown> = Promise.resolve();
 
-  constructor(create: () => pg.Client) {
-    this.#create = create;
+  constructor(open: () => Promise<Connection>, beatInterval: () => number) {
+    this.#open = open;
+    this.#beatInterval = beatInterval;
   }
 
   async add(subscription: Subscription): Promise<() => void> {
-    const remove = (): void => void this.#subscriptions.delete(subscription);
+    const remove = (): void => void (this.#subscriptions.delete(subscription), this.#cutOff.delete(subscription));
     this.#subscriptions.add(subscription);
     try {
-      await this.#listen(subscription.channel);
+      await this.#takeTurn();
       return remove;
     } catch (error) {
       remove();
@@ -33,51 +40,50 @@ export class Listener {
     }
   }
 
-  async close(): Promise<void> {
+  close(): void {
     this.#subscriptions.clear();
-    clearTimeout(this.#retry);
-    await this.#lastListen;
-    await this.#client?.then((client) => client.end()).catch(() => {});
+    this.#cutOff.clear();
+    clearTimeout(this.#timer);
   }
 
-  #listen(channel: string): Promise<unknown> {
-    const listening = this.#lastListen.then(async () => {
-      const client = await (this.#client ??= this.#connect());
-      await client.query(`LISTEN ${client.escapeIdentifier(channel)}`);
-    });
-    this.#lastListen = listening.catch(() => {});
-    return listening;
+  #takeTurn(): Promise<void> {
+    const turn = this.#lastTurn.then(() => this.#beat());
+    this.#lastTurn = turn.then(
+      () => this.#beatAfter(this.#beatInterval()),
+      () => this.#beatAfter(RECONNECT_DELAY),
+    );
+    return turn;
   }
 
-  #connect(): Promise<pg.Client> {
-    const client = this.#create();
-    const connected = client.connect().then(() => client);
-    const onLoss = (): void => {
-      if (this.#client !== connected) return;
-      this.#client = undefined;
-      client.end().catch(() => {});
-      this.#reconnectLater();
-    };
-    client.on("error", onLoss).on("end", onLoss);
-    client.on("notification", ({ channel, payload = "" }) => {
+  #beatAfter(ms: number): void {
+    clearTimeout(this.#timer);
+    if (this.#subscriptions.size > 0) this.#timer = setTimeout(() => void this.#takeTurn().catch(() => {}), ms);
+  }
+
+  /** Listens on any channel that is missing. It always sends something, as only a request shows up a silent connection. */
+  async #beat(): Promise<void> {
+    const connection = this.#connection?.isUsable ? this.#connection : await this.#connect();
+    const missing = Array.from(this.#subscriptions, ({ channel }) => channel).filter((c) => !this.#channels.has(c));
+    await connection.script(missing.map((channel) => `LISTEN ${quoted(channel)};`).join(""));
+    for (const channel of missing) this.#channels.add(channel);
+    for (const subscription of this.#cutOff) if (this.#cutOff.delete(subscription)) subscription.onGap();
+  }
+
+  async #connect(): Promise<Connection> {
+    const connection = await this.#open();
+    if (connection.preamble !== undefined) {
+      void connection.close();
+      throw new Error("a pooler has taken the place of the server");
+    }
+    this.#channels.clear();
+    connection.onNotification((channel, payload) => {
       for (const subscription of this.#subscriptions)
         if (subscription.channel === channel) subscription.onMessage(payload);
     });
-    connected.catch(onLoss);
-    return connected;
-  }
-
-  #reconnectLater(): void {
-    clearTimeout(this.#retry);
-    if (this.#subscriptions.size > 0) this.#retry = setTimeout(() => void this.#reconnect(), RECONNECT_DELAY);
-  }
-
-  async #reconnect(): Promise<void> {
-    try {
-      for (const { channel } of this.#subscriptions) await this.#listen(channel);
-    } catch {
-      return this.#reconnectLater();
-    }
-    for (const subscription of this.#subscriptions) subscription.onGap();
+    void connection.lost.then(() => {
+      for (const subscription of this.#subscriptions) this.#cutOff.add(subscription);
+      this.#beatAfter(RECONNECT_DELAY);
+    });
+    return (this.#connection = connection);
   }
 }

@@ -105,6 +105,7 @@ async function openApp(options: AppOptions): Promise<App> {
   );
 
   const database = await connect(options.store ?? memoryStore());
+  if (database.kind === "postgres") database.watch(settings.report);
   const isDurable = database.kind !== "memory";
   const host = hostFor(settings, isDurable, () => shelf);
   // Loading a conversation runs its views, and these readers are not its user's requests.
@@ -131,6 +132,7 @@ async function openApp(options: AppOptions): Promise<App> {
   let closing: Promise<void> | undefined;
   async function close(): Promise<void> {
     stopChores();
+    if (database.kind === "postgres") database.hurry();
     await hub.close();
     await Promise.all([...servers.map((server) => server.stop()), database.close()]);
   }

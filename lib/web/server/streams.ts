@@ -75,6 +75,15 @@ export class Streams implements Neighbours {
     }
   }
 
+  versions(): Map<string, number> {
+    return new Map(Array.from(this.#open, ([id, streams]) => [id, Math.min(...streams.map(({ version }) => version))]));
+  }
+
+  onVersion(id: string, version: number): void {
+    for (const stream of this.#open.get(id) ?? [])
+      if (stream.version < version && !stream.isCatchingUp) void runClean(() => this.#catchUp(stream));
+  }
+
   /** Browsers open their streams again, and are then brought up to date. */
   onGap(): void {
     for (const id of this.ids) this.close(id);

@@ -1,7 +1,8 @@
 // Tables that several servers share: leases keep their turns apart, and notifications carry patches between them.
 import { randomUUID } from "node:crypto";
 import { setTimeout as delay } from "node:timers/promises";
-import type { PostgresDatabase } from "../../store/internal.js";
+import { poll, type PostgresDatabase } from "../../store/internal.js";
+import { fetchNews } from "./polling.js";
 import type { Batch, Neighbours } from "./shelf.js";
 import { firstVersion, type Statement, type Tables } from "./tables.js";
 
@@ -13,15 +14,19 @@ const BETWEEN_SERVERS = `
     PRIMARY KEY (conversation, version));`;
 
 const CHANNEL = "segno_web";
-/** A notification holds 8,000 bytes. A longer batch goes through a table. */
+/** A notification holds 8,000 bytes. A longer batch goes through a table, as do all behind a pooler. */
 const LONGEST_NOTIFICATION = 7000;
 /** How long the conversations that a dead server was changing stay locked. */
 const LEASE = 10_000;
 
 type Notification = Omit<Batch, "text"> & { readonly from: string; readonly text?: string };
 
+export const migratePostgres = (database: PostgresDatabase): Promise<void> =>
+  database.migrate("web", [firstVersion("bytea") + BETWEEN_SERVERS]);
+
 export async function postgresTables(database: PostgresDatabase, neighbours: Neighbours): Promise<Tables> {
-  await database.migrate("web", [firstVersion("bytea") + BETWEEN_SERVERS]);
+  await migratePostgres(database);
+  const channel = database.channel(CHANNEL);
   const self = randomUUID();
   const expiry = `clock_timestamp() + interval '${LEASE} milliseconds'`;
   const release = "DELETE FROM segno_web_leases WHERE conversation = $1 AND holder = $2";
@@ -41,20 +46,24 @@ export async function postgresTables(database: PostgresDatabase, neighbours: Nei
     neighbours.onBatch({ ...batch, text: JSON.parse(row!.body) as string });
   }
   let received = Promise.resolve();
-  const stopListening = await database.listen(
-    CHANNEL,
-    (payload) => (received = received.then(() => receive(payload)).catch(() => neighbours.onGap())),
-    () => neighbours.onGap(),
-  );
+  // If a poll fails, the next finds the same news, and the app's chores report the outage.
+  const stopListening = database.canListen
+    ? await database.listen(
+        channel,
+        (payload) => (received = received.then(() => receive(payload)).catch(() => neighbours.onGap())),
+        () => neighbours.onGap(),
+      )
+    : poll(() => fetchNews(database, neighbours, held));
 
   function announcing({ text, ...batch }: Batch): Statement[] {
     const notify = (notification: Notification): Statement => [
       "SELECT pg_notify($1, $2)",
-      CHANNEL,
+      channel,
       JSON.stringify(notification),
     ];
     const body = JSON.stringify(text);
-    if (Buffer.byteLength(body) <= LONGEST_NOTIFICATION) return [notify({ ...batch, from: self, text })];
+    if (database.canListen && Buffer.byteLength(body) <= LONGEST_NOTIFICATION)
+      return [notify({ ...batch, from: self, text })];
     const insert = "INSERT INTO segno_web_batches (conversation, version, body) VALUES ($1, $2, $3)";
     return [[insert, batch.id, batch.version, body], notify({ ...batch, from: self })];
   }
@@ -63,9 +72,9 @@ export async function postgresTables(database: PostgresDatabase, neighbours: Nei
     query: database.query,
     async commit([first, ...rest], batch) {
       if (batch !== undefined) rest.push(...announcing(batch), [release, batch.id, self]);
-      const isDone = await database.transaction(async ({ query }) => {
+      const isDone = await database.transaction(async ({ query, defer }) => {
         if ((await query(...first!)).length === 0) return false;
-        for (const statement of rest) await query(...statement);
+        for (const statement of rest) defer(...statement);
         return true;
       });
       if (isDone && batch !== undefined) held.delete(batch.id);

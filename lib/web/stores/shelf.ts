@@ -32,7 +32,11 @@ export interface Batch {
 export interface Neighbours {
   /** Whether this server has a stream for the conversation. */
   isWatching(id: string): boolean;
+  /** The conversations that it has streams for, each with the oldest version that one of those shows. */
+  versions(): Map<string, number>;
   onBatch(batch: Batch): void;
+  /** The conversation has reached this version, or with `Infinity` has ended, and no batch will tell of it. */
+  onVersion(id: string, version: number): void;
   /** Batches may have been missed. */
   onGap(): void;
 }
