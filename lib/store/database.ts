@@ -47,6 +47,8 @@ export interface PostgresDatabase extends Queries {
   readonly kind: "postgres";
   /** False behind a pooler. Notifications can be sent from there, but not heard. */
   readonly canListen: boolean;
+  /** Runs a statement once for each list of values, in one transaction and few round trips. Gives all their rows. */
+  queryEach<Row>(sql: string, values: readonly (readonly unknown[])[]): Promise<Row[]>;
   /** Commits unless `body` throws. After a deadlock, `body` runs again. */
   transaction<T>(body: (transaction: PostgresTransaction) => Promise<T>): Promise<T>;
   /** `scripts[n]` takes the component's tables from version n to n + 1. A newer version is refused. */

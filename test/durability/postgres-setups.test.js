@@ -209,6 +209,46 @@ describe("a transaction", () => {
   });
 });
 
+describe("saves of steps", () => {
+  async function held(context, ids) {
+    const [open, url] = [toolsFor(context), await server.database()];
+    const client = await open.engine(url, { concurrency: 0 });
+    for (const id of ids) await client.start(question, undefined, { id });
+    await sql(url, "UPDATE segno_runs SET owner = 'me', wake_at = 1000");
+    const ledger = await postgresLedger(await open.database(url));
+    await ledger.attend([], { lease: 1000, changed() {}, failed() {} });
+    context.onTestFinished(ledger.close);
+    const checkpoint = { event: "saved", waitingFor: [], snapshot: new Uint8Array(1), finished: "" };
+    const advance = (id, seq, at, fence = 0) =>
+      ledger.advance({ id, fence, oldest: 0, owner: "me" }, { ...checkpoint, seq, at }, 0, 1);
+    return { open, url, advance };
+  }
+
+  test("share a commit, and pass over a run that is locked or lost", async (context) => {
+    const ids = ["a", "b", "c", "d", "locked", "lost", "e"];
+    const { open, url, advance } = await held(context, ids);
+    await (await open.client(url)).query("BEGIN; SELECT FROM segno_runs WHERE id = 'locked' FOR UPDATE");
+    const saved = await Promise.all(ids.map((id) => advance(id, 1, 0, Number(id === "lost"))));
+    expect(saved.map((news) => news?.id)).toEqual(["a", "b", "c", "d", undefined, undefined, "e"]);
+    const commits = "SELECT string_agg(run, '' ORDER BY run) AS runs FROM segno_checkpoints WHERE seq = 1";
+    expect((await sql(url, `${commits} GROUP BY xmin::text ORDER BY 1`)).map(({ runs }) => runs)).toEqual([
+      "a",
+      "b",
+      "c",
+      "de",
+    ]);
+  });
+
+  test("renew a lease that is half over", async (context) => {
+    const { url, advance } = await held(context, ["early", "late"]);
+    await Promise.all([advance("early", 1, 400), advance("late", 1, 600)]);
+    expect(await sql(url, "SELECT wake_at::integer FROM segno_runs ORDER BY id")).toEqual([
+      { wake_at: 1000 },
+      { wake_at: 1600 },
+    ]);
+  });
+});
+
 describe("wake-ups", () => {
   test("reach an engine that has the flow, for a start, and for a timer that a closed engine left", async (context) => {
     const nap = flow("nap", () => {

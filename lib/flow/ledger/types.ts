@@ -180,7 +180,7 @@ export interface Ledger {
   write<T>(body: (tables: Tables) => T): Promise<T>;
   /**
    * A quicker way to do what most saves do: add a checkpoint to a run that stays held, and keep those from `oldest` on.
-   * It gives undefined, and changes nothing, unless `run` has the stored `fence` and `seq`.
+   * It changes nothing unless `run` has the stored `fence` and `seq`. If it gives undefined, save in the ordinary way.
    */
   advance?(
     run: Run,

@@ -68,8 +68,8 @@ export class Connection {
     this.#prepared = new Set();
   }
 
-  /** Gives the rows of the statement at `wanted`. */
-  send<Row>(statements: readonly Statement[], wanted = statements.length - 1): Promise<Row[]> {
+  /** Gives the rows of the statements in `wanted`. */
+  send<Row>(statements: readonly Statement[], wanted: readonly Statement[] = statements.slice(-1)): Promise<Row[]> {
     const bytes = statements.reduce((sum, statement) => sum + sizeOf(statement), 0);
     return this.#ask<Row>(bytes, (done) => this.#client.query(new Exchange(statements, wanted, this.#prepared, done)));
   }

@@ -22,10 +22,11 @@ const OPENING_TIMEOUT = 10_000;
 const suffixFor = (schema: string): string =>
   schema === "public" ? "" : `_${createHash("sha256").update(schema).digest("hex").slice(0, 16)}`;
 
-async function runAlone<Row>(connection: Connection, statement: Statement): Promise<Row[]> {
+/** Commits statements that do not depend on each other's rows. */
+async function runAll<Row>(connection: Connection, statements: readonly Statement[]): Promise<Row[]> {
   try {
-    if (connection.preamble === undefined) return await connection.send<Row>([statement]);
-    return await new Transaction(connection).commit<Row>(statement);
+    if (connection.preamble === undefined && statements.length === 1) return await connection.send<Row>(statements);
+    return await new Transaction(connection).commit<Row>(statements);
   } catch (error) {
     await recover(connection);
     throw error;
@@ -79,13 +80,14 @@ export async function openPostgres(url: string, poolSize: number, named?: string
   function share(leave: () => Promise<void>): PostgresDatabase {
     const calls = new Calls(failure);
     const use = <T>(body: (connection: Connection) => Promise<T>): Promise<T> => calls.make(() => pool.use(body));
+    const run = <Row>(statements: Statement[]) => use((connection) => runAll<Row>(connection, statements).catch(fail));
     let stopWatching: (() => void) | undefined;
     let closed: Promise<void> | undefined;
     const database: PostgresDatabase = {
       kind: "postgres",
       canListen: !session.isPooled,
-      query: <Row>(text: string, ...values: unknown[]) =>
-        use((connection) => runAlone<Row>(connection, { text, values }).catch(fail)),
+      query: (text, ...values) => run([{ text, values }]),
+      queryEach: (text, lists) => run(lists.map((values) => ({ text, values }))),
       transaction: (body) => use((connection) => transact(connection, body)),
       migrate: (component, scripts) =>
         migrate(database, { place, schema: session.schema, isNamed: named !== undefined }, component, scripts),

@@ -48,17 +48,17 @@ export class Exchange {
   /** The driver may wrap it. */
   callback: (error: unknown, rows?: unknown[]) => void;
   readonly #statements: readonly Statement[];
-  readonly #wanted: number;
+  readonly #wanted: readonly Statement[];
   readonly #prepared: Set<string> | undefined;
   readonly #added: string[] = [];
   readonly #rows: unknown[] = [];
   #columns: { name: string; parse: Parser }[] = [];
   #completed = 0;
 
-  /** It gives the rows of the statement at `wanted`. Without `prepared`, it leaves no statement on the server. */
+  /** It gives the rows of the statements in `wanted`. Without `prepared`, it leaves no statement on the server. */
   constructor(
     statements: readonly Statement[],
-    wanted: number,
+    wanted: readonly Statement[],
     prepared: Set<string> | undefined,
     callback: Exchange["callback"],
   ) {
@@ -71,9 +71,10 @@ export class Exchange {
   submit(connection: unknown): void {
     const wire = connection as Wire;
     wire.stream.cork();
-    for (const [index, { text, values = [] }] of this.#statements.entries()) {
+    for (const statement of this.#statements) {
+      const { text, values = [] } = statement;
       wire.bind({ statement: this.#prepare(wire, text), values: values.map(encoded) });
-      if (index === this.#wanted) wire.describe({ type: "P" });
+      if (this.#wanted.includes(statement)) wire.describe({ type: "P" });
       wire.execute({});
     }
     wire.sync();
@@ -97,7 +98,7 @@ export class Exchange {
   }
 
   handleDataRow({ fields }: { fields: (string | null)[] }): void {
-    if (this.#completed !== this.#wanted) return;
+    if (!this.#wanted.includes(this.#statements[this.#completed]!)) return;
     const row: Record<string, unknown> = {};
     this.#columns.forEach(({ name, parse }, i) => (row[name] = fields[i] === null ? null : parse(fields[i]!)));
     this.#rows.push(row);

@@ -34,8 +34,10 @@ export interface Session {
 const UNTIMED: Statement[] = [{ text: "BEGIN" }, { text: "SET LOCAL statement_timeout = 0" }];
 
 /** Runs a statement on a connection that has not been configured. */
-export const aside = <Row>(connection: Connection, text: string, ...values: unknown[]): Promise<Row[]> =>
-  connection.send<Row>([...UNTIMED, { text, values }, { text: "COMMIT" }], UNTIMED.length);
+export function aside<Row>(connection: Connection, text: string, ...values: unknown[]): Promise<Row[]> {
+  const statement = { text, values };
+  return connection.send<Row>([...UNTIMED, statement, { text: "COMMIT" }], [statement]);
+}
 
 function expectSuitable(place: string, { isStandby, isReadOnly, encoding }: Facts): void {
   if (isStandby) throw unsuitable(place, "the server is a standby", "Connect to the primary.");

@@ -28,18 +28,17 @@ export class Transaction {
 
   query<Row>(statement: Statement): Promise<Row[]> {
     this.defer(statement);
-    return this.#flush(statement);
+    return this.#flush([statement]);
   }
 
   async script(text: string): Promise<void> {
-    await this.#flush();
+    await this.#flush([]);
     await this.#connection.script(text);
   }
 
-  /** Gives the rows of `last`, which runs first. */
-  commit<Row>(last?: Statement): Promise<Row[]> {
-    if (last !== undefined) this.defer(last);
-    this.defer(COMMIT);
+  /** Gives the rows of `last`, which run first. */
+  commit<Row>(last: readonly Statement[] = []): Promise<Row[]> {
+    this.#unsent.push(...last, COMMIT);
     return this.#flush(last);
   }
 
@@ -48,17 +47,14 @@ export class Transaction {
     if (this.#hasBegun) await recover(this.#connection);
   }
 
-  async #flush<Row>(wanted?: Statement): Promise<Row[]> {
+  async #flush<Row>(wanted: readonly Statement[]): Promise<Row[]> {
     // The server would take a COMMIT after an error for a ROLLBACK, and not complain.
     if (this.#failure !== undefined) throw this.#failure;
     this.#hasBegun = true;
     let rows: Row[] = [];
     try {
-      for (const statements of exchangesOf(this.#unsent.splice(0))) {
-        const index = wanted === undefined ? -1 : statements.indexOf(wanted);
-        const answer = await this.#connection.send<Row>(statements, index);
-        if (index >= 0) rows = answer;
-      }
+      for (const statements of exchangesOf(this.#unsent.splice(0)))
+        rows = rows.concat(await this.#connection.send<Row>(statements, wanted));
     } catch (error) {
       throw (this.#failure = error);
     }
