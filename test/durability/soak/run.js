@@ -9,7 +9,7 @@ import { soak } from "./soak.js";
 const STORES = ["sqlite", "postgres"];
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { kills: { type: "string", default: "200" } },
+  options: { kills: { type: "string", default: "1000" } },
 });
 const kills = Number(values.kills);
 if (!(kills > 0) || positionals.some((store) => !STORES.includes(store))) {
@@ -22,7 +22,9 @@ for (const store of positionals.length > 0 ? positionals : STORES) {
   const folder = mkdtempSync(path.join(ROOT, ".scratch", "soak-"));
   const server = store === "postgres" ? await startPostgres() : undefined;
   try {
-    console.log(store, await soak({ folder, kills, server }));
+    const start = performance.now();
+    const counts = await soak({ folder, kills, server });
+    console.log(store, { ...counts, seconds: Math.round((performance.now() - start) / 1000) });
     // After a failure the log stays, to be read.
     rmSync(folder, { recursive: true });
   } finally {

@@ -9,6 +9,7 @@ import { openEngine } from "segno/flow";
 import { postgresStore } from "segno/flow/postgres";
 import { sqliteStore } from "segno/flow/sqlite";
 import { run } from "../../support/run.js";
+import { startRelay } from "../relay.js";
 
 /** Longer than a worker's lease. */
 const FREEZE = 2500;
@@ -16,13 +17,35 @@ const FREEZE = 2500;
 /** The most bytes of log between two kills: about forty entries. */
 const MOST_WORK = 5000;
 
-/** Compiled ahead, so that a worker spends its short life on runs. */
-async function compileWorker(folder) {
-  const source = path.join(import.meta.dirname, "worker.js");
-  const { stdout } = await run(process.execPath, ["dist/plugin/cli.js", "compile", source]);
-  const file = path.join(folder, "worker.mjs");
-  writeFileSync(file, stdout);
-  return file;
+/** The most time for a worker to get over a silence. It is no measure of speed: it only ends a soak that is stuck. */
+const STUCK = 60_000;
+
+/** The second build takes one more step, so the first does not fit a run that is in it. */
+const EDITS = [
+  ["const BUILD = 1;", "const BUILD = 2;"],
+  ['work("4 finally");', 'work("4 finally"); work("5 audit");'],
+];
+
+/** Gives the files of the two builds. They are compiled ahead, so that a worker spends its short life on runs. */
+async function compileBuilds(folder) {
+  const first = readFileSync(path.join(import.meta.dirname, "worker.js"), "utf8");
+  const second = EDITS.reduce(
+    (text, [old, edited]) => (assert.ok(text.includes(old)), text.replace(old, edited)),
+    first,
+  );
+  const [source, files] = [path.join(folder, "worker.js"), []];
+  for (const text of [first, second]) {
+    writeFileSync(source, text);
+    files.push(path.join(folder, `build-${files.length + 1}.mjs`));
+    writeFileSync(files.at(-1), (await run(process.execPath, ["dist/plugin/cli.js", "compile", source])).stdout);
+  }
+  return files;
+}
+
+/** A kill can cut a line short. */
+function entriesIn(logFile, from = 0) {
+  const lines = readFileSync(logFile).subarray(from).toString().split("\n");
+  return lines.filter((line) => line.startsWith("{") && line.endsWith("}")).map((line) => JSON.parse(line));
 }
 
 function groupBy(entries, keyOf) {
@@ -38,23 +61,28 @@ function checkSteps(calls, frozen) {
     assert.equal(variants.size, 1, `${step} ran with other keys or arguments`);
   }
   assert.equal(new Set(calls.map(({ key }) => key)).size, byStep.size, "two steps share a key");
-  // Only a step in flight repeats, so none comes after a later one. A worker that thaws may still begin one.
-  for (const [id, steps] of groupBy(calls, (call) => call.run)) {
+  // Only a step in flight repeats, so none comes after a later one. A worker that was cut off may still begin one.
+  const byRun = groupBy(calls, (call) => call.run);
+  for (const [id, steps] of byRun) {
     const order = steps.filter(({ worker }) => !frozen.has(worker)).map(({ step }) => step);
     assert.deepEqual(order, order.toSorted(), `a finished step of ${id} ran again`);
   }
   const retried = [...byStep.values()].filter(([{ argument }]) => argument < 0.1).length;
-  return { steps: byStep.size, repeats: calls.length - byStep.size - retried };
+  const crossed = [...byRun.values()].filter((steps) => new Set(steps.map(({ build }) => build)).size > 1).length;
+  return { steps: byStep.size, repeats: calls.length - byStep.size - retried, crossed };
 }
 
 async function checkRuns(client, entries) {
   const ids = (await client.list({ flow: "tally" })).map(({ id }) => id);
-  const lost = entries.filter(({ started }) => started && !ids.includes(started));
+  const stored = new Set(ids);
+  const audited = new Set(entries.filter(({ step }) => step === "5 audit").map((call) => call.run));
+  const lost = entries.filter(({ started }) => started && !stored.has(started));
   assert.deepEqual(lost, [], "an acknowledged start was lost");
   const acknowledged = groupBy(entries, ({ signalled }) => signalled);
   for (const id of ids) {
     const n = Number(id.split("-")[1]);
-    const { sum, heard } = await client.result(id);
+    const { sum, heard, build } = await client.result(id);
+    assert.equal(audited.has(id), build === 2, `${id} ended in build ${build}, with the other's steps`);
     assert.equal(sum, 3 * n + 3 + n * n + 1000, `${id} has the wrong sum`);
     assert.deepEqual(heard, [1, 2, 3].slice(0, heard.length), `${id} heard the wrong signals`);
     assert.ok(heard.length >= (acknowledged.get(id)?.length ?? 0), `${id} lost an acknowledged signal`);
@@ -65,21 +93,26 @@ async function checkRuns(client, entries) {
 }
 
 /**
- * With a `server`, three workers share PostgreSQL, and at intervals one is frozen and the database is restarted.
- * Without, one worker has a SQLite file. It throws if a promise is broken, and else gives what it counted.
+ * With a `server`, three workers share PostgreSQL, and at intervals one is frozen, the database is restarted, and all
+ * connections go silent. Without, one worker has a SQLite file. A second build of the flows is rolled out on the way.
+ * It throws if a promise is broken, and else gives what it counted.
  */
 export async function soak({ folder, kills, server }) {
   const place = server ? await server.database() : path.join(folder, "runs.db");
   const logFile = path.join(folder, "log");
   writeFileSync(logFile, "");
-  const program = await compileWorker(folder);
-  const counts = { kills, freezes: 0, restarts: 0 };
+  const builds = await compileBuilds(folder);
+  const relay = server && (await startRelay(place));
+  const counts = { kills, freezes: 0, restarts: 0, silences: 0 };
   const [alive, frozen, crashes] = [new Set(), new Set(), []];
   let lives = 0;
 
-  function spawn(mode = "busy") {
+  function spawn(build = 1, mode = "busy") {
     const name = `w${++lives}`;
-    const child = fork(program, [place, logFile, name, mode], { execArgv: [], stdio: ["ignore", 1, 2, "ipc"] });
+    const child = fork(builds[build - 1], [relay?.url ?? place, logFile, name, mode], {
+      execArgv: [],
+      stdio: ["ignore", 1, 2, "ipc"],
+    });
     const exited = once(child, "exit").then(([, signal]) => {
       alive.delete(child);
       if (signal !== "SIGKILL") crashes.push(name);
@@ -98,10 +131,10 @@ export async function soak({ folder, kills, server }) {
     await delay(Math.random() * 10);
   }
 
-  async function replace(index, mode) {
+  async function replace(index, build, mode) {
     workers[index].child.kill("SIGKILL");
     await workers[index].exited;
-    workers[index] = spawn(mode);
+    workers[index] = spawn(build, mode);
   }
 
   async function disturb() {
@@ -116,7 +149,25 @@ export async function soak({ folder, kills, server }) {
     await server.restart(() => delay(300));
     counts.restarts++;
     await delay(500);
+    await silence();
   }
+
+  /** No worker is killed until each has got over it by itself. */
+  async function silence() {
+    for (const { name } of workers) frozen.add(name);
+    relay.silence({ isServerTold: counts.silences++ % 2 === 1 });
+    await delay(100);
+    const [from, since] = [statSync(logFile).size, performance.now()];
+    const hasRecovered = ({ name }) =>
+      entriesIn(logFile, from).some(({ worker, started }) => worker === name && started);
+    while (!workers.every(hasRecovered)) {
+      assert.ok(performance.now() - since < STUCK, "a worker did not get over silent connections");
+      await delay(200);
+    }
+  }
+
+  /** The workers on PostgreSQL turn to the new build one by one, so that the two run side by side for half the soak. */
+  const buildFor = (index, kill) => (kill + 1 > (kills * (index + 1)) / (workers.length + 1) ? 2 : 1);
 
   let client;
   try {
@@ -126,25 +177,25 @@ export async function soak({ folder, kills, server }) {
       // Some die while they open the store.
       if (kill % 8 === 7) await delay(Math.random() * 400);
       else await workers[index].ready.then(someWork);
-      await replace(index);
+      await replace(index, buildFor(index, kill));
       if (server && kill % 50 === 2) await disturb();
     }
-    for (const index of workers.keys()) await replace(index, "quiet");
+    for (const index of workers.keys()) await replace(index, 2, "quiet");
     await ready();
     client = await openEngine({ flows: [], store: server ? postgresStore(place) : sqliteStore(place) });
     const ids = (await client.list({ flow: "tally" })).map(({ id }) => id);
     for (const id of ids) await client.signal(id, "close").catch(({ code }) => assert.equal(code, "SEGNO_RUN_ENDED"));
     for (const id of ids) await client.result(id);
 
-    // A kill can cut a line short.
-    const lines = readFileSync(logFile, "utf8").split("\n");
-    const entries = lines.filter((line) => line.endsWith("}")).map((line) => JSON.parse(line));
+    const entries = entriesIn(logFile);
     assert.deepEqual([crashes, entries.filter(({ problem }) => problem)], [[], []]);
     const calls = entries.filter(({ step }) => step);
-    return { ...counts, ...(await checkRuns(client, entries)), ...checkSteps(calls, frozen) };
+    const parked = entries.filter((entry) => entry.parked).length;
+    return { ...counts, parked, ...(await checkRuns(client, entries)), ...checkSteps(calls, frozen) };
   } finally {
     await client?.close();
     for (const child of alive) child.kill("SIGKILL");
     await Promise.all(workers.map(({ exited }) => exited));
+    relay?.close();
   }
 }

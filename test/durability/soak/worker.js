@@ -1,4 +1,5 @@
 // The process that the soak kills: an engine, and a client that keeps starting and signalling runs.
+// The soak edits this text to make a second build.
 // Its arguments are the store, the log, a name, and "quiet" if it is to start nothing.
 import { appendFileSync } from "node:fs";
 import { setTimeout as delay } from "node:timers/promises";
@@ -8,7 +9,8 @@ import { sqliteStore } from "segno/flow/sqlite";
 
 const [place, logFile, name, mode] = process.argv.slice(2);
 const isShared = place.startsWith("postgres:");
-const log = (entry) => appendFileSync(logFile, `\n${JSON.stringify({ worker: name, ...entry })}`);
+const BUILD = 1;
+const log = (entry) => appendFileSync(logFile, `\n${JSON.stringify({ worker: name, build: BUILD, ...entry })}`);
 
 /** A step that logs each call. Its argument is random, so a replay would change it. */
 function work(label, value) {
@@ -43,17 +45,22 @@ const tally = flow("tally", (n) => {
   } finally {
     work("4 finally");
   }
-  return { sum, heard };
+  return { sum, heard, build: BUILD };
 });
 
-const engine = await openEngine({
+const options = {
   flows: [tally, square],
   store: isShared ? postgresStore(place) : sqliteStore(place),
   // A lone engine must go on without waiting for its dead forerunner's leases.
   lease: isShared ? 1000 : 3_600_000,
-  onError: ({ code, message }) => code === "SEGNO_STORE_FAILED" || log({ problem: message }),
-});
+  onError({ code, message }) {
+    // While no newer engine is alive, an old one may be offered a run that only the new build fits.
+    if (code === "SEGNO_RUN_PARKED" && BUILD === 1) log({ parked: message });
+    else if (code !== "SEGNO_STORE_FAILED") log({ problem: message });
+  },
+};
 process.on("disconnect", () => process.exit());
+const engine = await openEngine(options);
 process.send("ready");
 
 for (let n = 0; mode !== "quiet"; n++) {
