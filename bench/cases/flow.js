@@ -85,6 +85,17 @@ const heapWith = (share) => (size) => async () => {
   return { value: process.memoryUsage().heapUsed / 2 ** 20, answer: (await engine.list({ limit: 1 }))[0].status };
 };
 
+/** Microseconds a run, when one client starts many at once and `count` processes work on them. */
+const amongWorkers = (system, count) => async (size) => {
+  const { run, close } = await (await import("../programs/flow-fleet.js")).startFleet(system, count);
+  async function timed() {
+    const start = performance.now();
+    const answer = await run(size);
+    return { value: (1000 * (performance.now() - start)) / size, answer };
+  }
+  return Object.assign(timed, { close });
+};
+
 const few = () => 10;
 const many = (size) => size;
 const light = (steps) => ({ steps });
@@ -116,6 +127,14 @@ export default [
       segno: onPostgres(on("postgres"), laden),
       "segno, memory": embedded("memory", laden),
     },
+  })),
+  ...["one worker", "two workers", "three workers"].map((workers, index) => ({
+    name: `flow: many runs of five steps, ${workers}`,
+    size: 150,
+    quick: index === 1 ? 10 : undefined,
+    runs: 3,
+    unit: "µs a run",
+    contenders: { DBOS: amongWorkers("dbos", index + 1), segno: amongWorkers("segno", index + 1) },
   })),
   {
     name: "flow: a long run",
