@@ -2,6 +2,7 @@ import { describe, outline } from "segno/snapshot";
 import type { Engine } from "../engine/engine.js";
 import type { CheckReport } from "../engine/reports.js";
 import type { RunStatus } from "../ledger/types.js";
+import { backup, type StoreCommand } from "./backup.js";
 import { migrate } from "./migrate.js";
 import { plural, table, timeOf, waitsOf } from "./text.js";
 
@@ -171,4 +172,13 @@ const check: Command = {
   },
 };
 
-export const COMMANDS: Readonly<Record<string, Command>> = { list, show, signal, cancel, rewind, check, migrate };
+export const COMMANDS: Readonly<Record<string, Command | StoreCommand>> = {
+  list,
+  show,
+  signal,
+  cancel,
+  rewind,
+  check,
+  migrate,
+  backup,
+};
