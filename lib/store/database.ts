@@ -58,6 +58,8 @@ export interface PostgresTransaction extends Queries {
 /** Every statement runs at READ COMMITTED, and finds the store's tables by their plain names. */
 export interface PostgresDatabase extends Queries {
   readonly kind: "postgres";
+  /** Whether text may have any character. Only a store that the first release made can be without that. */
+  readonly hasUnicode: boolean;
   /** False behind a pooler. Notifications can be sent from there, but not heard. */
   readonly canListen: boolean;
   /** Runs a statement once for each list of values, in one transaction and few round trips. Gives all their rows. */

@@ -110,6 +110,16 @@ describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) =
     expect(size).toBeLessThan(500);
   });
 
+  test("a run that an engine of the first release parks is taken back", async () => {
+    const place = await create();
+    const engine = await open({ flows: [question], store: store(place), lease: 100 });
+    const id = await engine.start(question);
+    await eventually(async () => expect((await engine.status(id)).status).toBe("waiting"));
+    await execute(place, "UPDATE segno_runs SET status = 'parked', error = 'too new'");
+    await engine.signal(id, "answer", 42);
+    await eventually(async () => expect((await engine.status(id)).status).toBe("completed"));
+  });
+
   test("a newer store is refused", async () => {
     const place = await restored();
     await execute(place, "UPDATE segno_versions SET version = 1000");
@@ -309,4 +319,21 @@ test.each(Object.keys(STORES))("a process on %s lives while it awaits a result, 
      await engine.close();`,
   );
   expect(await runFile(program, [await STORES[kind].create()])).toEqual({ code: 0, stdout: "awake\n", stderr: "" });
+});
+
+test("a version 1 store in LATIN1 opens, and records an error with any characters", async () => {
+  const url = await server.database();
+  await sql(url, "CREATE DATABASE latin ENCODING 'LATIN1' LC_COLLATE 'C' LC_CTYPE 'C' TEMPLATE template0");
+  const latin = url.replace(/\w+$/, "latin");
+  await sql(latin, readFileSync(path.join(import.meta.dirname, "fixtures/postgres.v1.sql"), "utf8"));
+  const bill = flow("bill", () => {
+    "use cps";
+    step("count €", () => {});
+    step("charge €", () => Promise.reject(new Error("5 € is overdue")));
+  });
+  const engine = await open({ flows: [bill, ...flows], store: postgresStore(latin) });
+  expect(await engine.result("new")).toEqual(["new", "called"]);
+  await expect(engine.result(await engine.start(bill, undefined, { id: "é" }))).rejects.toThrow("5 € is overdue");
+  expect((await engine.status("é")).error).toBe(String.raw`5 \u20ac is overdue`);
+  expect((await engine.history("é"))[1].waitingFor).toEqual([{ kind: "step", name: "count €" }]);
 });

@@ -1,6 +1,7 @@
 import { describe, outline } from "segno/snapshot";
 import type { Engine } from "../engine/engine.js";
 import type { CheckReport } from "../engine/reports.js";
+import { codeOf } from "../errors.js";
 import type { RunStatus } from "../ledger/types.js";
 import { backup, type StoreCommand } from "./backup.js";
 import { migrate } from "./migrate.js";
@@ -84,18 +85,22 @@ const show: Command = {
   async run(engine, [id], { at }) {
     const [run, history] = await Promise.all([engine.status(id!), engine.history(id!)]);
     const seq = at === undefined ? history.at(-1)!.seq : wholeNumber("--at", at);
-    const snapshot = await engine.snapshot(id!, at === undefined ? at : seq);
+    const loading = engine.snapshot(id!, at === undefined ? at : seq);
+    // With a damaged part, the history is still worth showing.
+    await loading.catch((error: unknown) => codeOf(error) === "SEGNO_SNAPSHOT_ALTERED" || Promise.reject(error));
     const rows = history.map((entry) => [`${entry.seq}`, timeOf(entry.at), entry.event, waitsOf(entry.waitingFor)]);
     const lines = [
       `${run.id}: ${run.flow}, ${run.status}${run.cancelling ? " (cancelling)" : ""}`,
       ...(run.parent === undefined ? [] : [`Parent: ${run.parent}`]),
       ...(run.error === undefined ? [] : [`Error: ${run.error}`]),
+      ...(run.undelivered ?? []).map(({ name, count }) => `Undelivered: ${plural(count, "signal")} named ${name}`),
       ...(run.waitingFor.length === 0 ? [] : [`Waiting for: ${waitsOf(run.waitingFor)}`]),
       "",
       table(["SEQ", "AT", "EVENT", "THEN"], rows),
       "",
     ];
     try {
+      const snapshot = await loading;
       return { data: { ...run, history, stacks: outline(snapshot) }, text: [...lines, describe(snapshot)].join("\n") };
     } catch (error) {
       const { message } = error as Error;

@@ -49,7 +49,7 @@ export class Results {
   /** Reads what other processes have done. */
   async refresh(ids = [...this.#waiters.keys()]): Promise<void> {
     if (ids.length === 0) return;
-    const settled = await this.#journal.read(method("find"), { ids, statuses: SETTLED });
+    const settled = await this.#journal.read(method("find"), { ids, statuses: SETTLED, isBrief: true });
     await Promise.all(settled.map(({ id }) => this.#read(id, [...(this.#waiters.get(id) ?? [])])));
   }
 

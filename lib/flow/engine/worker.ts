@@ -12,6 +12,8 @@ import { Tenure } from "./tenure.js";
 /** When to look again if the runs that were due are locked by another engine's transaction. */
 const CONTENTION_DELAY = 25;
 
+const RENEWALS_PER_UNPARKING = 10;
+
 export class Worker {
   /** The flows that it runs. */
   readonly flows: readonly string[];
@@ -28,6 +30,7 @@ export class Worker {
   #alarmAt = Infinity;
   #looking: Promise<void> | undefined;
   #mustLookAgain = false;
+  #renewals = 0;
 
   constructor(journal: Journal, settings: Settings) {
     this.#journal = journal;
@@ -65,7 +68,8 @@ export class Worker {
   async refresh(ids = [...this.#tenures.keys()]): Promise<void> {
     if (ids.length === 0) return;
     const tenures = new Map(ids.map((id) => [id, this.#tenures.get(id)]));
-    for (const run of await this.#journal.read(method("find"), { ids })) tenures.get(run.id)?.observe(run);
+    for (const run of await this.#journal.read(method("find"), { ids, isBrief: true }))
+      tenures.get(run.id)?.observe(run);
   }
 
   /** Keeps its runs, and its place among the living. */
@@ -76,6 +80,9 @@ export class Worker {
       held.length > 0 && journal.write(method("renew"), held, this.id, wakeAt),
       journal.write(method("attend"), this.id, this.deployment, this.flows, realClock.now() + this.#settings.lease),
     ]);
+    // An engine of the first release parks a run that it cannot read, and would leave it so until another engine opens.
+    if (++this.#renewals % RENEWALS_PER_UNPARKING === 0)
+      await journal.write(method("unpark"), this.flows, this.#settings.now(), "untried");
   }
 
   /** Comes last, once no renewal can follow it. If the store is out of reach, others wait for the lease to run out. */

@@ -30,7 +30,7 @@ export interface Member {
 export function join(tables: Tables, { id, flows }: Member, name: string, until: number, now: number): number {
   const deployment = tables.deployment(name);
   tables.attend(id, deployment, flows, until);
-  tables.unpark(flows, now);
+  tables.unpark(flows, now, "all");
   return deployment;
 }
 
@@ -41,5 +41,5 @@ export function leave(tables: Tables, { id, flows }: Member, deployment: number,
     const live = tables.live(flow, realTime);
     return live.length > 0 && Math.max(...live) < deployment;
   });
-  if (rolledBack.length > 0) tables.unpark(rolledBack, now);
+  if (rolledBack.length > 0) tables.unpark(rolledBack, now, "all");
 }

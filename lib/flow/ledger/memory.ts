@@ -102,9 +102,9 @@ function memoryTables(): Tables {
       for (const run of ids.map(get)) if (run?.owner === owner) update({ ...run, wakeAt });
     },
 
-    unpark(flows, now) {
+    unpark(flows, now, which) {
       for (const { run } of slots.values()) {
-        if (run.status === "parked" && flows.includes(run.flow))
+        if (run.status === "parked" && flows.includes(run.flow) && (which === "all" || run.misfits.length === 0))
           update({
             ...run,
             status: "running",

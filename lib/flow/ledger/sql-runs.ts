@@ -68,9 +68,9 @@ export interface RunRows {
   update(run: Run): void;
 }
 
-export function runRows({ rows, run: execute }: Dialect): RunRows {
+export function runRows({ rows, run: execute, storable }: Dialect): RunRows {
   const textsOf = ({ waitingFor, children }: Lists): Stored<Lists> => ({
-    waitingFor: JSON.stringify(waitingFor),
+    waitingFor: storable(JSON.stringify(waitingFor)),
     children: JSON.stringify(children),
   });
 
@@ -94,6 +94,6 @@ export function runRows({ rows, run: execute }: Dialect): RunRows {
         runOf(row, isBrief || isList(row.children) ? undefined : rows<Stored<Lists>>(READ_LISTS, row.id)[0]),
       ),
     insert: (run) => rows(INSERT, ...valuesOf(run, textsOf(run))).length > 0,
-    update: (run) => execute(UPDATE, ...valuesOf(run, storeLists(run))),
+    update: (run) => execute(UPDATE, ...valuesOf({ ...run, error: run.error && storable(run.error) }, storeLists(run))),
   };
 }

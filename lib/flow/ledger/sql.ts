@@ -16,8 +16,8 @@ export interface Dialect {
   rows<Row>(sql: string, ...values: Value[]): Row[];
   /** A statement that gives no rows. */
   run(sql: string, ...values: Value[]): void;
-  /** Hears of each run that is written, in the same transaction. */
-  written?(run: Run): void;
+  /** Makes JSON, or text that is only shown, fit for the database's encoding. */
+  storable(text: string): string;
 }
 
 const json = JSON.stringify;
@@ -30,7 +30,7 @@ const MAY_TAKE = `(run.deployment <= $3 AND run.left_to IS NULL OR NOT EXISTS (
 ))`;
 
 export function sqlTables(dialect: Dialect): Tables {
-  const { locking, skipping, items, rows, run: execute, written } = dialect;
+  const { locking, skipping, items, rows, run: execute, storable } = dialect;
   const { select, insert, update } = runRows(dialect);
   const among = (parameter: string): string => `(SELECT value FROM ${items(parameter)})`;
   const runs = (sql: string, ...values: Value[]): Run[] => select(false, sql, ...values);
@@ -55,16 +55,8 @@ export function sqlTables(dialect: Dialect): Tables {
       return select(isBrief, sql, ...values);
     },
 
-    insert(run) {
-      const isNew = insert(run);
-      if (isNew) written?.(run);
-      return isNew;
-    },
-
-    update(run) {
-      update(run);
-      written?.(run);
-    },
+    insert,
+    update,
 
     remove(id) {
       execute("DELETE FROM segno_messages WHERE run = $1", id);
@@ -133,11 +125,11 @@ export function sqlTables(dialect: Dialect): Tables {
         wakeAt,
       ),
 
-    unpark: (flows, now) =>
+    unpark: (flows, now, which) =>
       execute(
         `UPDATE segno_runs SET status = 'running', error = NULL, owner = NULL, fence = fence + 1, wake_at = $2,
            misfits = '[]', left_to = NULL
-         WHERE status = 'parked' AND flow IN ${among("$1")}`,
+         WHERE status = 'parked' AND flow IN ${among("$1")} ${which === "all" ? "" : "AND misfits = '[]' AND owner IS NULL"}`,
         json(flows),
         now,
       ),
@@ -164,8 +156,8 @@ export function sqlTables(dialect: Dialect): Tables {
         id,
         seq,
         at,
-        event,
-        json(waitingFor),
+        storable(event),
+        storable(json(waitingFor)),
         snapshot,
         size,
         finished,

@@ -28,6 +28,7 @@ function tablesIn(database: SqliteDatabase): Tables {
   return sqlTables({
     locking: "",
     skipping: "",
+    storable: String,
     items: (parameter) => `json_each(${parameter})`,
     rows: <Row>(sql: string, ...values: Value[]) => database.all<Row>(translated(sql), ...values),
     run: (sql, ...values) => void database.run(translated(sql), ...values),

@@ -177,8 +177,8 @@ export interface Tables extends PartTables {
   /** Locks the runs that have been due the longest, and passes over any that are locked. */
   due(flow: string, now: number, taker: Taker, limit: number): Run[];
   renew(ids: readonly string[], owner: string, wakeAt: number): void;
-  /** Makes these flows' parked runs due, for any deployment to try again. */
-  unpark(flows: readonly string[], now: number): void;
+  /** Makes these flows' parked runs due, for any deployment to try again. The untried have no `misfits`. */
+  unpark(flows: readonly string[], now: number, which: "all" | "untried"): void;
 
   checkpoint(id: string, seq: number): Checkpoint | undefined;
   /** From `oldest` on. */

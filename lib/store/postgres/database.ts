@@ -85,6 +85,7 @@ export async function openPostgres(url: string, poolSize: number, named?: string
     let closed: Promise<void> | undefined;
     const database: PostgresDatabase = {
       kind: "postgres",
+      hasUnicode: session.hasUnicode,
       canListen: !session.isPooled,
       query: (text, ...values) => run([{ text, values }]),
       queryEach: (text, lists) => run(lists.map((values) => ({ text, values }))),

@@ -26,6 +26,7 @@ interface Facts extends Schemas {
 
 export interface Session {
   readonly schema: string;
+  readonly hasUnicode: boolean;
   readonly isPooled: boolean;
   readonly name: string;
   readonly settings: Readonly<Record<string, string | number>>;
@@ -39,11 +40,12 @@ export function aside<Row>(connection: Connection, text: string, ...values: unkn
   return connection.send<Row>([...UNTIMED, statement, { text: "COMMIT" }], [statement]);
 }
 
-function expectSuitable(place: string, { isStandby, isReadOnly, encoding }: Facts): void {
+function expectSuitable(place: string, { isStandby, isReadOnly, encoding, stores }: Facts): void {
   if (isStandby) throw unsuitable(place, "the server is a standby", "Connect to the primary.");
   if (isReadOnly)
     throw unsuitable(place, "default_transaction_read_only is on", "Turn it off for this role or database.");
-  if (!ENCODINGS.includes(encoding)) {
+  // The first release accepted any encoding, and its stores must still open.
+  if (!ENCODINGS.includes(encoding) && stores.length === 0) {
     const remedy = "Use a database made with ENCODING 'UTF8'; pg_dump can move any tables there.";
     throw unsuitable(place, `its encoding, ${encoding}, cannot hold every character`, remedy);
   }
@@ -60,6 +62,7 @@ export async function inspect(connection: Connection, place: string, named: stri
   const path = named === undefined ? new Set([schema, ...facts.path]) : [schema];
   return {
     schema,
+    hasUnicode: ENCODINGS.includes(facts.encoding),
     isPooled: facts.pid !== connection.processId,
     // The server keeps 63 bytes of it, and the tag must fit.
     name: facts.name.slice(0, 50) || "segno",
