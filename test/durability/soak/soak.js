@@ -8,6 +8,8 @@ import { setTimeout as delay } from "node:timers/promises";
 import { openEngine } from "segno/flow";
 import { postgresStore } from "segno/flow/postgres";
 import { sqliteStore } from "segno/flow/sqlite";
+import { outline } from "segno/snapshot";
+import { connect } from "../../../dist/lib/store/internal.js";
 import { run } from "../../support/run.js";
 import { startRelay } from "../relay.js";
 
@@ -81,15 +83,31 @@ async function checkRuns(client, entries) {
   const acknowledged = groupBy(entries, ({ signalled }) => signalled);
   for (const id of ids) {
     const n = Number(id.split("-")[1]);
-    const { sum, heard, build } = await client.result(id);
+    const { sum, heard, hasNotes, build } = await client.result(id);
     assert.equal(audited.has(id), build === 2, `${id} ended in build ${build}, with the other's steps`);
     assert.equal(sum, 3 * n + 3 + n * n + 1000, `${id} has the wrong sum`);
+    assert.ok(hasNotes, `${id} has the wrong notes`);
     assert.deepEqual(heard, [1, 2, 3].slice(0, heard.length), `${id} heard the wrong signals`);
     assert.ok(heard.length >= (acknowledged.get(id)?.length ?? 0), `${id} lost an acknowledged signal`);
   }
   assert.equal((await client.list({ flow: "square", status: "completed" })).length, ids.length);
   assert.equal((await client.list()).length, 2 * ids.length, "a child was started twice");
   return { runs: ids.length, signals: entries.filter(({ signalled }) => signalled).length };
+}
+
+/** Once all runs have ended, the store has every part that a checkpoint needs, and no other. */
+async function checkParts(client, store) {
+  for (const { id } of await client.list({ flow: "tally" }))
+    for (const { seq } of await client.history(id)) outline(await client.snapshot(id, seq));
+  const database = await connect(store);
+  try {
+    const [counts] = await (database.all ?? database.query)(`SELECT (SELECT count(*) FROM segno_parts) AS parts,
+      (SELECT count(*) FROM segno_holds JOIN segno_runs ON id = run WHERE end_seq IS NULL OR end_seq > oldest) AS needed`);
+    assert.equal(counts.parts, counts.needed, "a part that nothing needs was kept");
+    return { parts: counts.parts };
+  } finally {
+    await database.close();
+  }
 }
 
 /**
@@ -182,7 +200,8 @@ export async function soak({ folder, kills, server }) {
     }
     for (const index of workers.keys()) await replace(index, 2, "quiet");
     await ready();
-    client = await openEngine({ flows: [], store: server ? postgresStore(place) : sqliteStore(place) });
+    const store = server ? postgresStore(place) : sqliteStore(place);
+    client = await openEngine({ flows: [], store });
     const ids = (await client.list({ flow: "tally" })).map(({ id }) => id);
     for (const id of ids) await client.signal(id, "close").catch(({ code }) => assert.equal(code, "SEGNO_RUN_ENDED"));
     for (const id of ids) await client.result(id);
@@ -191,7 +210,8 @@ export async function soak({ folder, kills, server }) {
     assert.deepEqual([crashes, entries.filter(({ problem }) => problem)], [[], []]);
     const calls = entries.filter(({ step }) => step);
     const parked = entries.filter((entry) => entry.parked).length;
-    return { ...counts, parked, ...(await checkRuns(client, entries)), ...checkSteps(calls, frozen) };
+    const stored = { ...(await checkRuns(client, entries)), ...(await checkParts(client, store)) };
+    return { ...counts, parked, ...stored, ...checkSteps(calls, frozen) };
   } finally {
     await client?.close();
     for (const child of alive) child.kill("SIGKILL");

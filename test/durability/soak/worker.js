@@ -34,8 +34,14 @@ const tally = flow("tally", (n) => {
   "use cps";
   let sum = 0;
   const heard = [];
+  // Half the runs are large enough to be stored in parts, some of which they soon let go of.
+  const noteOf = (i) => `${n}.${i} `.repeat(n % 2 === 0 ? 1200 : 1);
+  let notes = [noteOf(-2), noteOf(-1)];
   try {
-    for (const i of [0, 1, 2]) sum += work(`${i} add`, n + i);
+    for (const i of [0, 1, 2]) {
+      sum += work(`${i} add`, n + i);
+      notes = [notes[1], noteOf(i)];
+    }
     sleep(5);
     all([() => void (sum = child(square, n) + sum), () => void (sum = work("3 branch", 1000) + sum)]);
     const hear = () => {
@@ -45,18 +51,20 @@ const tally = flow("tally", (n) => {
   } finally {
     work("4 finally");
   }
-  return { sum, heard, build: BUILD };
+  return { sum, heard, hasNotes: notes[0] === noteOf(1) && notes[1] === noteOf(2), build: BUILD };
 });
 
 const options = {
   flows: [tally, square],
   store: isShared ? postgresStore(place) : sqliteStore(place),
+  history: 3,
   // A lone engine must go on without waiting for its dead forerunner's leases.
   lease: isShared ? 1000 : 3_600_000,
   onError({ code, message }) {
     // While no newer engine is alive, an old one may be offered a run that only the new build fits.
     if (code === "SEGNO_RUN_PARKED" && BUILD === 1) log({ parked: message });
-    else if (code !== "SEGNO_STORE_FAILED") log({ problem: message });
+    // At its end the soak closes every run, and some have been closed already.
+    else if (code !== "SEGNO_STORE_FAILED" && !/never took: 1 named "close"\./.test(message)) log({ problem: message });
   },
 };
 process.on("disconnect", () => process.exit());
