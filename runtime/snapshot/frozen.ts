@@ -10,35 +10,44 @@ export interface Block {
   isOutdated: boolean;
 }
 
-/** Data with fewer fields is as quick to walk again. */
-const FEWEST_FIELDS = 256;
+/** Data with fewer records or items is as quick to walk again. */
+const LEAST_SIZE = 64;
 const FROZEN = 3;
 
-const isPlain = (base: unknown): boolean => base instanceof Draft && /^(object|array)$/.test(base.parts[0] as string);
+const isPlain = (base: unknown): base is Draft =>
+  base instanceof Draft && (base.parts[0] === "object" || base.parts[0] === "array");
 
-/** What is known of a record that cannot change: the lowest index that it leads to, and how many fields those have. */
-interface Extent {
-  lowest: number;
-  fields: number;
+/** Whether `records`, of which the last holds the others, can never change, and refer to nothing outside them. */
+function areSettled(records: readonly Draft[]): boolean {
+  const bases = new Set(records.map(({ frozen, parts }) => frozen && parts[1]));
+  const { firstIndex } = records.at(-1)!;
+  return records.every((record) => {
+    const { parts, index, frozen } = record;
+    const isFixed = frozen !== undefined || bases.has(record) || parts[0] === "number" || parts[0] === "bigint";
+    return (
+      isFixed && parts.every((field) => !(field instanceof Draft) || (firstIndex <= field.index && field.index < index))
+    );
+  });
 }
 
 export class FrozenData {
   #places: WeakMap<object, readonly [block: Block, offset: number]> | undefined;
-  readonly #seen = new WeakSet<object>();
+  /** For each large frozen object, how many snapshots have walked it. */
+  readonly #walks = new WeakMap<object, number>();
   /** In this snapshot, the index of each block's first record, or null where it is walked after all. */
   readonly #starts = new Map<Block, number | null>();
-  /** The frozen plain objects that this snapshot has walked. */
-  readonly #walked = new Map<Draft, object>();
+  #hasWalked = false;
 
   begin(): void {
     this.#starts.clear();
-    this.#walked.clear();
+    this.#hasWalked = false;
   }
 
   /** A draft that is listed already, if `value` is in a block. `add` lists a block, and gives its first index. */
   recall(value: unknown, add: (block: Block) => number): Draft | undefined {
-    const [block, offset = 0] = this.#places?.get(value as object) ?? [];
-    if (block === undefined || block.isOutdated) return undefined;
+    const place = this.#places?.get(value as object);
+    if (place === undefined || place[0].isOutdated) return undefined;
+    const [block, offset] = place;
     // A part that comes before the whole is written by itself, and the block would then have it a second time.
     if (!this.#starts.has(block)) this.#starts.set(block, offset === block.count - 1 ? add(block) : null);
     const start = this.#starts.get(block)!;
@@ -52,46 +61,28 @@ export class FrozenData {
   }
 
   noteWalked(value: unknown, draft: Draft): void {
-    const [tag, base, type, lock] = draft.parts;
-    if (tag === "extended" && lock === FROZEN && type === undefined && isPlain(base))
-      this.#walked.set(draft, value as object);
+    const { parts } = draft;
+    if (parts[0] !== "extended" || parts[3] !== FROZEN || parts[2] !== undefined || !isPlain(parts[1])) return;
+    draft.frozen = value as object;
+    this.#hasWalked = true;
   }
 
   /** Makes blocks of the largest frozen objects among `records` that an earlier snapshot had too. */
   end(records: readonly Draft[], encode: (records: readonly Draft[]) => Uint8Array[]): void {
-    const extents = this.#walked.size === 0 ? undefined : this.#extentsIn(records);
-    for (let last = records.length - 1; extents !== undefined && last >= 0; last--) {
-      const record = records[last]!;
-      const [value, extent] = [this.#walked.get(record), extents.get(record)];
-      if (!value || !extent || extent.lowest < record.firstIndex || extent.fields < FEWEST_FIELDS) continue;
-      if (!this.#seen.has(value)) {
-        this.#seen.add(value);
-        continue;
-      }
-      const first = last - (record.index - record.firstIndex);
-      this.#keep(records.slice(first, last + 1), encode);
+    for (let last = records.length - 1; this.#hasWalked && last >= 0; last--) {
+      const { frozen, parts, index, firstIndex } = records[last]!;
+      if (frozen === undefined || index - firstIndex + (parts[1] as Draft).parts.length < LEAST_SIZE) continue;
+      const walks = (this.#walks.get(frozen) ?? 0) + 1;
+      this.#walks.set(frozen, walks);
+      // It tries less and less often, as what fails once will most likely fail again.
+      if (walks < 2 || (walks & (walks - 1)) !== 0) continue;
+      // If there is a block among them, they are fewer than their indices say, and this begins too early.
+      const first = last - (index - firstIndex);
+      const inside = records[first]?.index === firstIndex ? records.slice(first, last + 1) : undefined;
+      if (inside === undefined || !areSettled(inside)) continue;
+      this.#keep(inside, encode);
       last = first;
     }
-    this.begin();
-  }
-
-  #extentsIn(records: readonly Draft[]): Map<Draft, Extent> {
-    const extents = new Map<Draft, Extent>();
-    const bases = new Set(Array.from(this.#walked.keys(), ({ parts }) => parts[1]));
-    for (const record of records) {
-      const { parts, index } = record;
-      if (!this.#walked.has(record) && !bases.has(record) && parts[0] !== "number" && parts[0] !== "bigint") continue;
-      const extent = { lowest: index, fields: parts.length };
-      const isSettled = parts.every((field) => {
-        const inner = field instanceof Draft ? extents.get(field) : { lowest: index, fields: 0 };
-        if (inner === undefined) return false;
-        extent.lowest = Math.min(extent.lowest, inner.lowest);
-        extent.fields += inner.fields;
-        return true;
-      });
-      if (isSettled) extents.set(record, extent);
-    }
-    return extents;
   }
 
   #keep(records: readonly Draft[], encode: (records: readonly Draft[]) => Uint8Array[]): void {
@@ -100,7 +91,7 @@ export class FrozenData {
     const block: Block = { pieces, count: records.length, size, isOutdated: false };
     const places = (this.#places ??= new WeakMap());
     records.forEach((record, offset) => {
-      const value = this.#walked.get(record);
+      const value = record.frozen;
       if (value === undefined) return;
       const earlier = places.get(value)?.[0];
       if (earlier !== undefined) earlier.isOutdated = true;

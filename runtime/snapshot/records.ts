@@ -25,6 +25,8 @@ export class Draft {
   index = UNSEEN;
   /** The place of the first record that was listed while the walk was in its fields. */
   firstIndex = 0;
+  /** The object that it stands for, if that is frozen plain data and a `Serializer` is at work. */
+  frozen: object | undefined;
   /** The records that it stands for, if they are encoded already. */
   block: Block | undefined;
 

@@ -7,7 +7,8 @@ import type { Unit } from "../machine/units.js";
 import { checkSize } from "./envelope.js";
 import { tooLarge, Unstorable } from "./errors.js";
 import type { Block, FrozenData } from "./frozen.js";
-import { draftOfPrimitive } from "./kinds/data.js";
+import { Buffers } from "./kinds/buffers.js";
+import { draftOfBytes, draftOfPrimitive } from "./kinds/data.js";
 import { draftOfObject, draftOfPlain } from "./kinds/objects.js";
 import { draftOfFunction } from "./kinds/functions.js";
 import { draftOfLoopState } from "./kinds/loops.js";
@@ -31,6 +32,7 @@ export class Writer {
   readonly #shared = new SmallMap<unknown, SmallMap<unknown, Draft>>();
   readonly #scopeIds = new SmallMap<number, number>();
   readonly #stack: Draft[] = [];
+  #buffers: Buffers | undefined;
   readonly #frozen: FrozenData | undefined;
   readonly #records: Draft[] = [];
   /** How many records there are, with those in blocks. */
@@ -53,9 +55,17 @@ export class Writer {
       for (const field of this.#start.fields((part) => this.holds(part))) root.parts.push(field);
       this.#walk(root);
     }
+    this.#buffers?.share(
+      (memory) => this.#drafts.get(memory),
+      (bytes) => this.#list(draftOfBytes(bytes, this)),
+    );
     this.#list(root);
     this.instants.rank();
     return this.#records;
+  }
+
+  get buffers(): Buffers {
+    return (this.#buffers ??= new Buffers());
   }
 
   get size(): number {
@@ -66,9 +76,10 @@ export class Writer {
     return this.#count !== this.#records.length;
   }
 
-  #list(record: Draft): void {
+  #list(record: Draft): Draft {
     record.index = this.#count++;
     this.#records.push(record);
+    return record;
   }
 
   readonly #listBlock = (block: Block): number => {

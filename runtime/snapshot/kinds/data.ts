@@ -23,7 +23,11 @@ const VIEWS = constructors(
 const BOXES = [String, Number, Boolean] as Constructor[];
 
 /** Node's Buffer, where there is one. */
-const NodeBuffer = (globalThis as { Buffer?: { prototype: object; from(bytes: Uint8Array): object } }).Buffer;
+const NodeBuffer = (
+  globalThis as {
+    Buffer?: { prototype: object; from(bytes: Uint8Array | ArrayBuffer, offset?: number, length?: number): object };
+  }
+).Buffer;
 
 export function draftOfPrimitive(value: number | bigint | symbol): Draft {
   if (typeof value === "number") return draft("number", Object.is(value, -0) ? "-0" : String(value));
@@ -37,6 +41,8 @@ function toBase64(bytes: Uint8Array, writer: Writer): string {
   for (let at = 0; at < bytes.length; at += 8192) binary += String.fromCharCode(...bytes.subarray(at, at + 8192));
   return btoa(binary);
 }
+
+export const draftOfBytes = (bytes: Uint8Array, writer: Writer): Draft => draft("bytes", toBase64(bytes, writer));
 
 function fromBase64(encoded: unknown): Uint8Array {
   const binary = atob(text(encoded));
@@ -62,9 +68,12 @@ function containerOfArray(array: unknown[], writer: Writer): Container {
 
 function containerOfView(view: ArrayBufferView, writer: Writer): Container {
   const { buffer, byteOffset, byteLength } = view;
-  // A small Buffer shares its memory with unrelated ones, which must not be saved with it.
   if (Object.getPrototypeOf(view) === NodeBuffer?.prototype)
-    return [draft("Buffer", toBase64(view as Uint8Array, writer)), NodeBuffer!.prototype, []];
+    return [
+      writer.buffers.note(view, draft("Buffer", toBase64(view as Uint8Array, writer))),
+      NodeBuffer!.prototype,
+      [],
+    ];
   const [name, type] = [...VIEWS].find(([, candidate]) => isA(view, candidate)) ?? ["Uint8Array", Uint8Array];
   const length = isA(view, DataView) ? byteLength : (view as Uint8Array).length;
   return [draft("view", name, buffer, byteOffset, length), type.prototype as object, []];
@@ -87,8 +96,7 @@ export function containerOf(value: object, writer: Writer): Container | undefine
       RegExp.prototype,
       keys.filter((key) => key !== "lastIndex"),
     ];
-  if (isA(value, ArrayBuffer))
-    return [draft("bytes", toBase64(new Uint8Array(value), writer)), ArrayBuffer.prototype, keys];
+  if (isA(value, ArrayBuffer)) return [draftOfBytes(new Uint8Array(value), writer), ArrayBuffer.prototype, keys];
   if (isA(value, Error)) {
     const [name, type] = [...ERRORS].find(([, candidate]) => isA(value, candidate))!;
     return [draft("error", name), type.prototype as object, keys];
@@ -147,8 +155,11 @@ export const DATA_KINDS = {
   Buffer: owned({ needs: 1, create: ([encoded]) => NodeBuffer?.from(fromBase64(encoded)) ?? fromBase64(encoded) }),
   view: owned({
     needs: 4,
-    create: ([name, buffer, offset, length]) =>
-      new (lookUp(VIEWS, name))(instanceOf(ArrayBuffer, buffer), count(offset), count(length)),
+    create([name, buffer, offset, length]) {
+      const place = [instanceOf(ArrayBuffer, buffer), count(offset), count(length)] as const;
+      if (name === "Buffer") return NodeBuffer?.from(...place) ?? new Uint8Array(...place);
+      return new (lookUp(VIEWS, name))(...place);
+    },
   }),
   error: owned({
     needs: 1,

@@ -79,8 +79,10 @@ const { toString } = Object.prototype;
 export function draftOfPlain(object: object): Draft | undefined {
   if (Object.getPrototypeOf(object) !== Object.prototype || toString.call(object) !== "[object Object]")
     return undefined;
-  if (Object.hasOwn(object, "constructor") || !Object.isExtensible(object)) return undefined;
-  return addProperties(["object"], object, Reflect.ownKeys(object), 0);
+  if (Object.hasOwn(object, "constructor")) return undefined;
+  const keys = Reflect.ownKeys(object);
+  if (Object.isExtensible(object)) return addProperties(["object"], object, keys, 0);
+  return Symbol.toStringTag in object ? undefined : extended(object, draft("object"), keys);
 }
 
 const privateState = new WeakMap<object, boolean>();

@@ -220,3 +220,30 @@ describe("names", () => {
     });
   });
 });
+
+test("Buffers that share memory go on sharing it, and no other bytes are saved", () => {
+  const memory = Buffer.alloc(4096, "secret").fill(0, 100, 120).fill(0, 200, 204);
+  const views = [
+    [100, 110],
+    [108, 120],
+    [112, 114],
+    [200, 204],
+    [105, 105],
+  ].map((range) => memory.subarray(...range));
+  const bytes = serialize([...views, memory.subarray(118, 120)]);
+  expect(bytes.length).toBeLessThan(400);
+  const [first, second, inner, apart, empty, last] = deserialize(bytes);
+  second.fill(7);
+  expect([first, inner, apart, empty, last].map((one) => one.toString("hex"))).toEqual([
+    "00000000000000000707",
+    "0707",
+    "00000000",
+    "",
+    "0707",
+  ]);
+
+  const packet = Buffer.alloc(4);
+  const [body, words] = deserialize(serialize([packet.subarray(2), new Uint16Array(packet.buffer)]));
+  body.fill(1);
+  expect([Buffer.isBuffer(body), [...words]]).toEqual([true, [0, 257]]);
+});
