@@ -33,6 +33,8 @@ export interface SqliteDatabase {
   run(sql: string, ...values: SqliteValue[]): number;
   /** Takes the write lock, and commits unless `body` throws. `body` is synchronous. */
   transaction<T>(body: () => T): T;
+  /** The version of the component's tables, or 0 if there are none. */
+  version(component: string): Promise<number>;
   /** `scripts[n]` takes the component's tables from version n to n + 1. A newer version is refused. */
   migrate(component: string, scripts: readonly string[]): Promise<void>;
   /** Differs after another process, or another store of this one, has committed to the file. */
@@ -66,6 +68,8 @@ export interface PostgresDatabase extends Queries {
   queryEach<Row>(sql: string, values: readonly (readonly unknown[])[]): Promise<Row[]>;
   /** Commits unless `body` throws. After a deadlock, `body` runs again. */
   transaction<T>(body: (transaction: PostgresTransaction) => Promise<T>): Promise<T>;
+  /** The version of the component's tables, or 0 if there are none. */
+  version(component: string): Promise<number>;
   /** `scripts[n]` takes the component's tables from version n to n + 1. A newer version is refused. */
   migrate(component: string, scripts: readonly string[]): Promise<void>;
   /** The channel that this store has for `name`, apart from the stores in other schemas. */

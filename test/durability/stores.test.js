@@ -10,7 +10,7 @@ import { sqliteStore } from "segno/flow/sqlite";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { connect } from "../../dist/lib/store/internal.js";
 import { eventually, gate } from "../lib/flow/support.js";
-import { runFile } from "../support/run.js";
+import { run, runFile } from "../support/run.js";
 import { flows } from "./fixtures/flows.js";
 import { large, TEXT, wide } from "./fixtures/large.js";
 import { sql, startPostgres } from "./postgres.js";
@@ -118,6 +118,25 @@ describe.each(Object.entries(STORES))("%s", (kind, { create, execute, store }) =
     await execute(place, "UPDATE segno_runs SET status = 'parked', error = 'too new'");
     await engine.signal(id, "answer", 42);
     await eventually(async () => expect((await engine.status(id)).status).toBe("completed"));
+  });
+
+  test.each([1, 2])("the commands that only read leave a version %i store as it is", async (version) => {
+    const place = await restored(version);
+    const flowsCommand = async (...args) =>
+      JSON.parse(
+        (await run(process.execPath, ["dist/plugin/cli.js", "flows", ...args, "--store", place, "--json"])).stdout,
+      );
+    const [runs, shown, report] = await Promise.all([
+      flowsCommand("list", "--after", "branching"),
+      flowsCommand("show", "waiting"),
+      flowsCommand("check", "test/durability/fixtures/flows.js"),
+    ]);
+    expect(runs.map(({ id }) => id)).toContain("handled");
+    expect([shown.history.length, shown.stacks.length]).toEqual([2, 1]);
+    expect(report).toMatchObject({ checked: 9, problems: [] });
+    const database = await connect(store(place));
+    onTestFinished(() => database.close());
+    expect(await database.version("flow")).toBe(version);
   });
 
   test("a newer store is refused", async () => {
@@ -336,4 +355,19 @@ test("a version 1 store in LATIN1 opens, and records an error with any character
   await expect(engine.result(await engine.start(bill, undefined, { id: "é" }))).rejects.toThrow("5 € is overdue");
   expect((await engine.status("é")).error).toBe(String.raw`5 \u20ac is overdue`);
   expect((await engine.history("é"))[1].waitingFor).toEqual([{ kind: "step", name: "count €" }]);
+});
+
+test("a command refuses a schema that has no tables, and makes none", async () => {
+  const url = await server.database();
+  const { code, stderr } = await run(process.execPath, [
+    "dist/plugin/cli.js",
+    "flows",
+    "list",
+    "--store",
+    url,
+    "--schema",
+    "typo",
+  ]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("The schema typo has no")]);
+  expect(await sql(url, "SELECT FROM pg_namespace WHERE nspname = 'typo'")).toEqual([]);
 });

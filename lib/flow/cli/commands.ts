@@ -37,6 +37,8 @@ export interface Command {
   readonly flags: readonly (keyof Flags)[];
   /** Its operands are modules, whose flows the engine is to have. */
   readonly takesModules?: true;
+  /** It changes nothing, and so does not upgrade the store. */
+  readonly onlyReads?: true;
   /** The store may be new, and gets the tables of the other libraries too. */
   readonly installs?: true;
   run(engine: Engine, operands: string[], flags: Flags): Promise<{ data: unknown; text: string; hasFailed?: boolean }>;
@@ -56,6 +58,7 @@ function jsonValue(text: string): unknown {
 }
 
 const list: Command = {
+  onlyReads: true,
   usage: "[--flow NAME] [--status STATUS] [--limit N] [--after ID]",
   summary: "List runs, oldest first.",
   operands: [0, 0],
@@ -78,6 +81,7 @@ const list: Command = {
 };
 
 const show: Command = {
+  onlyReads: true,
   usage: "ID [--at SEQ]",
   summary: "Show a run's history, and its stack and variables at the latest checkpoint or another.",
   operands: [1, 1],
@@ -164,6 +168,7 @@ const check: Command = {
   operands: [1, Infinity],
   flags: [],
   takesModules: true,
+  onlyReads: true,
   async run(engine) {
     const report = await engine.check();
     const { checked, problems } = report;

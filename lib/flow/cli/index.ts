@@ -2,7 +2,11 @@
 import { existsSync } from "node:fs";
 import { parseArgs } from "node:util";
 import type { Store } from "../../store/index.js";
-import { openEngine } from "../engine/engine.js";
+import { connect, type PostgresDatabase } from "../../store/internal.js";
+import { Engine } from "../engine/engine.js";
+import { settingsOf } from "../engine/options.js";
+import { Journal } from "../ledger/journal.js";
+import { COMPONENT } from "../ledger/schema.js";
 import { postgresStore } from "../../store/postgres/index.js";
 import { sqliteStore } from "../../store/sqlite/index.js";
 import { COMMANDS, type Flags, OPTIONS, UsageError } from "./commands.js";
@@ -31,6 +35,15 @@ function storeAt(place: string | undefined, schema: string | undefined, mayBeNew
   return sqliteStore(place);
 }
 
+/** With a mistyped schema, `check` would find no runs, and pass. */
+async function expectTables(store: Store, schema: string): Promise<void> {
+  const database = (await connect(store)) as PostgresDatabase;
+  if ((await database.version(COMPONENT).finally(database.close)) > 0) return;
+  throw new UsageError(
+    `The schema ${schema} has no runs' tables. Check its name, or install them with "flows migrate".`,
+  );
+}
+
 function parse(args: string[]): { command: (typeof COMMANDS)[string]; operands: string[]; flags: Flags } | undefined {
   const { values: flags, positionals } = parseArgs({ args, allowPositionals: true, options: OPTIONS });
   const [name, ...operands] = positionals;
@@ -57,7 +70,9 @@ async function execute(args: string[], installOthers: Installer): Promise<number
   }
   const code = command.takesModules ? await loadFlows(operands) : { flows: [] };
   // It runs no flow, and cannot know how much history the engines that do would keep.
-  const engine = await openEngine({ ...code, store, concurrency: 0, history: Number.MAX_SAFE_INTEGER });
+  const settings = settingsOf({ ...code, store, concurrency: 0, history: Number.MAX_SAFE_INTEGER });
+  if (flags.schema !== undefined && !command.installs) await expectTables(store, flags.schema);
+  const engine = await Engine.open(await Journal.open(store, command.onlyReads), settings);
   try {
     if (command.installs) await installOthers(store);
     const { data, text, hasFailed = false } = await command.run(engine, operands, flags);

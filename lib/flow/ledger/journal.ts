@@ -47,9 +47,9 @@ export function method<Name extends keyof Tables>(
   return (tables, ...args) => Reflect.apply(tables[name], tables, args) as ReturnType<Tables[Name]>;
 }
 
-function ledgerOn(database: Database): Promise<Ledger> {
+function ledgerOn(database: Database, isReadOnly: boolean): Promise<Ledger> {
   if (database.kind === "memory") return memoryLedger(database);
-  return database.kind === "sqlite" ? sqliteLedger(database) : postgresLedger(database);
+  return database.kind === "sqlite" ? sqliteLedger(database, isReadOnly) : postgresLedger(database, isReadOnly);
 }
 
 /** An open ledger, which tells every engine of this process of the runs that it writes. */
@@ -60,10 +60,11 @@ export class Journal {
   readonly #pending = new Set<Promise<unknown>>();
   #listener: Listener | undefined;
 
-  static async open(store: Store): Promise<Journal> {
+  /** One that will only read leaves older tables as they are. */
+  static async open(store: Store, isReadOnly = false): Promise<Journal> {
     const database = await connect(store);
     try {
-      return new Journal(store, database, await ledgerOn(database));
+      return new Journal(store, database, await ledgerOn(database, isReadOnly));
     } catch (error) {
       await database.close();
       throw error;

@@ -1,8 +1,9 @@
 import { runAsync, wait } from "segno";
 import type { PostgresDatabase, Queries } from "../../store/internal.js";
 import { Advances } from "./advances.js";
+import { prepareTables } from "./earlier.js";
 import { Notices } from "./notices.js";
-import { COMPONENT, schemaFor } from "./schema.js";
+import { schemaFor } from "./schema.js";
 import { sqlTables, type Value } from "./sql.js";
 import type { Ledger, Tables } from "./types.js";
 
@@ -28,9 +29,9 @@ function tablesOn(
   });
 }
 
-export async function postgresLedger(database: PostgresDatabase): Promise<Ledger> {
-  await database.migrate(COMPONENT, SCHEMA);
-  const tables = tablesOn(database, database);
+export async function postgresLedger(database: PostgresDatabase, isReadOnly: boolean): Promise<Ledger> {
+  const fit = await prepareTables(database, SCHEMA, isReadOnly);
+  const tables = tablesOn(database, { query: (sql, ...values) => database.query(fit(sql), ...values) });
   const advances = new Advances(database);
   const notices = new Notices(database);
   return {

@@ -1,7 +1,8 @@
 import { runClean } from "../../shared/context.js";
 import { nextTurn } from "../../shared/turns.js";
 import { isBusy, isUnconfirmed, type SqliteDatabase } from "../../store/internal.js";
-import { COMPONENT, schemaFor } from "./schema.js";
+import { prepareTables } from "./earlier.js";
+import { schemaFor } from "./schema.js";
 import { sqlTables, type Value } from "./sql.js";
 import type { Ledger, Tables } from "./types.js";
 
@@ -19,10 +20,10 @@ interface Write {
   reject(error: unknown): void;
 }
 
-function tablesIn(database: SqliteDatabase): Tables {
+function tablesIn(database: SqliteDatabase, fit: (sql: string) => string): Tables {
   const translations = new Map<string, string>();
   function translated(sql: string): string {
-    if (!translations.has(sql)) translations.set(sql, sql.replaceAll("$", "?"));
+    if (!translations.has(sql)) translations.set(sql, fit(sql).replaceAll("$", "?"));
     return translations.get(sql)!;
   }
   return sqlTables({
@@ -35,9 +36,8 @@ function tablesIn(database: SqliteDatabase): Tables {
   });
 }
 
-export async function sqliteLedger(database: SqliteDatabase): Promise<Ledger> {
-  await database.migrate(COMPONENT, SCHEMA);
-  const tables = tablesIn(database);
+export async function sqliteLedger(database: SqliteDatabase, isReadOnly: boolean): Promise<Ledger> {
+  const tables = tablesIn(database, await prepareTables(database, SCHEMA, isReadOnly));
   const queue: Write[] = [];
   let poll: NodeJS.Timeout | undefined;
   let presence: ReturnType<SqliteDatabase["announce"]> | undefined;

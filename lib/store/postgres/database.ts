@@ -8,7 +8,7 @@ import { Connector } from "./connector.js";
 import { placeOf, stateOf } from "./errors.js";
 import type { Statement } from "./exchange.js";
 import { Listener } from "./listener.js";
-import { migrate } from "./migrate.js";
+import { migrate, versionIn } from "./migrate.js";
 import { Pool } from "./pool.js";
 import { configure, inspect } from "./session.js";
 import { recover, Transaction } from "./transaction.js";
@@ -90,6 +90,7 @@ export async function openPostgres(url: string, poolSize: number, named?: string
       query: (text, ...values) => run([{ text, values }]),
       queryEach: (text, lists) => run(lists.map((values) => ({ text, values }))),
       transaction: (body) => use((connection) => transact(connection, body)),
+      version: async (component) => (await versionIn(database, session.schema, component)).version,
       migrate: (component, scripts) =>
         migrate(database, { place, schema: session.schema, isNamed: named !== undefined }, component, scripts),
       channel: (name) => name + suffix,

@@ -12,6 +12,18 @@ export interface Target {
   readonly isNamed: boolean;
 }
 
+/** The schemas that hold a store, and the version of a component's tables in one. */
+export async function versionIn(
+  { query }: Queries,
+  schema: string,
+  component: string,
+): Promise<{ stores: readonly string[]; version: number }> {
+  const { stores } = (await query<Schemas>(SCHEMAS))[0]!;
+  const sql = `SELECT version FROM ${quoted(schema)}.segno_versions WHERE component = $1`;
+  const [row] = stores.includes(schema) ? await query<{ version: number }>(sql, component) : [];
+  return { stores, version: row?.version ?? 0 };
+}
+
 /** Runs the scripts that are missing in one transaction. Tables that are up to date take no lock and no ownership. */
 export async function migrate(
   database: Pick<PostgresDatabase, "query" | "transaction">,
@@ -21,11 +33,9 @@ export async function migrate(
 ): Promise<void> {
   const versions = `${quoted(schema)}.segno_versions`;
 
-  async function survey({ query }: Queries): Promise<{ stores: readonly string[]; pending: readonly string[] }> {
-    const { stores } = (await query<Schemas>(SCHEMAS))[0]!;
-    const sql = `SELECT version FROM ${versions} WHERE component = $1`;
-    const [row] = stores.includes(schema) ? await query<{ version: number }>(sql, component) : [];
-    return { stores, pending: scriptsAfter(row?.version ?? 0, component, scripts) };
+  async function survey(queries: Queries): Promise<{ stores: readonly string[]; pending: readonly string[] }> {
+    const { stores, version } = await versionIn(queries, schema, component);
+    return { stores, pending: scriptsAfter(version, component, scripts) };
   }
 
   if ((await survey(database)).pending.length === 0) return;

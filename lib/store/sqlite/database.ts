@@ -114,6 +114,8 @@ function databaseOn(source: Source, driver: Driver, path: string | undefined, na
     run: (sql, ...values) => execute(sql, (on) => on.run(sql, values)),
     transaction,
 
+    version: async (component) => versionOf(component),
+
     async migrate(component, scripts) {
       const pending = (): readonly string[] => scriptsAfter(versionOf(component), component, scripts);
       if (pending().length === 0) return;
