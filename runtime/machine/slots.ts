@@ -27,5 +27,5 @@ export function frameOfSlots(
 
 export function slotsOf({ a, b, c, d, e, f }: Frame, hasArray: boolean): unknown[] {
   // A call at which none of the later slots is live saves no array.
-  return [a, b, c, d, e].concat(hasArray ? ((f as unknown[] | undefined) ?? []) : [f]);
+  return hasArray ? [a, b, c, d, e].concat((f as unknown[] | undefined) ?? []) : [a, b, c, d, e, f];
 }

@@ -121,7 +121,18 @@ export class Execution {
     const event = others.length === 0 ? first! : `${first}, and ${others.length} more`;
     const at = this.#settings.now();
     return {
-      checkpoint: split && { ...split, seq, at, event, waitingFor, finished: this.#finished.text },
+      // A spread that is followed by new keys takes the engine a tenth of a step.
+      checkpoint: split && {
+        seq,
+        at,
+        event,
+        waitingFor,
+        finished: this.#finished.text,
+        snapshot: split.snapshot,
+        size: split.size,
+        added: split.added,
+        dropped: split.dropped,
+      },
       history: this.#settings.history,
       deployment,
       waitingFor,

@@ -16,8 +16,8 @@ export const firstCheckpoint = (snapshot: Uint8Array, at: number): NewCheckpoint
   ...new Splitter().split([snapshot]),
 });
 
-export function addCheckpoint(tables: Tables, id: string, { added, dropped, ...checkpoint }: NewCheckpoint): void {
-  const { seq } = checkpoint;
+export function addCheckpoint(tables: Tables, id: string, checkpoint: NewCheckpoint): void {
+  const { seq, added, dropped } = checkpoint;
   tables.addCheckpoint(id, checkpoint);
   if (added.length > 0) {
     tables.addParts(added);
@@ -37,6 +37,8 @@ export const oldestWith = (run: Run, seq: number, history: number): number => Ma
 /** A run that is at work releases parts once in this many checkpoints, since a deletion rewrites whole pages. */
 const RELEASE_EVERY = 16;
 
+const batchOf = (seq: number): number => Math.floor(seq / RELEASE_EVERY);
+
 /** Whether it may hold parts for a checkpoint other than its first. */
 export const holdsParts = ({ lastSplit, oldest }: Run): boolean => lastSplit > 0 && lastSplit >= oldest - RELEASE_EVERY;
 
@@ -50,7 +52,6 @@ export function withCheckpoint(tables: Tables, run: Run, checkpoint: NewCheckpoi
   const oldest = oldestWith(run, seq, history);
   addCheckpoint(tables, run.id, checkpoint);
   if (oldest > run.oldest) tables.dropCheckpoints(run.id, run.oldest, oldest);
-  const batchOf = (first: number): number => Math.floor(first / RELEASE_EVERY);
   if (batchOf(oldest) > batchOf(run.oldest) || history < RELEASE_EVERY) releaseParts(tables, run, oldest);
   const lastSplit = size === null ? run.lastSplit : seq;
   return { ...run, seq, oldest, lastSplit, waitingFor, crashes: 0, misfits: [], leftTo: null, updatedAt: at };

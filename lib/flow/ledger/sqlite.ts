@@ -14,6 +14,11 @@ const POLL_INTERVAL = 50;
 /** The most writes that share a commit, so that other processes get the lock in between. */
 const LARGEST_BATCH = 500;
 
+/** It names no indexed column, so the commit writes fewer pages than for a whole row. */
+const ADVANCE = `UPDATE segno_runs SET seq = ?4, oldest = ?5, waiting_for = ?6, updated_at = ?7, deployment = ?8,
+  crashes = 0, misfits = '[]', left_to = NULL
+  WHERE id = ?1 AND fence = ?2 AND owner = ?3 AND seq = ?4 - 1 RETURNING cancelling, mail`;
+
 interface Write {
   body(tables: Tables): unknown;
   resolve(result: unknown): void;
@@ -60,12 +65,25 @@ export async function sqliteLedger(database: SqliteDatabase, isReadOnly: boolean
     if (queue.length > 0) nextTurn(flush);
   }
 
+  const write: Ledger["write"] = (body) =>
+    new Promise((resolve, reject) => {
+      if (queue.push({ body, resolve, reject }) === 1) runClean(() => nextTurn(flush));
+    });
+
   return {
     read: (body) => new Promise<void>(nextTurn).then(() => body(tables)),
 
-    write: (body) =>
-      new Promise((resolve, reject) => {
-        if (queue.push({ body, resolve, reject }) === 1) runClean(() => nextTurn(flush));
+    write,
+
+    advance: ({ id, fence, owner, oldest: from }, checkpoint, oldest, deployment) =>
+      write(() => {
+        const { seq, waitingFor, at } = checkpoint;
+        const values = [id, fence, owner, seq, oldest, JSON.stringify(waitingFor), at, deployment];
+        const news = database.get<{ cancelling: number; mail: number }>(ADVANCE, ...values);
+        if (news === undefined) return undefined;
+        tables.addCheckpoint(id, checkpoint);
+        if (oldest > from) tables.dropCheckpoints(id, from, oldest);
+        return { cancelling: news.cancelling === 1, mail: news.mail };
       }),
 
     async attend(flows, observer) {
