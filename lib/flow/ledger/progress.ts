@@ -123,8 +123,11 @@ export function finish(
   now: number,
 ): Run | undefined {
   const run = lockHeld(tables, held);
-  if (run === undefined)
-    return [tables.get(held.id)].find((ended) => ended?.fence === held.fence + 1 && ended.status === ending.status);
+  if (run === undefined) {
+    const stored = tables.get(held.id);
+    const hasEndedSo = stored?.fence === held.fence + 1 && stored.status === ending.status;
+    return hasEndedSo ? stored : undefined;
+  }
   for (const seq of taken) tables.dropMessage(run.id, seq);
   return end(tables, run, ending, now);
 }

@@ -52,17 +52,18 @@ export class Splitter {
   /** Each result must be stored before the next is asked for. */
   split(pieces: readonly Uint8Array[]): Split {
     const size = pieces.reduce((sum, { length }) => sum + length, 0);
-    const dropped = this.#indexLoaded(size > LARGEST_WHOLE);
+    const isInParts = size > LARGEST_WHOLE;
+    const dropped = this.#indexLoaded(isInParts);
     const added = (this.#added = []);
     this.#number++;
     const whole = (): Uint8Array => (pieces.length === 1 ? pieces[0]! : new Uint8Array(Buffer.concat(pieces)));
-    const snapshot = size > LARGEST_WHOLE ? this.#rootOf(pieces) : whole();
+    const snapshot = isInParts ? this.#rootOf(pieces) : whole();
     for (const [digest, { id, usedIn }] of this.#stored) {
       if (usedIn === this.#number) continue;
       this.#stored.delete(digest);
       dropped.push(id);
     }
-    return { snapshot, size: size > LARGEST_WHOLE ? size : null, added, dropped };
+    return { snapshot, size: isInParts ? size : null, added, dropped };
   }
 
   /** Gives the ids of those that are of no use. */
